@@ -1,0 +1,1 @@
+"""Solve and estimate Dynare models whose agents see only some variables."""

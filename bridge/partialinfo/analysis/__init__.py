@@ -1,0 +1,1 @@
+"""From a state space to responses, moments, simulations, smoothed series and forecasts."""

@@ -1,0 +1,1 @@
+"""All that knows Dynare's names: Octave, the exchange files, generated code and options."""

@@ -1,0 +1,1 @@
+"""From any log density to its mode, Hessian, draws and marginal density."""

@@ -1,0 +1,35 @@
+"""What the optimisers and samplers need to know about the thing they explore."""
+
+from collections.abc import Callable
+from typing import Protocol, TypeAlias
+
+import numpy as np
+
+from partialinfo.arrays import Matrix, Vector
+
+Report: TypeAlias = Callable[[str], None]
+"""Shows one line of progress."""
+
+
+class Density(Protocol):
+    """A log prior and a log likelihood over named parameters."""
+
+    @property
+    def names(self) -> tuple[str, ...]: ...
+
+    @property
+    def causes(self) -> tuple[str, ...]:
+        """Why a draw can be rejected, in words, indexed by cause. Cause 0 means success."""
+
+    @property
+    def portable(self) -> bool:
+        """True if it pickles and several threads may call it; else only the main thread may."""
+
+    def __call__(self, values: Vector) -> tuple[float, float, int]:
+        """Return the log prior, the log likelihood and the cause.
+
+        With a nonzero cause the log likelihood is -inf. Without priors the log prior is 0.
+        """
+
+    def draw_prior(self, generator: np.random.Generator, count: int) -> Matrix:
+        """Return (count, parameters) independent draws from the prior."""

@@ -1,0 +1,1 @@
+"""Matrix equations and filters on bare arrays: the compiled kernels."""

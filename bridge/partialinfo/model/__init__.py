@@ -1,0 +1,1 @@
+"""The linear model, its dependence on parameters, priors and data."""

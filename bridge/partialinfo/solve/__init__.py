@@ -1,0 +1,1 @@
+"""Solutions under full and imperfect information, and their likelihood."""
