@@ -1,0 +1,89 @@
+"""Rank-revealing factorisations."""
+
+import numpy as np
+
+from partialinfo.arrays import Matrix
+from partialinfo.linalg.compiling import kernel
+from partialinfo.linalg.dense import accumulate, accumulate_outer, block, dot, times, transposed, zeros
+
+RANK_TOLERANCE = 1e-9
+"""A row that is this small, where its terms are of order one, is rounding error."""
+
+
+@kernel
+def orthonormalise(matrix: Matrix, width: int) -> tuple[Matrix, int, float]:
+    """Recombine rows so that, in the first `width` columns, the leading ones are orthonormal and
+    the rest vanish. The other columns go through the same operations.
+
+    Returns the new matrix, the rank, and the log volume that the independent rows spanned.
+    """
+    work = times(matrix, 1.0)
+    count = work.shape[0]
+    log_volume = 0.0
+    for rank in range(count):
+        best, size = rank, 0.0
+        for i in range(rank, count):
+            square = dot(work[i, :width], work[i, :width])
+            if square > size:
+                best, size = i, square
+        if not size > RANK_TOLERANCE**2:
+            return work, rank, log_volume
+        for j in range(work.shape[1]):
+            work[best, j], work[rank, j] = work[rank, j], work[best, j]
+        pivot = work[rank]
+        for i in range(rank):  # a second pass restores the orthogonality that cancellation lost
+            accumulate(pivot, work[i], -dot(pivot[:width], work[i, :width]))
+        length = np.sqrt(dot(pivot[:width], pivot[:width]))
+        log_volume += np.log(length)
+        for j in range(pivot.size):
+            pivot[j] /= length
+        for i in range(rank + 1, count):
+            accumulate(work[i], pivot, -dot(pivot[:width], work[i, :width]))
+    return work, count, log_volume
+
+
+@kernel
+def square_root(covariance: Matrix) -> Matrix:
+    """Return C, (size, rank), with C C' = covariance, by Cholesky with pivoting.
+
+    The variables should be of order one: a variance left by rounding alone is taken as zero.
+    """
+    size = covariance.shape[0]
+    rest = times(covariance, 1.0)
+    root = zeros(size, size)
+    rank = 0
+    for _ in range(size):
+        best, variance = -1, 1e-24
+        for i in range(size):
+            if rest[i, i] > max(variance, 1e-14 * covariance[i, i]):
+                best, variance = i, rest[i, i]
+        if best < 0:
+            break
+        accumulate(root[rank], rest[best], 1.0 / np.sqrt(variance))
+        accumulate_outer(rest, root[rank], root[rank], -1.0)
+        rank += 1
+    return transposed(block(root, 0, rank, 0, size))
+
+
+@kernel
+def lower_factor(covariance: Matrix) -> tuple[Matrix, bool]:
+    """Return the lower Cholesky factor, and whether the matrix is positive semidefinite.
+
+    A variable that earlier ones determine, or that has no variance, gets a column of zeros.
+    """
+    size = covariance.shape[0]
+    factor = zeros(size, size)
+    for j in range(size):
+        variance = covariance[j, j] - dot(factor[j], factor[j])
+        if not variance >= -1e-12 * covariance[j, j]:
+            return factor, False
+        independent = variance > 1e-14 * covariance[j, j]
+        root = np.sqrt(variance) if independent else 0.0
+        for i in range(j + 1, size):
+            shared = covariance[i, j] - dot(factor[i], factor[j])
+            if independent:
+                factor[i, j] = shared / root
+            elif shared * shared > 1e-12 * covariance[i, i] * covariance[j, j]:
+                return factor, False
+        factor[j, j] = root
+    return factor, True

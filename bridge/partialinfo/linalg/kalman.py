@@ -1,0 +1,134 @@
+"""The Kalman filter and smoother, with missing data and an exact diffuse start.
+
+They work on one vector w(t) = transition z(t-1) + noise. Its first entries are the state z(t), the
+next are the observables, and any others are carried along. Observables enter one at a time, as in
+Durbin and Koopman (2012), section 6.4.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from partialinfo.arrays import Array, Matrix
+from partialinfo.linalg.compiling import kernel
+from partialinfo.linalg.dense import accumulate, accumulate_outer, block, dot, largest, plus, times, zeros
+
+_NO_VARIANCE = 1e-12
+
+
+class Process(NamedTuple):
+    transition: Matrix
+    """(size, states)"""
+    noise: Matrix
+    """(size, size)"""
+    first: Matrix
+    """(size, size): the variance of w in the first period, whose mean is zero."""
+    diffuse: Matrix
+    """(any, size): directions of w in the first period that have infinite variance."""
+
+
+class Filtered(NamedTuple):
+    log_density: Matrix
+    """(periods, observables); NaN where the model leaves an observation no variance."""
+    errors: Matrix
+    variances: Matrix
+    diffuse_variances: Matrix
+    updated: Matrix
+    """(periods, size): the mean of w(t) given the data up to t."""
+    gains: Array
+    """(periods, 2, observables, size): finite and diffuse covariances with w. One period unless kept."""
+
+
+@kernel
+def kalman_filter(process: Process, data: Matrix, keep: bool) -> Filtered:
+    """Filter `data`, (periods, observables) and of order one, with NaN for missing values."""
+    size, states = process.transition.shape
+    periods, count = data.shape
+    result = Filtered(
+        zeros(periods, count),
+        zeros(periods, count),
+        zeros(periods, count),
+        zeros(periods, count),
+        zeros(periods, size),
+        np.zeros((periods if keep else 1, 2, count, size)),
+    )
+    mean, variance, diffuse = zeros(1, size), times(process.first, 1.0), times(process.diffuse, 1.0)
+    negligible = (1e-8 * largest(diffuse)) ** 2
+    for t in range(periods):
+        floor = _NO_VARIANCE * max(
+            1e-4, largest(block(variance, states, states + count, states, states + count))
+        )
+        for i in range(count):
+            if np.isnan(data[t, i]):
+                continue
+            row = states + i
+            error, finite = data[t, i] - mean[0, row], variance[row, row]
+            gain, diffuse_gain = result.gains[t if keep else 0, 0, i], result.gains[t if keep else 0, 1, i]
+            for j in range(size):
+                gain[j], diffuse_gain[j] = variance[row, j], 0.0
+            exposure = np.empty(len(diffuse))
+            for j in range(len(diffuse)):
+                exposure[j] = diffuse[j, row]
+                accumulate(diffuse_gain, diffuse[j], exposure[j])
+            infinite = diffuse_gain[row]
+            result.errors[t, i] = error
+            if infinite > negligible:
+                accumulate(mean[0], diffuse_gain, error / infinite)
+                accumulate_outer(variance, diffuse_gain, diffuse_gain, finite / infinite**2)
+                accumulate_outer(variance, gain, diffuse_gain, -1.0 / infinite)
+                accumulate_outer(variance, diffuse_gain, gain, -1.0 / infinite)
+                accumulate_outer(diffuse, exposure, diffuse_gain, -1.0 / infinite)
+                result.variances[t, i], result.diffuse_variances[t, i] = finite, infinite
+                result.log_density[t, i] = -0.5 * np.log(2.0 * np.pi * infinite)
+            elif finite > floor:
+                accumulate(mean[0], gain, error / finite)
+                accumulate_outer(variance, gain, gain, -1.0 / finite)
+                result.variances[t, i] = finite
+                result.log_density[t, i] = -0.5 * (np.log(2.0 * np.pi * finite) + error * error / finite)
+            else:
+                result.log_density[t, i] = np.nan
+        accumulate(result.updated[t], mean[0], 1.0)
+        mean = block(mean, 0, 1, 0, states) @ process.transition.T
+        # Half of each product, plus its transpose, keeps the variance exactly symmetric.
+        half = process.transition @ times(block(variance, 0, states, 0, states), 0.5) @ process.transition.T
+        variance = plus(plus(half, half.T.copy(), 1.0), process.noise, 1.0)
+        live = len(diffuse) if largest(diffuse) ** 2 > negligible else 0
+        diffuse = block(diffuse, 0, live, 0, states) @ process.transition.T
+    return result
+
+
+@kernel
+def kalman_smoother(process: Process, filtered: Filtered) -> Matrix:
+    """The mean of w(t) given all the data, (periods, size). The filter must have kept its gains."""
+    size, states = process.transition.shape
+    periods, count = filtered.errors.shape
+    scores, carried = zeros(periods, size), zeros(2, size)
+    for t in range(periods - 1, -1, -1):
+        back = carried @ process.transition
+        carried = zeros(2, size)
+        score, diffuse_score = carried[0], carried[1]
+        accumulate(score[:states], back[0], 1.0)
+        accumulate(diffuse_score[:states], back[1], 1.0)
+        for i in range(count - 1, -1, -1):
+            gain, diffuse_gain = filtered.gains[t, 0, i], filtered.gains[t, 1, i]
+            finite, infinite = filtered.variances[t, i], filtered.diffuse_variances[t, i]
+            surprise = filtered.errors[t, i] - dot(gain, score)
+            if infinite > 0.0:
+                explained = dot(diffuse_gain, score) / infinite
+                surprise += finite * explained - dot(diffuse_gain, diffuse_score)
+                diffuse_score[states + i] += surprise / infinite
+                score[states + i] -= explained
+            elif finite > 0.0:
+                score[states + i] += surprise / finite
+                diffuse_score[states + i] -= dot(gain, diffuse_score) / finite
+        accumulate(scores[t], score, 1.0)
+    smoothed = scores @ process.noise
+    level = block(carried, 1, 2, 0, size) @ process.diffuse.T @ process.diffuse
+    current = plus(block(scores, 0, 1, 0, size) @ process.first, level, 1.0)
+    for t in range(periods):
+        if t > 0:
+            accumulate(current[0], smoothed[t], 1.0)
+        for j in range(size):
+            smoothed[t, j] = current[0, j]
+        current = block(current, 0, 1, 0, states) @ process.transition.T
+    return smoothed

@@ -1,0 +1,157 @@
+"""The steady Kalman filter of
+
+    s(t) = motion (s(t-1), e(t)),     m(t) = signals (s(t-1), e(t)),     e ~ N(0, I).
+
+Each matrix has a column for every state and then for every shock. States and signals are of order
+one. Signals may be redundant or free of current noise, and the filter may have unit roots.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from partialinfo.arrays import Matrix
+from partialinfo.linalg.compiling import kernel
+from partialinfo.linalg.dense import (
+    above,
+    beside,
+    block,
+    columns,
+    identity,
+    largest,
+    place,
+    plus,
+    solve,
+    times,
+    transposed,
+    zeros,
+)
+from partialinfo.linalg.doubling import MOST_DOUBLINGS, UNIT_ROOT_MARGIN, double_horizon, roots_within
+from partialinfo.linalg.factors import orthonormalise, square_root
+
+
+class SteadyFilter(NamedTuple):
+    found: bool
+    """False if an explosive direction is never revealed."""
+    error_root: Matrix
+    """(states, any): times its transpose, the variance of s(t) given the signals up to t."""
+    news: Matrix
+    """(states + shocks, rank): the revision of (s(t-1), e(t)) by each unit innovation."""
+    whitening: Matrix
+    """(rank, signals): turns the signals' forecast errors into independent unit innovations."""
+    log_volume: float
+    """Half the log determinant of the forecast errors' covariance, if that has full rank."""
+
+
+@kernel
+def steady_filter(motion: Matrix, signals: Matrix) -> SteadyFilter:
+    """Find the stabilising solution."""
+    states, size = motion.shape
+    reduced, regular, unknown, delay = _advance_signals(motion, signals)
+    variance, found = _stabilising_variance(reduced, regular)
+    root = unknown @ square_root(variance)
+    # The advanced signals tell more than is known yet; `delay` real periods use that lead up.
+    for period in range(delay + 1):
+        spread = zeros(size, root.shape[1] + size - states)
+        place(spread, 0, 0, root)
+        place(spread, states, root.shape[1], identity(size - states))
+        width = spread.shape[1]
+        both, rank, log_volume = orthonormalise(beside(signals @ spread, identity(len(signals))), width)
+        seen = block(both, 0, rank, 0, width)
+        news = spread @ seen.T
+        if period < delay:
+            root = motion @ plus(spread, news @ seen, -1.0)
+    return SteadyFilter(found, root, news, block(both, 0, rank, width, both.shape[1]), log_volume)
+
+
+@kernel
+def _advance_signals(motion: Matrix, signals: Matrix) -> tuple[Matrix, Matrix, Matrix, int]:
+    """Replace each noiseless signal of s(t-1) by the same signal of s(t), until all carry noise.
+
+    Returns the motion and signals without the directions so revealed, the projector on the others,
+    and the number of periods advanced. The signals returned have orthonormal noise.
+    """
+    states, size = motion.shape
+    shocks = size - states
+    unknown = identity(states)
+    on_state, on_shock = columns(signals, 0, states), columns(signals, states, size)
+    from_state, from_shock = columns(motion, 0, states), columns(motion, states, size)
+    for delay in range(states + 1):  # noqa: B007
+        both, noisy, _ = orthonormalise(beside(on_shock, on_state), shocks)
+        on_shock, on_state = block(both, 0, noisy, 0, shocks), block(both, 0, noisy, shocks, size)
+        exact, revealed, _ = orthonormalise(block(both, noisy, len(both), shocks, size), states)
+        if revealed == 0:
+            break
+        exact = block(exact, 0, revealed, 0, states)
+        unknown = plus(unknown, transposed(exact) @ exact, -1.0)
+        # Rounding in these products is relative to the motion, not to one.
+        exact = times(exact, 1.0 / max(1.0, largest(motion)))
+        on_state = above(on_state, exact @ from_state) @ unknown
+        on_shock = above(on_shock, exact @ from_shock)
+    if delay > 0:
+        from_state, from_shock = unknown @ from_state @ unknown, unknown @ from_shock
+    return beside(from_state, from_shock), beside(on_state, on_shock), unknown, delay
+
+
+@kernel
+def _stabilising_variance(motion: Matrix, signals: Matrix) -> tuple[Matrix, bool]:
+    """Solve the Riccati equation, for signals whose noise has full rank."""
+    states = motion.shape[0]
+    # From zero, convergence is quadratic even with unit roots, but the limit may be a false one.
+    variance = _converge(motion, signals, zeros(states, states))
+    closed, _, residual = _one_period(motion, signals, variance)
+    if _is_fixed(residual, signals, variance, 1e-11) and roots_within(closed, 1.0 + UNIT_ROOT_MARGIN):
+        return variance, True
+    # A positive start avoids it. Discounting keeps unit roots from slowing that to a crawl, and
+    # leaves no variance in their directions, so the undiscounted problem then converges quickly.
+    variance = _converge(times(motion, 1.0 / (1.0 + UNIT_ROOT_MARGIN)), signals, identity(states))
+    for _ in range(3):
+        variance = _converge(motion, signals, variance)
+        closed, _, residual = _one_period(motion, signals, variance)
+        if _is_fixed(residual, signals, variance, 1e-11):
+            break
+    return variance, _is_fixed(residual, signals, variance, 1e-7) and roots_within(closed, 1.0001)
+
+
+@kernel
+def _one_period(motion: Matrix, signals: Matrix, variance: Matrix) -> tuple[Matrix, Matrix, Matrix]:
+    """Return the transition of the error, the information in the signals, and the variance's change."""
+    states, size = motion.shape
+    prior = identity(size)
+    place(prior, 0, 0, variance)
+    shared = signals @ prior
+    weighted = solve(shared @ signals.T, signals)[0]
+    error = plus(motion, motion @ shared.T @ weighted, -1.0)
+    information = transposed(columns(signals, 0, states)) @ columns(weighted, 0, states)
+    return columns(error, 0, states), information, plus(error @ prior @ error.T, variance, -1.0)
+
+
+@kernel
+def _is_fixed(change: Matrix, signals: Matrix, variance: Matrix, tolerance: float) -> bool:
+    """Judge by the gain: along a unit root that is never seen, the variance grows for ever."""
+    on_state = columns(signals, 0, len(variance))
+    return largest(on_state @ change) <= tolerance * max(largest(on_state) * largest(variance), 1e-12)
+
+
+@kernel
+def _converge(motion: Matrix, signals: Matrix, start: Matrix) -> Matrix:
+    """Run the filter from the variance `start` until its gain settles."""
+    future, information, change = _one_period(motion, signals, start)
+    if largest(change) <= 1e-16 * max(largest(start), 1e-12):
+        return start
+    past, feedback = transposed(future), times(information, -1.0)
+    noise_floor = 1e-15 * max(1.0, largest(future)) ** 2
+    variance, horizon = plus(start, change, 1.0), 1.0
+    for _ in range(MOST_DOUBLINGS):
+        past, future, added, feedback = double_horizon(past, future, change, feedback)
+        change = plus(change, added, 1.0)
+        variance = plus(start, change, 1.0)
+        horizon *= 2.0
+        if largest(future) < 1e-9 or largest(variance) == np.inf:
+            break
+        # A change may take as many periods as there are states to reach the signals.
+        if horizon > 2 * len(start) and _is_fixed(
+            added, signals, variance, horizon * min(noise_floor, 1e-13)
+        ):
+            break
+    return times(plus(variance, transposed(variance), 1.0), 0.5)

@@ -1,0 +1,171 @@
+"""A linear model at one set of parameters, with who observes what."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from partialinfo.arrays import Indices, Matrix, Vector
+from partialinfo.errors import PartialInfoError
+from partialinfo.linalg.factors import lower_factor
+from partialinfo.model.names import positions
+
+MOST_VARIABLES = 1500
+
+
+@dataclass(frozen=True, eq=False)
+class LinearModel:
+    """lag y(t-1) + now y(t) + lead E y(t+1) + impact e(t) = 0, in deviations from the steady state.
+
+    Build one with `linear_model`.
+    """
+
+    variables: tuple[str, ...]
+    shocks: tuple[str, ...]
+    equations: tuple[str, ...]
+    """How messages refer to each equation."""
+    jacobian: Matrix
+    """[lag, now, lead, impact], counting the terms in agents' estimates with their true values."""
+    actual: Matrix
+    """The same without the terms in agents' estimates of current and past values."""
+    states: Indices
+    forward: Indices
+    steady_state: Vector
+    covariance: Matrix
+    """Of the shocks and then, if there are any, of the measurement errors on `observed`."""
+    observed: tuple[str, ...]
+    """The variables in the data."""
+    agents_observe: tuple[str, ...] | None
+    """None means perfect information."""
+    agents_know: tuple[str, ...] = ()
+    """Variables that never surprise agents; they select an equilibrium where `now` is singular."""
+
+    def __post_init__(self) -> None:
+        if len(self.variables) > MOST_VARIABLES:
+            raise PartialInfoError(
+                f"The model has {len(self.variables)} variables, auxiliary ones included, and the limit "
+                f"is {MOST_VARIABLES}. Substitute some out or shorten the longest leads and lags."
+            )
+        positions(self.observed, self.variables, "observed variable")
+        positions(self.agents_observe or (), self.variables, "variable in agents_observe")
+        positions(self.agents_know, self.variables, "variable in agents_know")
+        for row, column in np.argwhere(~np.isfinite(self.jacobian))[:1]:
+            name = (self.variables * 3 + self.shocks)[column]
+            raise PartialInfoError(
+                f"The derivative of {self.equations[row]} with respect to {name} is not a finite number. "
+                "Give every parameter a value, and check for a log or a division at a steady state of 0."
+            )
+        symmetric = np.allclose(self.covariance, self.covariance.T, rtol=1e-10, atol=0)
+        if not (symmetric and np.isfinite(self.covariance).all() and lower_factor(self.covariance)[1]):
+            raise PartialInfoError(
+                "The covariance of the shocks or of the measurement errors is not symmetric and positive "
+                "semidefinite. Check that every variance has a value and that the correlations can coexist."
+            )
+
+    @property
+    def errors(self) -> tuple[str, ...]:
+        """The observables that have a column of measurement error: all of them or none."""
+        return self.observed[: len(self.covariance) - len(self.shocks)]
+
+    def part(self, name: str, *, actual: bool = False) -> Matrix:
+        """One of "lag", "now", "lead" and "impact"."""
+        size, which = len(self.variables), ("lag", "now", "lead", "impact").index(name)
+        source = self.actual if actual else self.jacobian
+        return source[:, which * size : None if name == "impact" else (which + 1) * size]
+
+
+def linear_model(
+    *,
+    now: ArrayLike,
+    impact: ArrayLike,
+    lead: ArrayLike | None = None,
+    lag: ArrayLike | None = None,
+    estimate: ArrayLike | None = None,
+    variables: Sequence[str] | None = None,
+    shocks: Sequence[str] | None = None,
+    shock_covariance: ArrayLike | None = None,
+    steady_state: ArrayLike | None = None,
+    observed: Sequence[str] = (),
+    error_covariance: ArrayLike | None = None,
+    agents_observe: Sequence[str] | None = None,
+    agents_know: Sequence[str] = (),
+) -> LinearModel:
+    """Describe  lead E y(t+1) + now y(t) + estimate E y(t) + lag y(t-1) + impact e(t) = 0.
+
+    E is the expectation given the agents' information at t. Agents see `agents_observe`, or else
+    `observed`, or else everything. `error_covariance` is that of the measurement errors on
+    `observed`. Omitted matrices are zero, and the shocks' covariance is the identity. Variables are
+    named y1, y2, ... and shocks e1, e2, ... unless names are given.
+    """
+    size = len(_matrix(now, "now"))
+    count = _matrix(impact, "impact", (size, None)).shape[1]
+    variables = _names(variables, "y", size, "variables")
+    shocks = _names(shocks, "e", count, "shocks")
+    observed, agents_know = _as_tuple(observed), _as_tuple(agents_know)
+    named = {"lag": lag, "now": now, "lead": lead, "estimate": estimate}
+    square = {
+        name: np.zeros((size, size)) if value is None else _matrix(value, name, (size, size))
+        for name, value in named.items()
+    }
+    actual = np.hstack(
+        [square["lag"], square["now"], square["lead"], _matrix(impact, "impact", (size, count))]
+    )
+    jacobian = actual.copy()
+    jacobian[:, size : 2 * size] += square["estimate"]
+    covariance = np.eye(count)
+    if shock_covariance is not None:
+        covariance = _matrix(shock_covariance, "shock_covariance", (count, count))
+    if error_covariance is not None:
+        errors = _matrix(error_covariance, "error_covariance", (len(observed), len(observed)))
+        covariance = joint_covariance(covariance, errors)
+    level = np.zeros(size) if steady_state is None else _matrix(steady_state, "steady_state", (size, 1))[:, 0]
+    return LinearModel(
+        variables=variables,
+        shocks=shocks,
+        equations=tuple(f"equation {i + 1}" for i in range(size)),
+        jacobian=jacobian,
+        actual=actual,
+        states=np.flatnonzero(square["lag"].any(axis=0)),
+        forward=np.flatnonzero(square["lead"].any(axis=0)),
+        steady_state=level,
+        covariance=covariance,
+        observed=observed,
+        agents_observe=(observed or None) if agents_observe is None else _as_tuple(agents_observe),
+        agents_know=agents_know,
+    )
+
+
+def joint_covariance(shocks: Matrix, errors: Matrix) -> Matrix:
+    """The covariance of the shocks followed by the measurement errors, which are independent of them."""
+    corner = np.zeros((len(shocks), len(errors)))
+    return np.block([[shocks, corner], [corner.T, errors]])
+
+
+def _matrix(value: ArrayLike, name: str, shape: tuple[int, int | None] | None = None) -> Matrix:
+    try:
+        if np.iscomplexobj(value):
+            raise TypeError
+        matrix = np.array(value, dtype=float)
+    except (TypeError, ValueError):
+        raise PartialInfoError(f"`{name}` must be a matrix of real numbers.") from None
+    if matrix.ndim < 2:
+        matrix = matrix.reshape((1, -1) if shape and shape[0] == 1 else (-1, 1))
+    wanted = shape or (len(matrix), len(matrix))
+    if matrix.ndim != 2 or len(matrix) != wanted[0] or wanted[1] not in (None, matrix.shape[1]):
+        needed = f"{wanted[0]} rows" if wanted[1] is None else f"shape {wanted}"
+        raise PartialInfoError(f"`{name}` has shape {matrix.shape}, but the model needs {needed}.")
+    if not np.isfinite(matrix).all():
+        raise PartialInfoError(f"`{name}` holds NaN or an infinity. Give every entry a finite value.")
+    return np.ascontiguousarray(matrix)
+
+
+def _as_tuple(names: Sequence[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
+def _names(given: Sequence[str] | None, stem: str, count: int, what: str) -> tuple[str, ...]:
+    names = tuple(f"{stem}{i + 1}" for i in range(count)) if given is None else _as_tuple(given)
+    if len(names) != count or len(set(names)) != count:
+        raise PartialInfoError(f"`{what}` must hold {count} different names, one for each column.")
+    return names

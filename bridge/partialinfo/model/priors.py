@@ -1,0 +1,150 @@
+"""Prior distributions, with Dynare's shapes and parametrisation."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from partialinfo.arrays import Matrix, Vector
+from partialinfo.errors import PartialInfoError
+from partialinfo.linalg.compiling import kernel
+from partialinfo.model.names import suggestion
+
+SHAPES = ("none", "beta", "gamma", "normal", "inv_gamma", "uniform", "inv_gamma2", "weibull")
+
+
+@dataclass(frozen=True)
+class Prior:
+    """Build one with `prior`."""
+
+    shape: str
+    first: float = math.nan
+    """beta: a; gamma and weibull: shape; normal: mean; inverse gammas: s."""
+    second: float = math.nan
+    """beta: b; gamma and weibull: scale; normal: standard deviation; inverse gammas: degrees of freedom."""
+    low: float = -math.inf
+    """Where the support starts. It shifts every shape but the normal."""
+    high: float = math.inf
+
+    def quantile(self, shares: Any) -> Any:
+        from scipy import special
+
+        a, b = self.first, self.second
+        match self.shape:
+            case "normal":
+                return a + b * special.ndtri(shares)
+            case "uniform":
+                return self.low + (self.high - self.low) * shares
+            case "beta":
+                return self.low + (self.high - self.low) * special.betaincinv(a, b, shares)
+            case "gamma":
+                return self.low + b * special.gammaincinv(a, shares)
+            case "weibull":
+                return self.low + b * (-np.log1p(-shares)) ** (1 / a)
+        variance = a / (2 * special.gammainccinv(b / 2, shares))
+        return self.low + (np.sqrt(variance) if self.shape == "inv_gamma" else variance)
+
+    def log_constant(self) -> float:
+        a, b = self.first, self.second
+        match self.shape:
+            case "none":
+                return 0.0
+            case "normal":
+                return -math.log(b) - 0.5 * math.log(2 * math.pi)
+            case "uniform":
+                return -math.log(self.high - self.low)
+            case "beta":
+                log_beta = math.lgamma(a) + math.lgamma(b) - math.lgamma(a + b)
+                return -log_beta - (a + b - 1) * math.log(self.high - self.low)
+            case "gamma":
+                return -math.lgamma(a) - a * math.log(b)
+            case "weibull":
+                return math.log(a) - a * math.log(b)
+        return (
+            b / 2 * math.log(a / 2) - math.lgamma(b / 2) + (math.log(2) if self.shape == "inv_gamma" else 0)
+        )
+
+
+def prior(shape: str, mean: float, sd: float, low: float | None = None, high: float | None = None) -> Prior:
+    """The prior with this mean and standard deviation, as in Dynare's `estimated_params`.
+
+    `shape` is "beta", "gamma", "normal", "uniform", "inv_gamma" (on a standard deviation),
+    "inv_gamma2" (on a variance) or "weibull". `sd` may be infinite for the inverse gammas.
+    `low` shifts the support, and `high` ends a beta's.
+    """
+    from scipy.optimize import brentq
+
+    if shape not in SHAPES[1:]:
+        raise PartialInfoError(f"Unknown prior shape '{shape}'. {suggestion(shape, SHAPES[1:])}")
+    if (high is not None and shape != "beta") or (low is not None and shape in ("normal", "uniform")):
+        raise PartialInfoError(f"A {shape} prior takes no such `low` or `high`. Leave it out.")
+    start, end = low or 0.0, (1.0 if high is None else high) if shape == "beta" else math.inf
+    excess = mean - start
+    inside = shape in ("normal", "uniform") or start < mean < end
+    spread = sd > 0 and (math.isfinite(sd) or shape.startswith("inv")) and math.isfinite(mean)
+    if not (inside and spread and (shape != "beta" or sd**2 < excess * (end - mean))):
+        raise PartialInfoError(
+            f"No {shape} distribution has mean {mean} and standard deviation {sd}. "
+            "Put the mean inside the support, with a positive standard deviation that fits in it."
+        )
+    ratio = math.log1p((sd / excess) ** 2) if excess else 0.0
+    match shape:
+        case "normal":
+            return Prior(shape, mean, sd)
+        case "uniform":
+            return Prior(shape, low=mean - 3**0.5 * sd, high=mean + 3**0.5 * sd)
+        case "beta":
+            total = (excess * (end - mean) / sd**2 - 1) / (end - start)
+            return Prior(shape, excess * total, (end - mean) * total, start, end)
+        case "gamma":
+            return Prior(shape, (excess / sd) ** 2, sd**2 / excess, start)
+        case "inv_gamma2":
+            freedom = 4 + 2 * (excess / sd) ** 2
+            return Prior(shape, excess * (freedom - 2), freedom, start)
+        case "weibull":
+            power = brentq(lambda k: math.lgamma(1 + 2 / k) - 2 * math.lgamma(1 + 1 / k) - ratio, 1e-3, 1e7)
+            return Prior(shape, power, excess / math.gamma(1 + 1 / power), start)
+
+    def log_mean(nu: float) -> float:
+        """Of the inverse gamma with s = 2."""
+        return math.lgamma((nu - 1) / 2) - math.lgamma(nu / 2)
+
+    freedom = 2.0
+    if math.isfinite(sd):
+        freedom = brentq(
+            lambda nu: math.log(2 / (nu - 2)) - 2 * log_mean(nu) - ratio, 2 + 1e-14, 1e7, xtol=1e-15
+        )
+    return Prior(shape, 2 * excess**2 * math.exp(-2 * log_mean(freedom)), freedom, start)
+
+
+def prior_table(priors: Sequence[Prior], lower: Vector, upper: Vector) -> Matrix:
+    """The form that `log_prior` reads. Values outside [lower, upper] are rejected, without rescaling."""
+    table = [[SHAPES.index(p.shape), p.first, p.second, p.low, p.high, p.log_constant()] for p in priors]
+    return np.ascontiguousarray(np.column_stack([np.reshape(table, (-1, 6)), lower, upper]))
+
+
+@kernel
+def log_prior(table: Matrix, values: Vector) -> float:
+    total = 0.0
+    for i in range(values.size):
+        shape, a, b, x = table[i, 0], table[i, 1], table[i, 2], values[i] - table[i, 3]
+        if not table[i, 6] <= values[i] <= table[i, 7] or (
+            shape > 0 and not table[i, 3] <= values[i] <= table[i, 4]
+        ):
+            return -np.inf
+        total += table[i, 5]
+        if shape == 1:
+            total += (a - 1.0) * np.log(x) + (b - 1.0) * np.log(table[i, 4] - values[i])
+        elif shape == 2:
+            total += (a - 1.0) * np.log(x) - x / b
+        elif shape == 3:
+            total -= 0.5 * ((values[i] - a) / b) ** 2
+        elif shape == 4:
+            total -= (b + 1.0) * np.log(x) + 0.5 * a / (x * x)
+        elif shape == 6:
+            total -= (0.5 * b + 1.0) * np.log(x) + 0.5 * a / x
+        elif shape == 7:
+            total += (a - 1.0) * np.log(x) - (x / b) ** a
+    return total if np.isfinite(total) else -np.inf

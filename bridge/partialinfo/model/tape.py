@@ -1,0 +1,112 @@
+"""Formulas as a list of instructions.
+
+One compiled loop runs any model's tape in microseconds, so nothing is compiled for each model and
+no text of the user's ever becomes code.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from partialinfo.arrays import Indices, Matrix, Vector
+from partialinfo.linalg.compiling import kernel
+
+BINARY = ("+", "-", "*", "/", "^", "max", "min", "<", "<=", "==")
+UNARY = (
+    *("exp", "log", "sqrt", "abs", "sign", "cbrt", "erf", "erfc"),
+    *("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "asinh", "acosh", "atanh"),
+)
+_CODES = {name: code for code, name in enumerate(BINARY + UNARY)}
+
+
+class Tape(NamedTuple):
+    """Registers hold the inputs, then one value for each row of `code`."""
+
+    code: Indices
+    """(instructions, 3): the operation and its two registers, or -1 to load a constant."""
+    constants: Vector
+    outputs: Indices
+    """(outputs, 3): a register, and the row and column that receive it."""
+
+
+class TapeWriter:
+    """Records operations on registers, each distinct one once."""
+
+    def __init__(self, inputs: int) -> None:
+        self._inputs = inputs
+        self._registers: dict[tuple[int, int, int], int] = {}
+        self._constants: dict[float, int] = {}
+
+    def constant(self, value: float) -> int:
+        return self._record(-1, self._constants.setdefault(value, len(self._constants)), 0)
+
+    def apply(self, operation: str, left: int, right: int = 0) -> int:
+        return self._record(_CODES[operation], left, right)
+
+    def finish(self, outputs: list[tuple[int, int, int]]) -> Tape:
+        return Tape(
+            np.array(list(self._registers), dtype=np.int64).reshape(-1, 3),
+            np.array(list(self._constants), dtype=float),
+            np.array(outputs, dtype=np.int64).reshape(-1, 3),
+        )
+
+    def _record(self, *instruction: int) -> int:
+        key = (instruction[0], instruction[1], instruction[2])
+        return self._registers.setdefault(key, self._inputs + len(self._registers))
+
+
+@kernel
+def run_tape(tape: Tape, inputs: Vector, rows: int, columns: int) -> Matrix:
+    """Evaluate the tape. Entries that it does not set are zero; an invalid operation gives NaN."""
+    code, offset = tape.code, inputs.size
+    registers = np.empty(offset + len(code))
+    for i in range(offset):
+        registers[i] = inputs[i]
+    for i in range(len(code)):
+        if code[i, 0] < 0:
+            registers[offset + i] = tape.constants[code[i, 1]]
+        else:
+            registers[offset + i] = _operate(code[i, 0], registers[code[i, 1]], registers[code[i, 2]])
+    result = np.zeros((rows, columns))
+    for i in range(len(tape.outputs)):
+        result[tape.outputs[i, 1], tape.outputs[i, 2]] = registers[tape.outputs[i, 0]]
+    return result
+
+
+@kernel
+def _operate(code: int, x: float, y: float) -> float:
+    """The codes follow BINARY and UNARY."""
+    # fmt: off
+    match code:
+        case 0: return x + y
+        case 1: return x - y
+        case 2: return x * y
+        case 3: return x / y
+        case 4: return x**y
+        case 5: return x if x > y or x != x else y
+        case 6: return x if x < y or x != x else y
+        case 7: return 1.0 if x < y else 0.0
+        case 8: return 1.0 if x <= y else 0.0
+        case 9: return 1.0 if x == y else 0.0
+        case 10: return np.exp(x)
+        case 11: return np.log(x)
+        case 12: return np.sqrt(x)
+        case 13: return abs(x)
+        case 14: return np.sign(x)
+        case 15: return np.cbrt(x)
+        case 16: return math.erf(x)
+        case 17: return math.erfc(x)
+        case 18: return np.sin(x)
+        case 19: return np.cos(x)
+        case 20: return np.tan(x)
+        case 21: return np.arcsin(x)
+        case 22: return np.arccos(x)
+        case 23: return np.arctan(x)
+        case 24: return np.sinh(x)
+        case 25: return np.cosh(x)
+        case 26: return np.tanh(x)
+        case 27: return np.arcsinh(x)
+        case 28: return np.arccosh(x)
+        case _: return np.arctanh(x)
+    # fmt: on

@@ -1,0 +1,65 @@
+"""The full-information solution by QZ, with its failures put into words."""
+
+import numpy as np
+
+from partialinfo.arrays import Matrix
+from partialinfo.errors import PartialInfoError
+from partialinfo.linalg import saddle
+from partialinfo.linalg.doubling import UNIT_ROOT_MARGIN
+from partialinfo.model import causes
+from partialinfo.model.linear import LinearModel
+from partialinfo.model.names import leading_names
+from partialinfo.solve.kernels import Layout, saddle_of
+
+ALLOW_UNIT_ROOTS = 1.0 + UNIT_ROOT_MARGIN
+STATIONARY_ONLY = 1.0 - UNIT_ROOT_MARGIN
+
+CAUSE_OF_VERDICT = {
+    saddle.UNIQUE: causes.SOLVED,
+    saddle.TOO_MANY_STABLE: causes.INDETERMINATE,
+    saddle.TOO_FEW_STABLE: causes.NO_STABLE_SOLUTION,
+    saddle.RANK_FAILURE: causes.NO_STABLE_SOLUTION,
+    saddle.DEGENERATE: causes.DEGENERATE,
+}
+
+
+def known_response(model: LinearModel, factor: Matrix, layout: Layout, radius: float) -> Matrix:
+    """The response to what agents know. Roots smaller than `radius` count as stable."""
+    system = saddle_of(model.jacobian, factor, layout)
+    verdict, response, roots = saddle.solve_by_qz(system, radius)
+    if verdict == saddle.UNIQUE:
+        return response
+    sizes = np.sort(np.abs(roots))
+    stable, needed = int(np.sum(sizes < radius)), len(model.states)
+    counts = f"The model has {stable} stable roots, and needs {needed}, one for each lagged variable."
+    remedy = "Check the parameter values and the timing of each variable; what agents observe plays no part."
+    if verdict == saddle.TOO_MANY_STABLE:
+        raise PartialInfoError(
+            f"Blanchard-Kahn conditions are not satisfied: indeterminacy. {counts} {remedy}"
+        )
+    if verdict == saddle.TOO_FEW_STABLE and radius < 1 and sizes[needed - 1] < ALLOW_UNIT_ROOTS:
+        raise PartialInfoError(
+            "The model has a unit root, so the filter cannot start from a stationary distribution. "
+            "Use the option diffuse_filter or lik_init=2."
+        )
+    if verdict == saddle.TOO_FEW_STABLE:
+        raise PartialInfoError(
+            f"Blanchard-Kahn conditions are not satisfied: no stable solution. {counts} "
+            f"The next root has modulus {sizes[stable]:.6g}. {remedy}"
+        )
+    if verdict == saddle.RANK_FAILURE:
+        raise PartialInfoError(
+            "Blanchard-Kahn conditions are not satisfied: no stable solution, as the rank condition fails. "
+            f"One part of the model is explosive and another has indeterminacy. {remedy}"
+        )
+    raise PartialInfoError(_degenerate(model, layout))
+
+
+def _degenerate(model: LinearModel, layout: Layout) -> str:
+    root = 0.7310585  # any number that is not a root of the model
+    pencil = (model.part("lag") + root * model.part("now") + root**2 * model.part("lead")) * layout.units
+    left, _, right = np.linalg.svd(pencil / np.maximum(np.abs(pencil).max(axis=1, keepdims=True), 1e-300))
+    return (
+        f"The equations do not determine {leading_names(right[-1], model.variables)}. Once linearised, these "
+        f"are empty or repeat one another: {leading_names(left[:, -1], model.equations)}. Replace one of them."
+    )

@@ -1,0 +1,82 @@
+"""Choosing units for a model, so that no rank or convergence test depends on the user's units."""
+
+import numpy as np
+
+from partialinfo.arrays import Matrix, Vector
+from partialinfo.linalg.doubling import finite_sum
+from partialinfo.linalg.factors import lower_factor
+from partialinfo.linalg.scaling import column_scales
+from partialinfo.model.linear import LinearModel
+from partialinfo.model.names import positions
+from partialinfo.solve.full import known_response
+from partialinfo.solve.kernels import PERFECT, SEPARATE, SHARED, Layout, Signals
+
+
+def lay_out(model: LinearModel, radius: float) -> Layout:
+    """Fix the units and the signals. Raises if the model has no unique stable solution."""
+    count, states = len(model.variables), model.states
+    owners = np.concatenate([np.tile(np.arange(count), 3), count + np.arange(len(model.shocks))])
+    balanced = column_scales(model.jacobian, owners)[:count]
+    factor = lower_factor(model.covariance)[0]
+    known = known_response(model, factor, _layout(model, balanced, np.zeros((0, 0))), radius)
+    units = _typical_sizes(model, balanced, balanced * _deviations(known, states))
+    change = balanced / units
+    anchor = change[model.forward, None] * known[model.forward, : len(states)] / change[states]
+    return _layout(model, units, np.ascontiguousarray(anchor))
+
+
+def _deviations(known: Matrix, states: np.ndarray) -> Vector:
+    """Standard deviations under full information, over a horizon that stays finite with unit roots."""
+    response = np.where(np.abs(known) > 1e-11 * np.abs(known).max(axis=0), known, 0.0)
+    on_state, on_shock = np.hsplit(response, [len(states)])
+    variance = finite_sum(on_state[states], on_shock[states] @ on_shock[states].T, max(32, len(states)))
+    return np.sqrt(np.abs(((on_state @ variance) * on_state).sum(axis=1) + (on_shock**2).sum(axis=1)))
+
+
+def _typical_sizes(model: LinearModel, balanced: Vector, deviations: Vector) -> Vector:
+    """A variable that hardly moves is measured against the other terms of its equations instead.
+
+    Otherwise its rounding error would be blown up into a signal.
+    """
+    count = len(deviations)
+    weights = np.abs(model.jacobian[:, : 3 * count]).reshape(count, 3, count).max(axis=1)
+    shocks = np.abs(model.part("impact")) @ np.sqrt(np.diag(model.covariance)[: len(model.shocks)])
+    sizes = deviations
+    for _ in range(count):
+        terms = np.maximum((weights * sizes).max(axis=1), shocks)[:, None]
+        usable = (weights > 0) & (terms > 0)
+        reference = np.divide(terms, weights, out=np.full_like(weights, np.inf), where=usable).min(axis=0)
+        still = np.isfinite(reference) & (sizes < 1e-4 * reference)
+        sizes = np.where(still, reference, sizes)
+        if sizes.all() or not still.any():
+            break
+    moving = sizes > 0
+    return np.where(
+        moving, sizes, balanced * (np.median((sizes / balanced)[moving]) if moving.any() else 1.0)
+    )
+
+
+def _layout(model: LinearModel, units: Vector, anchor: Matrix) -> Layout:
+    watched = model.agents_observe
+    information = SHARED if watched is not None and set(watched) == set(model.observed) else SEPARATE
+    return Layout(
+        states=np.array(model.states, dtype=np.int64),
+        forward=np.array(model.forward, dtype=np.int64),
+        units=units,
+        anchor=anchor,
+        information=PERFECT if watched is None else information,
+        agents=signals_of(model, watched or (), units),
+        data=signals_of(model, model.observed, units),
+    )
+
+
+def signals_of(model: LinearModel, names: tuple[str, ...], units: Vector) -> Signals:
+    """Agents and the data see the same measurement error on a variable that both observe."""
+    chosen = positions(names, model.variables, "variable")
+    on_disturbances = np.zeros((len(names), len(model.covariance)))
+    for row, name in enumerate(names):
+        if name in model.errors:
+            on_disturbances[row, len(model.shocks) + model.errors.index(name)] = 1.0
+    sizes = np.maximum(units[chosen], on_disturbances @ np.sqrt(np.diag(model.covariance)))
+    on_variables = np.diag(units)[chosen]
+    return Signals(on_variables / sizes[:, None], on_disturbances / sizes[:, None], sizes)

@@ -1,0 +1,212 @@
+"""The likelihood of a family of models: equations (24)-(26) of Levine, Pearlman and Yang (2020)."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from partialinfo.arrays import Indices, Matrix, Vector
+from partialinfo.errors import PartialInfoError
+from partialinfo.linalg import saddle
+from partialinfo.linalg.compiling import Runner, compiled, kernel, plain
+from partialinfo.linalg.dense import columns, zeros
+from partialinfo.linalg.doubling import stationary_covariance
+from partialinfo.linalg.kalman import kalman_filter
+from partialinfo.linalg.riccati import steady_filter
+from partialinfo.linalg.steady_likelihood import steady_likelihood
+from partialinfo.model import causes
+from partialinfo.model.family import Family, Point, model_at
+from partialinfo.model.names import leading_names, positions
+from partialinfo.solve.closure import close
+from partialinfo.solve.full import ALLOW_UNIT_ROOTS, CAUSE_OF_VERDICT, STATIONARY_ONLY
+from partialinfo.solve.imperfect import Responses, responses, state_space
+from partialinfo.solve.kernels import PERFECT, Layout, Motion, data_motion, saddle_of, surprise_response
+from partialinfo.solve.layout import lay_out
+from partialinfo.solve.starts import STATIONARY, Start, process_of
+
+
+class Observations(NamedTuple):
+    values: Matrix
+    """(periods, observed), NaN where missing."""
+    clock: Vector
+    """What multiplies the trend in each period."""
+    columns: Indices
+    """The observed variables' positions."""
+    presample: int
+
+
+@kernel
+def deviations(data: Observations, point: Point, layout: Layout) -> Matrix:
+    """The data less their steady state and trend, in the layout's units."""
+    result = zeros(data.values.shape[0], data.values.shape[1])
+    for t in range(len(result)):
+        for i in range(result.shape[1]):
+            mean = point.steady_state[0, data.columns[i]] + point.trend[0, i] * data.clock[t]
+            result[t, i] = (data.values[t, i] - mean) / layout.data.units[i]
+    return result
+
+
+@kernel
+def _respond(point: Point, layout: Layout, radius: float) -> tuple[int, int, Matrix, Matrix]:
+    """The saddle's verdict, the cause for surprises, and the responses to the known and to surprises."""
+    system = saddle_of(point.jacobian, point.factor, layout)
+    verdict, known = saddle.solve_by_doubling(system, layout.anchor, radius)
+    if layout.information == PERFECT or verdict not in (saddle.UNIQUE, saddle.UNDECIDED):
+        return verdict, causes.SOLVED, known, known
+    cause, surprise = surprise_response(point.actual, point.factor, layout)
+    return verdict, cause, known, surprise
+
+
+@kernel
+def _fit(
+    known: Matrix,
+    surprise: Matrix,
+    point: Point,
+    layout: Layout,
+    data: Observations,
+    needed: int,
+    quick: bool,
+) -> tuple[int, float, Motion, Matrix]:
+    """The cause and, if `quick` and safe, the log likelihood; else NaN, with what the filter needs."""
+    motion, centred = data_motion(known, surprise, point.factor, layout), deviations(data, point, layout)
+    if motion.cause != causes.SOLVED:
+        return motion.cause, np.nan, motion, centred
+    steady = steady_filter(motion.state, motion.measured)
+    if steady.found and len(steady.whitening) < needed:
+        return causes.SINGULAR_LIKELIHOOD, np.nan, motion, centred
+    value = np.nan
+    if quick and steady.found:
+        states, size = motion.state.shape
+        loading = columns(motion.state, states, size)
+        start, finite = stationary_covariance(columns(motion.state, 0, states), loading @ loading.T)
+        if finite:
+            value = steady_likelihood(motion.state, motion.measured, steady, start, centred, data.presample)
+    return causes.SOLVED, value, motion, centred
+
+
+@dataclass(frozen=True, eq=False)
+class Likelihood:
+    """Build one with `likelihood_for`."""
+
+    family: Family
+    data: Observations
+    start: Start
+    radius: float
+    layout: Layout
+    needs_closure: bool
+    most_observed: int
+    """The largest number of observations in one period."""
+    quick: bool
+    log_units: float
+
+    def __call__(self, values: Vector, run: Runner = compiled) -> tuple[float, int]:
+        """Return the log likelihood and the cause; -inf unless the cause is SOLVED."""
+        point = self.family.point(values, run)
+        if point.cause:
+            return -np.inf, point.cause
+        cause, known, surprise = self.respond(point, run)
+        if cause:
+            return -np.inf, cause
+        arguments = (known, surprise, point, self.layout, self.data, self.most_observed, self.quick)
+        cause, value, motion, centred = run(_fit)(*arguments)
+        if cause:
+            return -np.inf, cause
+        if value != value:
+            process = process_of(motion, self.layout, self.start)
+            if self.start.kind == STATIONARY and np.abs(process.diffuse[:, len(motion.state) :]).sum() > 1e-6:
+                return -np.inf, causes.NOT_STATIONARY
+            terms = run(kalman_filter)(process, centred, False).log_density
+            if not np.isfinite(terms).all():
+                return -np.inf, causes.SINGULAR_LIKELIHOOD
+            value = float(terms[self.data.presample :].sum())
+        return value - self.log_units, causes.SOLVED
+
+    def respond(self, point: Point, run: Runner) -> tuple[int, Matrix, Matrix]:
+        verdict, cause, known, surprise = run(_respond)(point, self.layout, self.radius)
+        if verdict == saddle.UNDECIDED:
+            system = saddle_of(point.jacobian, point.factor, self.layout)
+            verdict, known, _ = saddle.solve_by_qz(system, self.radius)
+        if verdict != saddle.UNIQUE:
+            return CAUSE_OF_VERDICT[verdict], known, surprise
+        if cause and self.needs_closure:
+            closed = close(self.family.template, point.actual, point.factor, self.layout).surprise
+            if closed is not None:
+                return causes.SOLVED, known, closed
+        return cause, known, surprise
+
+    def solve(self, values: Vector, run: Runner = plain) -> tuple[Point, Responses]:
+        """The solution at `values` by QZ, or an error that says why there is none."""
+        point = self.family.point(values, run)
+        return point, responses(model_at(self.family.template, point), self.radius, self.layout)
+
+    def explain(self, values: Vector, cause: int) -> PartialInfoError:
+        """Put into words why the likelihood failed at `values`."""
+        try:
+            parts = self.solve(values)[1]
+            state_space(parts, warn=False)
+        except PartialInfoError as error:
+            return error
+        if cause == causes.SINGULAR_LIKELIHOOD:
+            return PartialInfoError(_singular(parts))
+        if cause == causes.NOT_STATIONARY:
+            return PartialInfoError(
+                "Agents' errors about an observed variable have a unit root, so the filter cannot start from a "
+                "stationary distribution. Use the option diffuse_filter."
+            )
+        return PartialInfoError(
+            f"The likelihood cannot be computed at these values: {causes.DESCRIPTIONS[cause]}."
+        )
+
+
+def likelihood_for(
+    family: Family,
+    values: Vector,
+    data: Matrix,
+    *,
+    clock: Vector | None = None,
+    presample: int = 0,
+    start: Start | None = None,
+    radius: float | None = None,
+) -> Likelihood:
+    """Prepare the likelihood of `data`, (periods, observed). The model must be solvable at `values`."""
+    start = start or Start()
+    radius = radius or (STATIONARY_ONLY if start.kind == STATIONARY else ALLOW_UNIT_ROOTS)
+    model = model_at(family.template, family.point(values, plain))
+    if not model.observed:
+        raise PartialInfoError("The likelihood needs observed variables. Declare them with varobs.")
+    if not 0 <= presample < len(data):
+        raise PartialInfoError(f"presample={presample} leaves none of the {len(data)} periods. Lower it.")
+    layout = lay_out(model, radius)
+    present = ~np.isnan(data)
+    observations = Observations(
+        values=np.array(data, dtype=float, order="C"),
+        clock=np.zeros(len(data)) if clock is None else np.array(clock, dtype=float),
+        columns=positions(model.observed, model.variables, "observed variable"),
+        presample=int(presample),
+    )
+    return Likelihood(
+        family=family,
+        data=observations,
+        start=start,
+        radius=float(radius),
+        layout=layout,
+        needs_closure=bool(responses(model, radius, layout).caveats),
+        most_observed=int(present.sum(axis=1).max()),
+        quick=bool(present.all()) and start.kind == STATIONARY,
+        log_units=float(present[presample:].sum(axis=0) @ np.log(layout.data.units)),
+    )
+
+
+def _singular(parts: Responses) -> str:
+    """Name the observables that their own past and one another determine exactly."""
+    model = parts.model
+    motion = plain(data_motion)(parts.known, parts.surprise, parts.factor, parts.layout)
+    steady = plain(steady_filter)(motion.state, motion.measured)
+    rank, count = len(steady.whitening), len(model.observed)
+    exact = np.linalg.svd(motion.measured @ steady.news)[0][:, min(rank, count - 1) :]
+    names = leading_names(np.linalg.norm(exact, axis=1), model.observed)
+    return (
+        f"The likelihood is singular (Theorem 3 of Levine, Pearlman and Yang, 2020): the {count} observables "
+        f"receive only {rank} independent surprises a period, so a combination of {names} is known exactly from "
+        f"the past. Drop {max(1, count - rank)} of these from varobs, or add as many measurement errors or shocks."
+    )
