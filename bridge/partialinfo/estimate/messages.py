@@ -1,0 +1,37 @@
+"""Progress lines and warnings."""
+
+import time
+import warnings
+from collections.abc import Iterable, Sequence
+
+from partialinfo.errors import PartialInfoError, PartialInfoWarning
+from partialinfo.estimate.density import Report
+
+SECONDS_BETWEEN_LINES = 2.0
+
+
+def occasionally(report: Report) -> Report:
+    """Wrap `report` so that it drops lines that come too soon after the last one."""
+    last = time.monotonic()
+
+    def throttled(line: str) -> None:
+        nonlocal last
+        if time.monotonic() - last >= SECONDS_BETWEEN_LINES:
+            last = time.monotonic()
+            report(line)
+
+    return throttled
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, PartialInfoWarning, stacklevel=3)
+
+
+def require(condition: object, message: str) -> None:
+    if not condition:
+        raise PartialInfoError(message)
+
+
+def named(names: Sequence[str], chosen: Iterable[object]) -> str:
+    """List the names whose flag is set. They are quoted because a name may contain a comma."""
+    return ", ".join(f"'{name}'" for name, flag in zip(names, chosen, strict=True) if flag)
