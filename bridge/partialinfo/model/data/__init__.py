@@ -1,0 +1,16 @@
+"""Users' data files: find one, read the observables from it, and select the sample."""
+
+from partialinfo.model.data.reading import find_data_file, read_table
+from partialinfo.model.data.sample import Sample, demean, select_sample
+from partialinfo.model.data.table import Table
+from partialinfo.model.data.variables import table_from_variables
+
+__all__ = [
+    "Sample",
+    "Table",
+    "demean",
+    "find_data_file",
+    "read_table",
+    "select_sample",
+    "table_from_variables",
+]

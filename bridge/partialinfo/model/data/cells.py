@@ -1,0 +1,72 @@
+"""Cells and rows, the common form of text files and worksheets."""
+
+import re
+import unicodedata
+from typing import NamedTuple, TypeAlias
+
+from partialinfo.errors import PartialInfoError
+
+MAX_CELLS = 5_000_000
+
+Cell: TypeAlias = str | float
+
+_PLAIN = str.maketrans(
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-")
+    | dict.fromkeys("\u2018\u2019", "'")
+    | dict.fromkeys("\u201c\u201d", '"')
+    | dict.fromkeys("\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\xad", "")
+)
+# NFKC would turn the footnote mark in 1.5² into a digit.
+_FOOTNOTE_MARK = re.compile("[\xb2\xb3\xb9\u2070-\u209f\u2460-\u24ff]")
+_MISSING = frozenset(
+    ["", ".", "..", "...", ":", "-", "--", "nan", "-nan", "na", "n/a", "n.a.", "#n/a", "#n/a n/a", "#na"]
+) | {"<na>", "#nv", "nd", "null", "none", "missing"}
+
+
+class Row(NamedTuple):
+    number: int  # as an editor or a spreadsheet shows it
+    cells: tuple[Cell, ...]
+
+    def at(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def filled(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell != ""]
+
+
+class Grid(NamedTuple):
+    source: str
+    rows: list[Row]
+    delimiter: str | None = None  # None for a worksheet
+
+
+def clean(text: str) -> str:
+    """Remove what does not change a cell's meaning: padding, quotes and typographic forms."""
+    if not text.isascii():
+        text = text.translate(_PLAIN)
+        if not _FOOTNOTE_MARK.search(text):
+            text = unicodedata.normalize("NFKC", text)
+    text = text.strip()
+    return (text[1:] if text.startswith('="') else text).strip("\"'").strip()
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lower() in _MISSING
+
+
+def as_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+def quoted(cell: Cell) -> str:
+    text = as_text(cell)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def require_size(cells: int, source: str) -> None:
+    if cells > MAX_CELLS:
+        raise PartialInfoError(
+            f"{source} spans more than {MAX_CELLS:,} cells, which is the limit. "
+            "Copy the observed variables to a file of their own."
+        )
