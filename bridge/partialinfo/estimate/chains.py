@@ -5,18 +5,23 @@ import uuid
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.errors import PartialInfoError
 from partialinfo.estimate.messages import require
+from partialinfo.estimate.shelter import ShelteredFile, write_sheltered
 from partialinfo.files import replacing
 
 FORMAT_VERSION = 1
 SLAB = 20_000
+
+Slabs: TypeAlias = Sequence[Iterable[tuple[Matrix, Vector]]]
+"""For each chain, its values and log posterior in consecutive pieces."""
 
 
 @dataclass(frozen=True)
@@ -133,12 +138,11 @@ def _group(file: Any, name: str, run: Run) -> Any:
     return group
 
 
-def write_chains(path: Path, run: Run, slabs: Sequence[Iterable[tuple[Matrix, Vector]]]) -> Chains:
-    """Replace `path`, whole or not at all. `slabs` yields each chain's values and log posterior."""
+def _fill(run: Run, slabs: Slabs, target: ShelteredFile) -> None:
     import h5netcdf
 
     description = {field.name: getattr(run, field.name) for field in fields(Run)}
-    with replacing(path) as scratch, h5netcdf.File(scratch, "w") as file:
+    with h5netcdf.File(target, "w") as file:
         file.attrs["partialinfo_format"] = FORMAT_VERSION
         file.attrs["run_id"] = uuid.uuid4().hex
         file.attrs["run"] = json.dumps(description, default=lambda array: array.tolist())
@@ -149,11 +153,15 @@ def write_chains(path: Path, run: Run, slabs: Sequence[Iterable[tuple[Matrix, Ve
         for chain, pieces in enumerate(slabs):
             written = 0
             for values, log_posterior in pieces:
+                target.check()
                 for variable, column in zip(variables, [*values.T, log_posterior], strict=True):
                     variable[chain, written : written + len(column)] = column
                 written += len(values)
-            require(
-                written == run.draws,
-                f"The checkpoint of {path} changed while it was being read. Run again to resume.",
-            )
+            require(written == run.draws, "The checkpoint changed while in use. Run again to resume.")
+
+
+def write_chains(path: Path, run: Run, slabs: Slabs) -> Chains:
+    """Replace `path`, whole or not at all."""
+    with replacing(path) as scratch:
+        write_sheltered(scratch, partial(_fill, run, slabs))
     return open_chains(path)

@@ -1,6 +1,7 @@
 """One round of a local search. Each round starts afresh from the Hessian, so none inherits a bad metric."""
 
 import math
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -118,7 +119,7 @@ def _line_search(
 
 def _updated_factor(factor: Matrix, move: Vector, change: Vector) -> Matrix:
     """BFGS on a square root of the inverse Hessian, with Powell's damping to keep it definite."""
-    move, change = np.linalg.solve(factor, move), factor.T @ change
+    move, change = np.asarray(np.linalg.solve(factor, move), dtype=float), factor.T @ change
     expected, seen = move @ move, move @ change
     if seen < 0.2 * expected:
         weight = 0.8 * expected / (expected - seen)
@@ -132,12 +133,12 @@ def _gradient(axes: list[Difference]) -> Vector:
 
 def bfgs_round(cost: Cost, point: Vector, smallest_root: float, tolerance: float, budget: int) -> Round:
     """Quasi-Newton steps that treat the bounds, and a cliff once it is met, as linear constraints."""
-    value = cost(point)
+    first_value = value = cost(point)
     metric = _metric_at(cost, point, value, smallest_root)
     factor = metric.scale[:, None] * metric.vectors / np.sqrt(metric.roots)
     steps = list(np.diag(metric.scale * math.sqrt(GRADIENT_BEND)))
     previous: tuple[Vector, Vector, Cliff | None, float] | None = None
-    promised, iterations = math.inf, 0
+    promised, iterations, cliff = math.inf, 0, None
     while iterations < min(budget, BFGS_ITERATIONS):
         iterations += 1
         axes = [adapted_difference(cost, point, value, step, GRADIENT_BEND) for step in steps]
@@ -161,6 +162,10 @@ def bfgs_round(cost: Cost, point: Vector, smallest_root: float, tolerance: float
     if metric.downhill is not None and iterations == 1:
         for step in (metric.downhill, -metric.downhill):
             point, value = _line_search(cost, point, value, step, 0.0, None)
+    if cliff is not None and first_value - value < tolerance:
+        # One tangent plane misleads where two cliffs meet, so let a search that needs none try too.
+        point, value, _, _ = simplex_round(cost, point, smallest_root, tolerance, sys.maxsize)
+        iterations = BFGS_ITERATIONS
     return Round(point, value, iterations, promised)
 
 

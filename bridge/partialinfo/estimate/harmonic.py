@@ -93,7 +93,7 @@ def modified_harmonic_mean(chains: Chains, first: int, moments: list[Moments]) -
         estimates, influence = _estimates(measures, size, widening)
         warn(
             "The modified harmonic mean depends on where its weighting density is cut off: it ranges from "
-            f"{estimates.min():.3f} to {estimates.max():.3f}. Run longer chains, or use sequential Monte Carlo."
+            f"{estimates.min():.3f} to {estimates.max():.3f}. Run longer chains."
         )
     estimate = float(estimates.mean())
     if not math.isfinite(estimate):

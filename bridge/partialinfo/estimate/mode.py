@@ -57,6 +57,7 @@ class _Search:
     converged: bool = False
 
 
+@np.errstate(all="ignore")  # A density without a maximum overflows; that is reported as no convergence.
 def _advance(
     method: str, lower: Vector, upper: Vector, tolerance: float, evaluate: Evaluate, search: _Search
 ) -> _Search:

@@ -51,7 +51,7 @@ def _shapes(values: Matrix, groups: int) -> _Shapes:
     others = [np.delete(values, rows, axis=0) for rows in np.split(np.arange(len(values)), groups)]
     moments = [moments_of(rows) for rows in others]
     try:
-        factors = np.linalg.cholesky([each.covariance for each in moments])
+        factors = np.array([np.linalg.cholesky(each.covariance) for each in moments])
     except np.linalg.LinAlgError:
         raise PartialInfoError(
             "The particles have collapsed onto too few distinct points. Use more particles, and more "
