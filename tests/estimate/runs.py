@@ -1,0 +1,80 @@
+"""Short sampler runs shared by the tests. As a module, it is the process that they kill or starve."""
+
+import os
+import resource
+import signal
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from estimate.targets import Regression, quiet
+from partialinfo.errors import PartialInfoError
+from partialinfo.estimate.metropolis import MetropolisSettings, sample_metropolis
+from partialinfo.estimate.smc import SmcSettings, sample_smc
+from partialinfo.estimate.workers import open_workers
+
+
+class Tripwire(Regression):
+    """Has a cliff, counts its calls, and calls `action` at one of them."""
+
+    def __init__(self, at=None, action=None):
+        super().__init__()
+        self.at, self.action, self.calls = at, action, 0
+
+    def fit(self, values):
+        self.calls += 1
+        if self.calls == self.at:
+            self.action()
+        return super().fit(values) if values[0] < self.mean[0] + 2 * self.errors[0] else None
+
+
+class Fatal(Tripwire):
+    """Kills the worker process `victim` in the middle of a task."""
+
+    def __init__(self, victim):
+        super().__init__()
+        self.victim = victim
+
+    def fit(self, values):
+        if os.getpid() == self.victim and self.calls == 3000:
+            os.kill(self.victim, signal.SIGKILL)
+        return super().fit(values)
+
+
+def interrupt():
+    raise KeyboardInterrupt
+
+
+def metropolis(store, target=None, count=1, fingerprint="model", report=quiet, scheduler=None, **settings):
+    target = target or Tripwire()
+    settings = MetropolisSettings(**{"draws": 12_000, "scale": 1.3} | settings)
+    with open_workers(target, count, scheduler) as workers:
+        return sample_metropolis(
+            workers, target.mean, target.covariance, settings, store, fingerprint, report
+        )
+
+
+def smc(store, target=None, count=1, fingerprint="model", report=quiet, scheduler=None, **settings):
+    with open_workers(target or Tripwire(), count, scheduler) as workers:
+        return sample_smc(workers, SmcSettings(**{"particles": 1000} | settings), store, fingerprint, report)
+
+
+def assert_same_run(first, second):
+    assert (first.chains, first.draws, first.rejections) == (second.chains, second.draws, second.rejections)
+    assert first.log_marginal_density == second.log_marginal_density
+    np.testing.assert_array_equal(first.acceptance_rates, second.acceptance_rates)
+    for chain in range(first.chains):
+        for ours, theirs in zip(first.read(chain), second.read(chain), strict=True):
+            np.testing.assert_array_equal(ours, theirs)
+
+
+if __name__ == "__main__":
+    sampler, store, fault, amount = sys.argv[1:]
+    if fault == "disk":
+        resource.setrlimit(resource.RLIMIT_FSIZE, (int(amount), int(amount)))
+    target = Tripwire(int(amount) if fault == "kill" else None, lambda: os.kill(os.getpid(), signal.SIGKILL))
+    try:
+        {"metropolis": metropolis, "smc": smc}[sampler](Path(store), target)
+    except PartialInfoError as error:
+        sys.exit(str(error))

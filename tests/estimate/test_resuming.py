@@ -1,0 +1,122 @@
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from estimate.runs import Tripwire, assert_same_run, interrupt, metropolis, smc
+from partialinfo.errors import PartialInfoError, PartialInfoWarning
+from partialinfo.estimate import checkpoint
+from partialinfo.estimate.chains import open_chains
+
+pytestmark = pytest.mark.filterwarnings("error::partialinfo.errors.PartialInfoWarning")
+SAMPLERS = {"metropolis": metropolis, "smc": smc}
+
+
+@pytest.fixture(scope="module")
+def unbroken(tmp_path_factory):
+    """Each sampler's run, and the number of evaluations it takes."""
+    folder, runs = tmp_path_factory.mktemp("unbroken"), {}
+    for name, sampler in SAMPLERS.items():
+        target = Tripwire()
+        runs[name] = sampler(folder / f"{name}.nc", target), target.calls
+    return runs
+
+
+def child(*arguments):
+    command = [sys.executable, "-B", "-m", "estimate.runs", *map(str, arguments)]
+    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[1])}
+    return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120, check=False)
+
+
+def interrupted(sampler, store, at=21_000, **settings):
+    with pytest.raises(KeyboardInterrupt):
+        SAMPLERS[sampler](store, Tripwire(at, interrupt), **settings)
+
+
+def assert_resumes(sampler, store, unbroken, **settings):
+    lines, target = [], Tripwire()
+    expected, calls = unbroken[sampler]
+    assert_same_run(SAMPLERS[sampler](store, target, report=lines.append, **settings), expected)
+    assert lines[0].startswith("Resuming")
+    assert target.calls < 0.9 * calls
+    assert {path.name for path in store.parent.iterdir()} <= {store.name, f"{store.name}.lock"}
+
+
+@pytest.mark.parametrize("sampler", SAMPLERS)
+def test_a_killed_run_resumes_to_the_same_draws(tmp_path, unbroken, sampler):
+    assert child(sampler, tmp_path / "a.nc", "kill", 21_000).returncode == -signal.SIGKILL
+    assert_resumes(sampler, tmp_path / "a.nc", unbroken)
+
+
+@pytest.mark.parametrize(("limit", "victim"), [(135_000, ".draws"), (400_000, "a.nc"), (960_000, "a.nc")])
+def test_a_full_disk_keeps_the_earlier_file_and_the_run_resumes(tmp_path, unbroken, limit, victim):
+    store = tmp_path / "a.nc"
+    earlier = metropolis(store, draws=10)
+    failed = child("metropolis", store, "disk", limit)
+    assert failed.returncode == 1
+    assert failed.stderr.startswith("Cannot write")
+    assert f"{victim}: File too large" in failed.stderr
+    assert len(failed.stderr.splitlines()) == 1
+    assert open_chains(store).run_id == earlier.run_id
+    assert_resumes("metropolis", store, unbroken, recover=True)
+
+
+def test_draws_corrupted_by_a_power_cut_are_made_again(tmp_path, unbroken):
+    interrupted("metropolis", tmp_path / "a.nc")
+    with (tmp_path / "a.nc.work" / "chain0.draws").open("r+b") as file:
+        file.seek(-2000, os.SEEK_END)
+        file.write(bytes(1000))
+    assert_resumes("metropolis", tmp_path / "a.nc", unbroken)
+
+
+def test_an_interrupted_extension_resumes(tmp_path, unbroken):
+    metropolis(tmp_path / "a.nc", draws=1000)
+    interrupted("metropolis", tmp_path / "a.nc", draws=11_000, extend=True)
+    assert_resumes("metropolis", tmp_path / "a.nc", unbroken, draws=11_000, extend=True)
+
+
+def test_resuming_keeps_the_stored_proposal_and_says_so(tmp_path, unbroken):
+    interrupted("metropolis", tmp_path / "a.nc")
+    target = Tripwire()
+    target.covariance = 2 * target.covariance
+    with pytest.warns(PartialInfoWarning, match="its own proposal covariance"):
+        assert_same_run(metropolis(tmp_path / "a.nc", target), unbroken["metropolis"][0])
+
+
+@pytest.mark.parametrize("sampler", SAMPLERS)
+@pytest.mark.parametrize(
+    ("change", "reason"), [({"fingerprint": "old"}, "data or priors"), ({"seed": 7}, "seed")]
+)
+def test_another_run_is_never_resumed(tmp_path, unbroken, sampler, change, reason):
+    store, target = tmp_path / "a.nc", Tripwire()
+    interrupted(sampler, store, **change)
+    with pytest.raises(PartialInfoError, match=reason):
+        SAMPLERS[sampler](store, recover=True)
+    with pytest.warns(PartialInfoWarning, match=f"{reason}.*Starting afresh"):
+        assert_same_run(SAMPLERS[sampler](store, target), unbroken[sampler][0])
+    assert target.calls == unbroken[sampler][1]
+
+
+@pytest.mark.parametrize("sampler", SAMPLERS)
+def test_recovery_needs_a_checkpoint(tmp_path, sampler):
+    with pytest.raises(PartialInfoError, match="no interrupted run"):
+        SAMPLERS[sampler](tmp_path / "a.nc", recover=True)
+
+
+def test_a_newer_checkpoint_is_refused_and_kept(tmp_path, monkeypatch):
+    with monkeypatch.context() as future:
+        future.setattr(checkpoint, "CHECKPOINT_VERSION", checkpoint.CHECKPOINT_VERSION + 1)
+        interrupted("metropolis", tmp_path / "a.nc", at=100)
+    with pytest.raises(PartialInfoError, match="newer partialinfo"):
+        metropolis(tmp_path / "a.nc")
+    assert (tmp_path / "a.nc.work" / "checkpoint.npz").exists()
+
+
+def test_a_second_run_on_one_store_is_refused_and_harms_nothing(tmp_path, unbroken):
+    store, rivals = tmp_path / "a.nc", []
+    chains = metropolis(store, Tripwire(15_000, lambda: rivals.append(child("smc", store, "none", 0))))
+    assert "Another run is using" in rivals[0].stderr
+    assert_same_run(chains, unbroken["metropolis"][0])
