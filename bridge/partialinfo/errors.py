@@ -1,5 +1,8 @@
 """The one exception and the one warning that users are meant to see."""
 
+import os
+import traceback
+
 
 class PartialInfoError(Exception):
     """A fault in the user's model, data, options or installation.
@@ -10,3 +13,19 @@ class PartialInfoError(Exception):
 
 class PartialInfoWarning(UserWarning):
     """A result was computed, but the user must know something before relying on it."""
+
+
+def describe_error(error: Exception) -> str:
+    """The message to show. The environment variable PARTIALINFO_DEBUG adds the traceback."""
+    if os.environ.get("PARTIALINFO_DEBUG"):
+        return "".join(traceback.format_exception(error))
+    if isinstance(error, PartialInfoError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory. Ask for fewer periods, draws or variables."
+    if isinstance(error, OSError):
+        return f"{error}. Check the file's permissions and the free space, and run again."
+    return (
+        f"Unexpected {type(error).__name__}: {error}. "
+        "Please report it, with the output of a run in which PARTIALINFO_DEBUG=1 is set."
+    )

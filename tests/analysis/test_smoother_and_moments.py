@@ -1,7 +1,5 @@
 import numpy as np
 import pytest
-from support import brute_force
-from support.random_models import random_matrices, random_model, with_copies
 
 from partialinfo.analysis.moments import forecast_error_variances, moments
 from partialinfo.analysis.paths import contributions, trace
@@ -11,6 +9,8 @@ from partialinfo.linalg.compiling import compiled, plain
 from partialinfo.model.linear import linear_model
 from partialinfo.solve.imperfect import solve_model
 from partialinfo.solve.starts import Start
+from support import brute_force
+from support.random_models import random_matrices, random_model, with_copies
 
 pytestmark = pytest.mark.filterwarnings("ignore:The dynamics are confounding")
 
@@ -54,9 +54,7 @@ def test_moments_equal_sums_of_the_moving_average(gain):
         expected = np.einsum("tik,tjk->ij", terms[lag:], terms[: 500 - lag])
         np.testing.assert_allclose(result.autocovariances[lag], expected, atol=1e-10)
     np.testing.assert_allclose(result.by_shock, (terms**2).sum(axis=0), atol=1e-10)
-    np.testing.assert_allclose(
-        forecast_error_variances(space, space.variables, 4)[3], (terms[:4] ** 2).sum(axis=0)
-    )
+    np.testing.assert_allclose(forecast_error_variances(space, space.variables, 4)[3], (terms[:4] ** 2).sum(axis=0))
 
 
 def test_only_infinite_variances_are_nan():

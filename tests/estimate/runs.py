@@ -50,9 +50,7 @@ def metropolis(store, target=None, count=1, fingerprint="model", report=quiet, s
     target = target or Tripwire()
     settings = MetropolisSettings(**{"draws": 12_000, "scale": 1.3} | settings)
     with open_workers(target, count, scheduler) as workers:
-        return sample_metropolis(
-            workers, target.mean, target.covariance, settings, store, fingerprint, report
-        )
+        return sample_metropolis(workers, target.mean, target.covariance, settings, store, fingerprint, report)
 
 
 def smc(store, target=None, count=1, fingerprint="model", report=quiet, scheduler=None, **settings):

@@ -55,9 +55,7 @@ class Regression(Target):
         self.mean = self.covariance @ design.T @ data
         self.errors = np.sqrt(np.diag(self.covariance))
         marginal = np.eye(rows) + (design * deviation**2) @ design.T
-        self.evidence = (
-            -(np.linalg.slogdet(2 * np.pi * marginal)[1] + data @ np.linalg.solve(marginal, data)) / 2
-        )
+        self.evidence = -(np.linalg.slogdet(2 * np.pi * marginal)[1] + data @ np.linalg.solve(marginal, data)) / 2
 
     def fit(self, values):
         residual = self.data - self.design.dot(values)
@@ -95,9 +93,7 @@ class TwoPeaks(Target):
         masses, self.modes = [], []
         for weight, centre, width in self.peaks:
             variance = width**2 + prior_deviation**2
-            masses.append(
-                weight * math.exp(-centre @ centre / variance / 2) / (2 * math.pi * variance) ** (size / 2)
-            )
+            masses.append(weight * math.exp(-centre @ centre / variance / 2) / (2 * math.pi * variance) ** (size / 2))
             self.modes.append(centre * prior_deviation**2 / variance)
         self.evidence, self.left_share = math.log(sum(masses)), masses[0] / sum(masses)
 
@@ -106,8 +102,6 @@ class TwoPeaks(Target):
         for weight, centre, width in self.peaks:
             gap = values - centre
             terms.append(
-                math.log(weight)
-                - gap.dot(gap) / width**2 / 2
-                - len(gap) * math.log(2 * math.pi * width**2) / 2
+                math.log(weight) - gap.dot(gap) / width**2 / 2 - len(gap) * math.log(2 * math.pi * width**2) / 2
             )
         return max(terms) + math.log1p(math.exp(min(terms) - max(terms)))

@@ -25,9 +25,7 @@ def test_arviz_opens_the_file_whatever_the_names(tmp_path):
     values = np.stack([data.posterior[name] for name in ("corr e_a, e_m", "β", "draw__", "draw_")], axis=2)
     np.testing.assert_array_equal(values[1, 5:50], chains.read(1, 5, 50)[0])
     np.testing.assert_array_equal(values[:, 20:, 2], chains.column("draw", 20))
-    np.testing.assert_allclose(
-        data.sample_stats["lp"][1], [sum(target(row)[:2]) for row in values[1]], rtol=1e-14
-    )
+    np.testing.assert_allclose(data.sample_stats["lp"][1], [sum(target(row)[:2]) for row in values[1]], rtol=1e-14)
 
 
 def test_the_first_format_still_opens():

@@ -70,9 +70,7 @@ def test_a_cluster_gives_the_local_draws_even_if_a_worker_is_killed(tmp_path):
         assert_same_run(metropolis(tmp_path / "whole.nc", scheduler=address), local)
         np.testing.assert_array_equal(searched(address), searched(None))
         settings = {"particles": 300, "max_moves": 12}
-        assert_same_run(
-            smc(tmp_path / "a.nc", scheduler=address, **settings), smc(tmp_path / "b.nc", **settings)
-        )
+        assert_same_run(smc(tmp_path / "a.nc", scheduler=address, **settings), smc(tmp_path / "b.nc", **settings))
         assert_same_run(metropolis(tmp_path / "hurt.nc", Fatal(first.pid), scheduler=address), local)
         assert first.wait(timeout=30) == -signal.SIGKILL
 

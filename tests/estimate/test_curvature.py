@@ -58,9 +58,7 @@ def test_parameters_identified_only_together_have_no_laplace_density(combine):
 def test_a_parameter_without_effect_is_named_and_given_its_spread():
     target = Target(lambda x: -2 * x[0] ** 2 + 1e-10 * np.sin(1e13 * x.sum()), 2)
     with pytest.warns(PartialInfoWarning, match="direction of 'p1'\\."):
-        curvature = curvature_from(
-            hessian(target, np.array([0, 0.5])), 0, target.names, spread=np.array([9, 0.1])
-        )
+        curvature = curvature_from(hessian(target, np.array([0, 0.5])), 0, target.names, spread=np.array([9, 0.1]))
     np.testing.assert_allclose(curvature.standard_errors, [0.5, 0.1], rtol=1e-4)
 
 

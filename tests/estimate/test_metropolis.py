@@ -26,9 +26,7 @@ def test_recovers_a_conjugate_posterior_and_its_marginal_density(tmp_path, propo
     summary = summarise(metropolis(tmp_path / "a.nc", target, draws=30_000, proposal=proposal), 0.1)
     assert summary.converged
     assert (np.abs(summary.mean - target.mean) < 4 * target.errors / np.sqrt(summary.effective_draws)).all()
-    assert (
-        np.abs((summary.covariance - target.covariance) / np.outer(target.errors, target.errors)).max() < 0.08
-    )
+    assert np.abs((summary.covariance - target.covariance) / np.outer(target.errors, target.errors)).max() < 0.08
     assert abs(summary.log_marginal_density - target.evidence) < 3 * summary.log_marginal_density_error < 0.06
 
 
@@ -36,9 +34,7 @@ def test_recovers_a_conjugate_posterior_and_its_marginal_density(tmp_path, propo
 def test_on_a_flat_density_the_steps_are_the_scaled_proposal(tmp_path, proposal, law):
     covariance, scale = np.array([[4, 1.6], [1.6, 1]]), np.array([0.1, 3])
     flat = Target(lambda values: 0.0, 2)
-    chains = sample(
-        tmp_path / "a.nc", flat, np.zeros(2), covariance, draws=5000, scale=scale, proposal=proposal
-    )
+    chains = sample(tmp_path / "a.nc", flat, np.zeros(2), covariance, draws=5000, scale=scale, proposal=proposal)
     steps = np.diff(chains.read(1)[0], axis=0) / scale / [2, 1]
     assert min(stats.kstest(column, law.cdf).pvalue for column in steps.T) > 0.001
     assert stats.kendalltau(*steps.T).statistic == pytest.approx(2 / np.pi * np.arcsin(0.8), abs=0.03)
@@ -68,18 +64,14 @@ def test_draws_depend_on_the_seed_but_not_on_workers_or_timing(tmp_path, monkeyp
 
 @pytest.mark.parametrize("scale", [1e-4, 300])
 def test_tuning_reaches_the_target_rate(tmp_path, scale):
-    chains = metropolis(
-        tmp_path / "a.nc", draws=5000, scale=scale, start_scale=1, tune=True, target_acceptance=0.33
-    )
+    chains = metropolis(tmp_path / "a.nc", draws=5000, scale=scale, start_scale=1, tune=True, target_acceptance=0.33)
     np.testing.assert_allclose(chains.acceptance_rates, 0.33, atol=0.04)
     np.testing.assert_array_equal(chains.covariance, Tripwire().covariance)
 
 
 def test_tuning_learns_the_covariance_from_the_identity(tmp_path):
     target = Regression()
-    chains = sample(
-        tmp_path / "a.nc", target, target.mean, np.eye(3), draws=10, start_scale=0, tune_covariance=True
-    )
+    chains = sample(tmp_path / "a.nc", target, target.mean, np.eye(3), draws=10, start_scale=0, tune_covariance=True)
     np.testing.assert_allclose(np.linalg.eigvals(target.hessian @ chains.covariance), 1, atol=0.25)
 
 

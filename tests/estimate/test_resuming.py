@@ -87,9 +87,7 @@ def test_resuming_keeps_the_stored_proposal_and_says_so(tmp_path, unbroken):
 
 
 @pytest.mark.parametrize("sampler", SAMPLERS)
-@pytest.mark.parametrize(
-    ("change", "reason"), [({"fingerprint": "old"}, "data or priors"), ({"seed": 7}, "seed")]
-)
+@pytest.mark.parametrize(("change", "reason"), [({"fingerprint": "old"}, "data or priors"), ({"seed": 7}, "seed")])
 def test_another_run_is_never_resumed(tmp_path, unbroken, sampler, change, reason):
     store, target = tmp_path / "a.nc", Tripwire()
     interrupted(sampler, store, **change)

@@ -7,9 +7,7 @@ from partialinfo.estimate import chains as storage
 from partialinfo.estimate import summary as summaries
 from partialinfo.estimate.summary import summarise, thin
 
-pytestmark = pytest.mark.filterwarnings(
-    "error::partialinfo.errors.PartialInfoWarning", "error::RuntimeWarning"
-)
+pytestmark = pytest.mark.filterwarnings("error::partialinfo.errors.PartialInfoWarning", "error::RuntimeWarning")
 EVIDENCE = -500.0
 
 
@@ -48,9 +46,7 @@ def test_streamed_results_equal_the_formulas_applied_to_all_kept_draws(tmp_path)
     np.testing.assert_array_equal(summary.best_values, kept[log_kernel(kept).argmax()])
     distances = np.sum((kept - mean) @ np.linalg.inv(covariance) * (kept - mean), axis=1)
     ratios = np.exp(stats.multivariate_normal(mean, covariance).logpdf(kept) - log_kernel(kept))
-    estimates = [
-        -np.log(np.mean(ratios * (distances <= stats.chi2.ppf(p, 3)) / p)) for p in np.arange(1, 10) / 10
-    ]
+    estimates = [-np.log(np.mean(ratios * (distances <= stats.chi2.ppf(p, 3)) / p)) for p in np.arange(1, 10) / 10]
     assert summary.log_marginal_density == pytest.approx(np.mean(estimates), abs=1e-10)
     np.testing.assert_allclose(summary.effective_draws, len(kept) * (1 - 0.5) / (1 + 0.5), rtol=0.15)
     assert summary.effective_draws_per_second == summary.effective_draws.min() / 2
@@ -71,9 +67,7 @@ def test_a_parameter_that_has_not_settled_is_named(tmp_path, chains):
         assert not summarise(stored(tmp_path, values.reshape(chains, -1, 3)), 0).converged
 
 
-@pytest.mark.parametrize(
-    "values", [np.full((2, 500, 3), 0.1), *(autoregressions((2, n, 3), 0) for n in (1, 3))]
-)
+@pytest.mark.parametrize("values", [np.full((2, 500, 3), 0.1), *(autoregressions((2, n, 3), 0) for n in (1, 3))])
 def test_stuck_or_tiny_chains_give_nan_and_warnings(tmp_path, values):
     with pytest.warns(PartialInfoWarning) as caught:
         summary = summarise(stored(tmp_path, values), 0.5)

@@ -2,12 +2,12 @@ import warnings
 
 import numpy as np
 import pytest
-from support.brute_force import equation_residual, moving_average
-from support.random_models import random_matrices, random_model, with_copies
 
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.model.linear import linear_model
 from partialinfo.solve.imperfect import solve_model
+from support.brute_force import equation_residual, moving_average
+from support.random_models import random_matrices, random_model, with_copies
 
 
 def solve_noting_confounding(model):
@@ -38,8 +38,7 @@ def test_solution_satisfies_the_equations(observed, errors):
 @pytest.mark.parametrize("observed", [("y6",), ("y6", "y2"), ("y1", "y6"), ("y1", "y6", "y7", "y3")])
 def test_lagged_and_redundant_observables(observed):
     check_equilibria(
-        linear_model(**with_copies(random_matrices(seed), lagged=[0, 1]), observed=observed)
-        for seed in range(8)
+        linear_model(**with_copies(random_matrices(seed), lagged=[0, 1]), observed=observed) for seed in range(8)
     )
 
 
@@ -48,8 +47,7 @@ def test_growth_rates_tell_as_much_as_levels(seed):
     """An infinite history of changes gives back a stationary level, though the filter has unit roots."""
     matrices = with_copies(random_matrices(seed, shocks=2 + seed % 2), growth=[0, 1])
     levels, growth = (
-        solve_noting_confounding(linear_model(**matrices, observed=names))[0]
-        for names in (["y1", "y2"], ["y6", "y7"])
+        solve_noting_confounding(linear_model(**matrices, observed=names))[0] for names in (["y1", "y2"], ["y6", "y7"])
     )
     np.testing.assert_allclose(
         moving_average(growth, growth.variables, 40), moving_average(levels, levels.variables, 40), atol=1e-7
@@ -101,12 +99,9 @@ def test_a_rate_set_from_agents_forecast_tells_them_nothing():
     matrices["lag"][5] = 0
     matrices["lead"][5, :2] = -0.3, 0.7
     mixing = np.linalg.qr(np.random.default_rng(0).normal(size=(6, 6)))[0]  # hides the exact zeros
-    matrices = {
-        name: value if name == "shock_covariance" else mixing @ value for name, value in matrices.items()
-    }
+    matrices = {name: value if name == "shock_covariance" else mixing @ value for name, value in matrices.items()}
     without, with_rate = (
-        solve_noting_confounding(linear_model(**matrices, observed=names))[0]
-        for names in (["y3"], ["y3", "y6"])
+        solve_noting_confounding(linear_model(**matrices, observed=names))[0] for names in (["y3"], ["y3", "y6"])
     )
     np.testing.assert_allclose(
         moving_average(with_rate, with_rate.variables, 20),
@@ -120,9 +115,7 @@ def test_unobserved_unit_root_leaves_the_gain_finite():
     matrices = with_copies(base, lagged=[0])
     matrices["lag"][5] = [0, 0, 0, 0, 0, -1]
     matrices["now"][5, 0] = -1
-    plain, summed = (
-        solve_noting_confounding(linear_model(**given, observed=["y2"]))[0] for given in (base, matrices)
-    )
+    plain, summed = (solve_noting_confounding(linear_model(**given, observed=["y2"]))[0] for given in (base, matrices))
     np.testing.assert_allclose(
         moving_average(summed, summed.variables[:5], 30),
         moving_average(plain, plain.variables, 30),
@@ -135,9 +128,7 @@ def test_explosive_direction_that_agents_never_see():
         now=np.eye(2), lag=np.diag([-1.2, -0.5]), estimate=np.diag([1.0, 0]), impact=np.eye(2),
         variables=["debt", "noise"], observed=["noise"],
     )  # fmt: skip
-    with pytest.raises(
-        PartialInfoError, match=r"no equilibrium.*errors about debt are explosive \(root 1.2\)"
-    ):
+    with pytest.raises(PartialInfoError, match=r"no equilibrium.*errors about debt are explosive \(root 1.2\)"):
         solve_model(model)
 
 
@@ -200,9 +191,7 @@ def test_named_variables_close_a_singular_now():
 
 
 def test_a_closure_that_selects_nothing_is_refused():
-    with pytest.raises(
-        PartialInfoError, match=r"equation 1.*agents_know does not select.*known to agents: k"
-    ):
+    with pytest.raises(PartialInfoError, match=r"equation 1.*agents_know does not select.*known to agents: k"):
         solve_model(singular_now(agents_know=["z"]))
     with pytest.raises(PartialInfoError, match="only one"):
         solve_model(random_model(0, agents_know=["y1"]))

@@ -2,8 +2,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import brute_force
-from support.random_models import random_matrices, random_model, with_copies
 
 from partialinfo.analysis.paths import trace
 from partialinfo.linalg import saddle
@@ -13,7 +11,10 @@ from partialinfo.model.family import FunctionFamily
 from partialinfo.model.linear import linear_model
 from partialinfo.solve.imperfect import solve_model
 from partialinfo.solve.likelihood import likelihood_for
-from partialinfo.solve.starts import DIFFUSE, Start
+from partialinfo.solve.observations import observations
+from partialinfo.solve.starts import DIFFUSE, STATIONARY, Start
+from support import brute_force
+from support.random_models import random_matrices, random_model, with_copies
 
 pytestmark = pytest.mark.filterwarnings("ignore:The dynamics are confounding")
 NOTHING = np.zeros(0)
@@ -24,8 +25,9 @@ def simulated(space, periods, seed=0):
     return trace(space, space.measured, shocks)[50:]
 
 
-def likelihood_of(model, data, **options):
-    return likelihood_for(FunctionFamily(model, lambda _: model), NOTHING, data, **options)
+def likelihood_of(model, data, presample=0, start=STATIONARY):
+    family = FunctionFamily(model, lambda _: model)
+    return likelihood_for(family, NOTHING, observations(model, data, presample), Start(start))
 
 
 def models(seed):
@@ -72,7 +74,7 @@ def test_diffuse_likelihood_of_a_level_is_that_of_its_changes():
     space = solve_model(linear_model(**base, observed=["y1"]))
     changes = simulated(space, 30)
     level = np.cumsum(np.vstack([[[7.0]], changes]), axis=0)
-    likelihood = likelihood_of(linear_model(**matrices, observed=["y6"]), level, start=Start(DIFFUSE))
+    likelihood = likelihood_of(linear_model(**matrices, observed=["y6"]), level, start=DIFFUSE)
     expected = brute_force.log_density(space, changes) - 0.5 * np.log(2 * np.pi)
     assert likelihood(NOTHING)[0] == pytest.approx(expected, rel=1e-9)
 
@@ -85,9 +87,7 @@ def test_too_many_observables_are_singular_unless_gaps_thin_them():
     assert likelihood(NOTHING) == (-np.inf, causes.SINGULAR_LIKELIHOOD)
     assert "4 observables receive only 3" in str(likelihood.explain(NOTHING, causes.SINGULAR_LIKELIHOOD))
     data[::2, :2] = data[1::2, 2:] = np.nan
-    assert likelihood_of(model, data)(NOTHING)[0] == pytest.approx(
-        brute_force.log_density(space, data), rel=1e-9
-    )
+    assert likelihood_of(model, data)(NOTHING)[0] == pytest.approx(brute_force.log_density(space, data), rel=1e-9)
 
 
 def test_doubling_gives_the_verdict_of_qz():
@@ -101,9 +101,7 @@ def test_doubling_gives_the_verdict_of_qz():
         )
         system = saddle.Saddle(lead, now + np.eye(size) * random.choice([0, 2]), given, states, forward)
         verdict, solution, _ = saddle.solve_by_qz(system, 1.000001)
-        quick, found = compiled(saddle.solve_by_doubling)(
-            system, np.zeros((len(forward), len(states))), 1.000001
-        )
+        quick, found = compiled(saddle.solve_by_doubling)(system, np.zeros((len(forward), len(states))), 1.000001)
         assert quick in (verdict, saddle.UNDECIDED)
         if quick == saddle.UNIQUE:
             np.testing.assert_allclose(found, solution, rtol=1e-8, atol=1e-8)

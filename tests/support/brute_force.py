@@ -39,9 +39,7 @@ def equation_residual(space, lags=250, terms=250):
     _, sizes, basis = np.linalg.svd(seen, full_matrices=False)
     basis = basis[sizes > 1e-9 * sizes[0]]
     width = len(space.factor)
-    dated = stacked(moving_average(space, space.variables, terms), lags + 1).reshape(
-        lags + 1, len(space.variables), -1
-    )
+    dated = stacked(moving_average(space, space.variables, terms), lags + 1).reshape(lags + 1, len(space.variables), -1)
     following, current, previous = dated[0, :, width:], dated[1, :, width:], dated[2, :, width:]
     shocks = np.zeros((len(model.shocks), current.shape[1]))
     shocks[:, :width] = space.factor[: len(model.shocks)]
@@ -57,9 +55,7 @@ def equation_residual(space, lags=250, terms=250):
         + model.part("lag") @ previous
         + model.part("impact") @ shocks
     )
-    belief_error = stacked(moving_average(space, space.beliefs, terms), lags)[: len(current)] - expected(
-        current
-    )
+    belief_error = stacked(moving_average(space, space.beliefs, terms), lags)[: len(current)] - expected(current)
     return max(np.abs(residual).max(), np.abs(belief_error).max())
 
 

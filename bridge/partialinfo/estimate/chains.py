@@ -122,9 +122,7 @@ def open_chains(path: Path) -> Chains:
             f"{FORMAT_VERSION}). Upgrade partialinfo.",
         )
         run = json.loads(_text(file.attrs["run"]))
-        run |= {
-            name: np.array(run[name], dtype=float) for name in ("acceptance_rates", "scale", "covariance")
-        }
+        run |= {name: np.array(run[name], dtype=float) for name in ("acceptance_rates", "scale", "covariance")}
         run["names"] = tuple(run["names"])
         return Chains(**run, path=path, run_id=_text(file.attrs["run_id"]))
 

@@ -53,9 +53,7 @@ class ClusterWorkers(ParallelWorkers):
                 "Install the same version of partialinfo on every worker."
             ) from error
         except Exception as error:
-            if self._client.status == "running" and not isinstance(
-                error, KilledWorker | CancelledError | OSError
-            ):
+            if self._client.status == "running" and not isinstance(error, KilledWorker | CancelledError | OSError):
                 raise
             raise self._failure(str(error) or "the connection was lost") from error
 

@@ -132,6 +132,4 @@ def curvature_from(
     covariance = factor @ factor.T
     log_determinant = np.log(roots).sum() + 2 * np.log(scale).sum()
     laplace = log_density + (size * math.log(2 * math.pi) - log_determinant) / 2
-    return Curvature(
-        covariance, np.sqrt(np.diag(covariance)), repaired, math.nan if repaired else float(laplace)
-    )
+    return Curvature(covariance, np.sqrt(np.diag(covariance)), repaired, math.nan if repaired else float(laplace))

@@ -187,7 +187,5 @@ def simplex_round(cost: Cost, point: Vector, smallest_root: float, tolerance: fl
         "xatol": math.inf,
         "adaptive": size > 2,
     }
-    found = minimize(
-        lambda offset: cost(placed(offset)), np.zeros(size), method="Nelder-Mead", options=options
-    )
+    found = minimize(lambda offset: cost(placed(offset)), np.zeros(size), method="Nelder-Mead", options=options)
     return Round(placed(found.x), float(found.fun), max(int(found.nit), 1), 0.0)

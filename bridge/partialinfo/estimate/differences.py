@@ -65,9 +65,7 @@ def difference(function: Function, point: Vector, value: float, step: Vector) ->
     return Difference(step, 3 * ahead - 1.5 * second + third / 3, 4 * second - 5 * ahead - third, True)
 
 
-def adapted_difference(
-    function: Function, point: Vector, value: float, step: Vector, bend: float
-) -> Difference:
+def adapted_difference(function: Function, point: Vector, value: float, step: Vector, bend: float) -> Difference:
     """Rescale `step` until the second difference is about `bend`. NaN if there is no room at all."""
     bend = max(bend, 1e-11 * abs(value))
     found = Difference(step, math.nan, math.nan, True)
@@ -94,9 +92,7 @@ def first_steps(point: Vector) -> Matrix:
     return np.diag(1e-4 * np.maximum(np.abs(point), 1e-3))
 
 
-def cross_bends(
-    function: Function, point: Vector, value: float, axes: Sequence[Difference], row: int
-) -> Vector:
+def cross_bends(function: Function, point: Vector, value: float, axes: Sequence[Difference], row: int) -> Vector:
     """Return u'Hv for u = axes[row] and each earlier v, from 2 u'Hv = (u+v)'H(u+v) - u'Hu - v'Hv."""
     bends = np.full(row, np.nan)
     for column, other in enumerate(axes[:row]):

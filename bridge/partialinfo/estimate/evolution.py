@@ -33,9 +33,7 @@ class _Normals:
         return self._generator.standard_normal(shape)
 
 
-def begin_evolution(
-    origin: Vector, spread: Vector, generations: int, generator: np.random.Generator
-) -> Evolution:
+def begin_evolution(origin: Vector, spread: Vector, generations: int, generator: np.random.Generator) -> Evolution:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # cma complains if matplotlib is missing.
         import cma
@@ -60,9 +58,7 @@ def _reflected(values: Matrix, lower: Vector, upper: Vector) -> Matrix:
     return values
 
 
-def evolve(
-    cost: Cost, evolution: Evolution, best: Vector, best_cost: float
-) -> tuple[Evolution | None, Vector, float]:
+def evolve(cost: Cost, evolution: Evolution, best: Vector, best_cost: float) -> tuple[Evolution | None, Vector, float]:
     """Return the strategy (None once it has finished), the best point so far and its cost."""
     strategy = copy.deepcopy(evolution.strategy)
     for _ in range(max(1, EVALUATIONS_PER_ROUND // strategy.popsize)):

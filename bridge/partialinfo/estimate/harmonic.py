@@ -84,9 +84,7 @@ def modified_harmonic_mean(chains: Chains, first: int, moments: list[Moments]) -
     measures, size = np.hstack(own), len(chains.names)
     for widening in WIDENINGS:
         estimates, influence = _estimates(measures, size, widening)
-        if math.isfinite(estimates[0]) and abs(estimates[-1] - estimates[0]) <= AGREEMENT * abs(
-            estimates[-1]
-        ):
+        if math.isfinite(estimates[0]) and abs(estimates[-1] - estimates[0]) <= AGREEMENT * abs(estimates[-1]):
             break
     else:
         widening = 1.0

@@ -48,10 +48,7 @@ class Journal:
             size = writer.tell()
             while len(header := file.read(_HEADER.size)) == _HEADER.size:
                 length, checksum = _HEADER.unpack(header)
-                if (
-                    not 0 < length <= size - file.tell()
-                    or zlib.crc32(content := file.read(length)) != checksum
-                ):
+                if not 0 < length <= size - file.tell() or zlib.crc32(content := file.read(length)) != checksum:
                     break
                 intact = file.tell()
                 record = io.BytesIO(content)

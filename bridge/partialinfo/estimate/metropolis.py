@@ -103,17 +103,9 @@ def sample_metropolis(
         checkpoint = Checkpoint(store, fingerprint, identity)
         plan = stored = checkpoint.resume(insist=settings.recover)
         if plan is None:
-            plan = (
-                plan_extension(earlier)
-                if earlier
-                else plan_new_run(workers, mode, covariance, settings, report)
-            )
+            plan = plan_extension(earlier) if earlier else plan_new_run(workers, mode, covariance, settings, report)
             checkpoint.save(plan)
-        elif (
-            not earlier
-            and covariance is not None
-            and not np.array_equal(covariance, plan["given_covariance"])
-        ):
+        elif not earlier and covariance is not None and not np.array_equal(covariance, plan["given_covariance"]):
             warn(
                 "The interrupted run goes on with its own proposal covariance, which differs from the "
                 f"present one. To start afresh instead, delete {checkpoint.folder}."
@@ -127,8 +119,7 @@ def sample_metropolis(
             report(f"Resuming the interrupted run after {progress.draws:,} draws.")
         _finish_chains(workers, progress, journals, report)
         slabs = [
-            joined(earlier.slabs(chain) if earlier else (), journal.slabs())
-            for chain, journal in enumerate(journals)
+            joined(earlier.slabs(chain) if earlier else (), journal.slabs()) for chain, journal in enumerate(journals)
         ]
         chains = write_chains(store, _describe(density, fingerprint, progress, earlier), slabs)
         checkpoint.discard()

@@ -30,9 +30,7 @@ def chains_to_extend(store: Path, fingerprint: str, density: Density, settings: 
         f"{store} holds particles of sequential Monte Carlo, which cannot be extended. Start new chains.",
     )
     if earlier.chains != settings.chains:
-        warn(
-            f"Using the {earlier.chains} chains stored in {store}, although {settings.chains} were asked for."
-        )
+        warn(f"Using the {earlier.chains} chains stored in {store}, although {settings.chains} were asked for.")
     return earlier
 
 
@@ -51,9 +49,7 @@ def walkers_of(plan: dict[str, Any], density: Density, settings: MetropolisSetti
             first,
             first + settings.draws,
         )
-        for chain, (values, log_posterior) in enumerate(
-            zip(plan["values"], plan["log_posterior"], strict=True)
-        )
+        for chain, (values, log_posterior) in enumerate(zip(plan["values"], plan["log_posterior"], strict=True))
     ]
 
 

@@ -58,8 +58,7 @@ class MetropolisSettings:
             "The proposal's scale must be positive.",
         )
         require(
-            self.start_scale is None
-            or np.all(np.isfinite(self.start_scale) & np.greater_equal(self.start_scale, 0)),
+            self.start_scale is None or np.all(np.isfinite(self.start_scale) & np.greater_equal(self.start_scale, 0)),
             "The scale of the starting points must not be negative.",
         )
 
@@ -93,8 +92,7 @@ def starting_points(
     points = [np.array(mode, dtype=float)]
     require(
         points[0].shape == (size,) and math.isfinite(cost(points[0])),
-        "The chains cannot start at the given mode: it is out of bounds or has no solution. "
-        "Search for the mode again.",
+        "The chains cannot start at the given mode: it is out of bounds or has no solution. Search for the mode again.",
     )
     scale = 2 * proposal.scale if settings.start_scale is None else _per_parameter(settings.start_scale, size)
     factor = proposal._replace(scale=scale).factor()

@@ -106,9 +106,7 @@ def _warn_about(names: tuple[str, ...], cost: Cost, best: _Search) -> tuple[str,
     on_cliff = np.array(blocked_axes(cost, best.values, axes))
     room = np.minimum(best.values - cost.lower, cost.upper - best.values)
     # A flat parameter takes steps so long that they reach a bound from anywhere.
-    near = room <= np.maximum(
-        np.diag(steps), [abs(axis.step.sum()) * (abs(axis.slope) > 1e-8) for axis in axes]
-    )
+    near = room <= np.maximum(np.diag(steps), [abs(axis.step.sum()) * (abs(axis.slope) > 1e-8) for axis in axes])
     on_bound = np.array([axis.one_sided for axis in axes]) & ~on_cliff & near
     caveat = "Standard errors and the Laplace density assume an interior mode, so do not rely on them."
     if on_bound.any():
@@ -165,9 +163,7 @@ def find_mode(
     searches = []
     for index in range(starts):
         generator = generator_for(seed, Stream.SEARCH_START, index)
-        point = (
-            extra_start(density, cost, start, None if has_prior else spread, generator) if index else start
-        )
+        point = extra_start(density, cost, start, None if has_prior else spread, generator) if index else start
         if point is None:
             continue
         if method == "cmaes" and spread is not None:

@@ -79,10 +79,7 @@ def _differential(
     values: Matrix, shapes: _Shapes, scale: float, generator: np.random.Generator
 ) -> tuple[Matrix, Vector]:
     """A symmetric step along the difference of two particles of other groups."""
-    pairs = [
-        rows[generator.integers(len(rows), size=(2, len(values) // len(shapes.others)))]
-        for rows in shapes.others
-    ]
+    pairs = [rows[generator.integers(len(rows), size=(2, len(values) // len(shapes.others)))] for rows in shapes.others]
     first, second = np.concatenate(pairs, axis=1)
     lengths = np.where(generator.random((len(values), 1)) < SHARE_OF_LEAPS, 1.0, scale / np.sqrt(2))
     return values + lengths * (first - second), np.zeros(len(values))
@@ -130,9 +127,7 @@ def mutate(
         failures += failed
         rates.append(float(accepted.mean()))
         # The floor keeps a kernel alive when it is rejected for reasons other than its scale.
-        scales[kernel] = np.clip(
-            scales[kernel] * scale_correction(rates[-1], target) ** 0.5, 1e-4, (1.0, 3.0)[kernel]
-        )
+        scales[kernel] = np.clip(scales[kernel] * scale_correction(rates[-1], target) ** 0.5, 1e-4, (1.0, 3.0)[kernel])
         on_move(len(rates))
         if len(rates) % MOVES_PER_CHECK == 0:
             correlations = np.mean(origin * _ranks(particles), axis=1)

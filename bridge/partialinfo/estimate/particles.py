@@ -35,9 +35,7 @@ def evaluated(workers: Workers, points: Matrix) -> tuple[Particles, Indices]:
     log_prior, log_likelihood, causes = np.concatenate(workers.map(_evaluate_rows, batches)).T
     solved = (causes == 0) & np.isfinite(log_prior) & np.isfinite(log_likelihood)
     failures = np.bincount(causes[~solved].astype(np.int64), minlength=len(workers.density.causes))
-    particles = Particles(
-        points, np.where(solved, log_prior, -np.inf), np.where(solved, log_likelihood, -np.inf)
-    )
+    particles = Particles(points, np.where(solved, log_prior, -np.inf), np.where(solved, log_likelihood, -np.inf))
     return particles, failures
 
 

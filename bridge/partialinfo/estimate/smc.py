@@ -158,8 +158,7 @@ def _describe(density: Density, fingerprint: str, particles: Particles, state: _
 
 def _warn_about(state: _Tempering, error: float) -> None:
     findings = {
-        f"its groups of particles disagree, giving an error of {error:.2g} (use more particles)": error
-        > LARGEST_ERROR,
+        f"its groups of particles disagree, giving an error of {error:.2g} (use more particles)": error > LARGEST_ERROR,
         f"one stage kept only {state.smallest_share:.2%} effective particles (use more steps, or the "
         "adaptive schedule)": state.smallest_share < SMALLEST_EFFECTIVE_SHARE,
         f"{state.unmixed_stages} of {state.stage} stages ended before the particles had mixed (allow more "
@@ -172,9 +171,7 @@ def _warn_about(state: _Tempering, error: float) -> None:
         )
 
 
-def sample_smc(
-    workers: Workers, settings: SmcSettings, store: Path, fingerprint: str, report: Report
-) -> Chains:
+def sample_smc(workers: Workers, settings: SmcSettings, store: Path, fingerprint: str, report: Report) -> Chains:
     """Write equally weighted posterior particles to `store`, resuming an interrupted run if there is one.
 
     Prior draws without a solution count as a likelihood of 0: the prior is not renormalised.
@@ -201,12 +198,8 @@ def sample_smc(
             checkpoint.save(particles._asdict() | state._asdict())
         run = _describe(density, fingerprint, particles, state)
         # Resampling leaves relatives side by side; shuffled, any slice of the file is a fair sample.
-        particles = particles.take(
-            generator_for(settings.seed, Stream.PARTICLE_STAGE, 0).permutation(run.draws)
-        )
-        chains = write_chains(
-            store, run, [[(particles.values, particles.log_prior + particles.log_likelihood)]]
-        )
+        particles = particles.take(generator_for(settings.seed, Stream.PARTICLE_STAGE, 0).permutation(run.draws))
+        chains = write_chains(store, run, [[(particles.values, particles.log_prior + particles.log_likelihood)]])
         checkpoint.discard()
     _warn_about(state, chains.log_marginal_density_error or 0.0)
     return chains

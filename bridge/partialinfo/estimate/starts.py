@@ -16,9 +16,7 @@ CANDIDATES = 500
 
 def inner_bounds(lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
     """Move the bounds in by a rounding error, since a prior's support may exclude its ends."""
-    margins = [
-        1e-13 * np.maximum(np.abs(np.nan_to_num(bound, posinf=0, neginf=0)), 1) for bound in (lower, upper)
-    ]
+    margins = [1e-13 * np.maximum(np.abs(np.nan_to_num(bound, posinf=0, neginf=0)), 1) for bound in (lower, upper)]
     return lower + margins[0], upper - margins[1]
 
 
@@ -60,9 +58,7 @@ def extra_start(
         candidates = density.draw_prior(generator, CANDIDATES)
     else:
         reach = 3 * spread * np.geomspace(1, 1e-3, CANDIDATES)[:, None]
-        candidates = generator.uniform(
-            np.maximum(start - reach, cost.lower), np.minimum(start + reach, cost.upper)
-        )
+        candidates = generator.uniform(np.maximum(start - reach, cost.lower), np.minimum(start + reach, cost.upper))
     return next((point for point in candidates if math.isfinite(cost(point))), None)
 
 

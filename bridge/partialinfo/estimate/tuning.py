@@ -60,9 +60,7 @@ def tune_proposal(
     progress = occasionally(report)
     for turn in range(ROUNDS):
         walkers = [
-            walker._replace(
-                stream=Stream.TUNING, proposal=proposal, position=turn * length, stop=(turn + 1) * length
-            )
+            walker._replace(stream=Stream.TUNING, proposal=proposal, position=turn * length, stop=(turn + 1) * length)
             for walker in walkers
         ]
         history.append(_advance(workers, walkers))
@@ -72,9 +70,7 @@ def tune_proposal(
         if covariance and turn in COVARIANCE_ROUNDS:
             proposal = _reshaped(proposal, history[len(history) // 2 :], target)
         progress(f"Tuning the proposal: {(turn + 1) / ROUNDS:.0%}, acceptance rate {rate:.2f}")
-    rate = sum(accepted for _, accepted in history[-SETTLING_ROUNDS:]) / (
-        SETTLING_ROUNDS * length * len(walkers)
-    )
+    rate = sum(accepted for _, accepted in history[-SETTLING_ROUNDS:]) / (SETTLING_ROUNDS * length * len(walkers))
     if abs(rate - target) > MISSED_TARGET:
         warn(
             f"Tuning ended with an acceptance rate of {rate:.2f}, not {target:.2f}. "
@@ -92,6 +88,4 @@ def _reshaped(proposal: Proposal, recent: list[tuple[Moments, int]], target: flo
     independent = sum(accepted for _, accepted in recent) / size
     weight = independent / (independent + 10 * size)
     seen = pooled(moments for moments, _ in recent).covariance
-    return proposal._replace(
-        scale=np.full(size, ideal_scale), covariance=weight * seen + (1 - weight) * implied
-    )
+    return proposal._replace(scale=np.full(size, ideal_scale), covariance=weight * seen + (1 - weight) * implied)

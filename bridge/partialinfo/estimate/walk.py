@@ -113,9 +113,7 @@ def walk(evaluate: Evaluate, walker: Walker) -> Stretch:
     return Stretch(np.array(points), np.array(log_posterior), stays, np.array(failures))
 
 
-def by_cause(
-    causes: Sequence[str], failures: Indices, earlier: dict[str, int] | None = None
-) -> dict[str, int]:
+def by_cause(causes: Sequence[str], failures: Indices, earlier: dict[str, int] | None = None) -> dict[str, int]:
     """Name the nonzero counts of `failures`, and add them to `earlier`."""
     counts = dict(earlier or {})
     for cause, count in zip((NOT_FINITE, *causes[1:]), failures.tolist(), strict=True):

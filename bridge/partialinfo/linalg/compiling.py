@@ -32,7 +32,7 @@ def loops_for(wrapper: Callable[..., Any]) -> Callable[[Function], Function]:
     """
 
     def register(loops: Function) -> Function:
-        options = {**_OPTIONS, "fastmath": _VECTOR_MATH}
+        options: Any = {**_OPTIONS, "fastmath": _VECTOR_MATH}
         overload(wrapper, jit_options=options, strict=False)(lambda *_: loops)
         return loops
 
@@ -94,3 +94,12 @@ def cache_folder() -> Path | None:
         if os.access(folder, os.W_OK) and (chosen or user in (None, root.stat().st_uid)):
             return folder
     return None
+
+
+def announce_compilation(report: Callable[[str], None]) -> None:
+    """Explain the wait if no kernel has been compiled on this machine yet."""
+    folder = cache_folder()
+    if folder is None:
+        report("Compiling the kernels. To do so only once, set PARTIALINFO_CACHE to a writable folder.")
+    elif not any(folder.rglob("*.nbc")):
+        report("Compiling the kernels, once for this machine: about half a minute.")

@@ -140,7 +140,7 @@ def _largest(matrix: Matrix) -> float:
     top = 0
     for i in range(bits.size):
         top = max(top, bits[i] & 0x7FFFFFFFFFFFFFFF)
-    return np.int64(min(top, 0x7FF0000000000000)).view(np.float64)  # type: ignore[return-value]
+    return np.int64(min(top, 0x7FF0000000000000)).view(np.float64)
 
 
 def dot(left: Vector, right: Vector) -> float:

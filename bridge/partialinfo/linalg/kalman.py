@@ -55,9 +55,7 @@ def kalman_filter(process: Process, data: Matrix, keep: bool) -> Filtered:
     mean, variance, diffuse = zeros(1, size), times(process.first, 1.0), times(process.diffuse, 1.0)
     negligible = (1e-8 * largest(diffuse)) ** 2
     for t in range(periods):
-        floor = _NO_VARIANCE * max(
-            1e-4, largest(block(variance, states, states + count, states, states + count))
-        )
+        floor = _NO_VARIANCE * max(1e-4, largest(block(variance, states, states + count, states, states + count)))
         for i in range(count):
             if np.isnan(data[t, i]):
                 continue

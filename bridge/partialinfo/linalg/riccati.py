@@ -150,8 +150,6 @@ def _converge(motion: Matrix, signals: Matrix, start: Matrix) -> Matrix:
         if largest(future) < 1e-9 or largest(variance) == np.inf:
             break
         # A change may take as many periods as there are states to reach the signals.
-        if horizon > 2 * len(start) and _is_fixed(
-            added, signals, variance, horizon * min(noise_floor, 1e-13)
-        ):
+        if horizon > 2 * len(start) and _is_fixed(added, signals, variance, horizon * min(noise_floor, 1e-13)):
             break
     return times(plus(variance, transposed(variance), 1.0), 0.5)

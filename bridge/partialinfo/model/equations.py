@@ -51,7 +51,8 @@ def find_steady_state(equations: Equations, wanted: Matrix) -> tuple[int, Matrix
         share = min(1.0, reached + step)
         trial = times(inputs, 1.0)
         for i in range(equations.parameters):
-            trial[0, i] = wanted[0, i] + (1.0 - share) * (equations.origin[0, i] - wanted[0, i])
+            if wanted[0, i] != equations.origin[0, i]:
+                trial[0, i] = wanted[0, i] + (1.0 - share) * (equations.origin[0, i] - wanted[0, i])
         found, trial = _newton(equations, trial)
         if found and share == 1.0:
             return causes.SOLVED, trial

@@ -102,9 +102,7 @@ class FunctionFamily:
     def around(cls, build: Callable[[Vector], LinearModel | None], start: Vector) -> "FunctionFamily":
         model = build(start)
         if not isinstance(model, LinearModel):
-            raise PartialInfoError(
-                "At the starting values the function must return a model from `linear_model`."
-            )
+            raise PartialInfoError("At the starting values the function must return the model's matrices.")
         # A coefficient that is zero at the start may not stay so.
         every = np.arange(len(model.variables))
         return cls(replace(model, states=every, forward=every), build)
@@ -113,7 +111,7 @@ class FunctionFamily:
         model, first = self.build(values), self.template
         if model is None:
             return _failure(causes.NO_STEADY_STATE, np.zeros((1, 0)))
-        for field in ("variables", "shocks", "observed", "errors", "agents_observe", "agents_know"):
+        for field in ("variables", "shocks", "observed", "errors"):
             if getattr(model, field) != getattr(first, field):
                 raise PartialInfoError(f"The model's `{field}` changed with the parameters. Keep them fixed.")
         return point_of(model)
@@ -163,9 +161,7 @@ def linearise(equations: Equations, recipe: Recipe, values: Vector) -> Point:
 
 @kernel
 def _failure(cause: int, inputs: Matrix) -> Point:
-    return Point(
-        cause + 0, inputs, inputs, inputs, inputs, inputs, inputs
-    )  # + 0: one integer type when compiled
+    return Point(cause + 0, inputs, inputs, inputs, inputs, inputs, inputs)  # + 0: one integer type when compiled
 
 
 @kernel
@@ -189,9 +185,7 @@ def _place_values(origin: Matrix, recipe: Recipe, values: Vector) -> tuple[Matri
 
 
 @kernel
-def _assemble(
-    equations: Equations, recipe: Recipe, inputs: Matrix, jacobian: Matrix, factor: Matrix
-) -> Point:
+def _assemble(equations: Equations, recipe: Recipe, inputs: Matrix, jacobian: Matrix, factor: Matrix) -> Point:
     levels = inputs[0, equations.parameters : equations.parameters + equations.variables]
     cause, steady_state = in_logs(jacobian, levels, recipe.logged)
     actual = times(jacobian, 1.0) if len(recipe.estimates) > 0 else jacobian

@@ -68,6 +68,11 @@ class LinearModel:
         """The observables that have a column of measurement error: all of them or none."""
         return self.observed[: len(self.covariance) - len(self.shocks)]
 
+    @property
+    def disturbances(self) -> tuple[str, ...]:
+        """A name for each row of `covariance`."""
+        return self.shocks + tuple(f"{name}_error" for name in self.errors)
+
     def part(self, name: str, *, actual: bool = False) -> Matrix:
         """One of "lag", "now", "lead" and "impact"."""
         size, which = len(self.variables), ("lag", "now", "lead", "impact").index(name)
@@ -108,9 +113,7 @@ def linear_model(
         name: np.zeros((size, size)) if value is None else _matrix(value, name, (size, size))
         for name, value in named.items()
     }
-    actual = np.hstack(
-        [square["lag"], square["now"], square["lead"], _matrix(impact, "impact", (size, count))]
-    )
+    actual = np.hstack([square["lag"], square["now"], square["lead"], _matrix(impact, "impact", (size, count))])
     jacobian = actual.copy()
     jacobian[:, size : 2 * size] += square["estimate"]
     covariance = np.eye(count)

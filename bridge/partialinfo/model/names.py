@@ -26,11 +26,7 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     nearest = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1)
     if nearest:
         return f"Did you mean '{by_lower_case[nearest[0]]}'?"
-    return (
-        f"The choices are {listing(list(by_lower_case.values()), 20)}."
-        if by_lower_case
-        else "There are none."
-    )
+    return f"The choices are {listing(list(by_lower_case.values()), 20)}." if by_lower_case else "There are none."
 
 
 def listing(names: Sequence[str], most: int = 8) -> str:

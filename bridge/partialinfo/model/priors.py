@@ -62,9 +62,7 @@ class Prior:
                 return -math.lgamma(a) - a * math.log(b)
             case "weibull":
                 return math.log(a) - a * math.log(b)
-        return (
-            b / 2 * math.log(a / 2) - math.lgamma(b / 2) + (math.log(2) if self.shape == "inv_gamma" else 0)
-        )
+        return b / 2 * math.log(a / 2) - math.lgamma(b / 2) + (math.log(2) if self.shape == "inv_gamma" else 0)
 
 
 def prior(shape: str, mean: float, sd: float, low: float | None = None, high: float | None = None) -> Prior:
@@ -113,9 +111,7 @@ def prior(shape: str, mean: float, sd: float, low: float | None = None, high: fl
 
     freedom = 2.0
     if math.isfinite(sd):
-        freedom = brentq(
-            lambda nu: math.log(2 / (nu - 2)) - 2 * log_mean(nu) - ratio, 2 + 1e-14, 1e7, xtol=1e-15
-        )
+        freedom = brentq(lambda nu: math.log(2 / (nu - 2)) - 2 * log_mean(nu) - ratio, 2 + 1e-14, 1e7, xtol=1e-15)
     return Prior(shape, 2 * excess**2 * math.exp(-2 * log_mean(freedom)), freedom, start)
 
 
@@ -130,9 +126,7 @@ def log_prior(table: Matrix, values: Vector) -> float:
     total = 0.0
     for i in range(values.size):
         shape, a, b, x = table[i, 0], table[i, 1], table[i, 2], values[i] - table[i, 3]
-        if not table[i, 6] <= values[i] <= table[i, 7] or (
-            shape > 0 and not table[i, 3] <= values[i] <= table[i, 4]
-        ):
+        if not table[i, 6] <= values[i] <= table[i, 7] or (shape > 0 and not table[i, 3] <= values[i] <= table[i, 4]):
             return -np.inf
         total += table[i, 5]
         if shape == 1:

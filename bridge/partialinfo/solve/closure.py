@@ -49,9 +49,7 @@ def close(model: LinearModel, actual: Matrix, factor: Matrix, layout: Layout) ->
     surprise = particular + free @ shift
     candidates = leading_names(np.linalg.norm(free, axis=1), model.variables)
     naming = f"name in agents_know {free.shape[1]} of these as known to agents: {candidates}"
-    if np.sum(strengths > 1e-8) < free.shape[1] or (
-        model.agents_know and np.abs(conditions @ surprise).max() > 1e-8
-    ):
+    if np.sum(strengths > 1e-8) < free.shape[1] or (model.agents_know and np.abs(conditions @ surprise).max() > 1e-8):
         source = "agents_know" if model.agents_know else "stock Dynare's closure"
         return Closure(
             None,

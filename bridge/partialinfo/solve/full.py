@@ -34,9 +34,7 @@ def known_response(model: LinearModel, factor: Matrix, layout: Layout, radius: f
     counts = f"The model has {stable} stable roots, and needs {needed}, one for each lagged variable."
     remedy = "Check the parameter values and the timing of each variable; what agents observe plays no part."
     if verdict == saddle.TOO_MANY_STABLE:
-        raise PartialInfoError(
-            f"Blanchard-Kahn conditions are not satisfied: indeterminacy. {counts} {remedy}"
-        )
+        raise PartialInfoError(f"Blanchard-Kahn conditions are not satisfied: indeterminacy. {counts} {remedy}")
     if verdict == saddle.TOO_FEW_STABLE and radius < 1 and sizes[needed - 1] < ALLOW_UNIT_ROOTS:
         raise PartialInfoError(
             "The model has a unit root, so the filter cannot start from a stationary distribution. "

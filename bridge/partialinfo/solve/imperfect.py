@@ -29,6 +29,7 @@ class Responses(NamedTuple):
     known: Matrix
     surprise: Matrix
     caveats: tuple[str, ...]
+    radius: float
 
 
 def solve_model(model: LinearModel, radius: float = ALLOW_UNIT_ROOTS) -> StateSpace:
@@ -36,14 +37,12 @@ def solve_model(model: LinearModel, radius: float = ALLOW_UNIT_ROOTS) -> StateSp
     return state_space(responses(model, radius))
 
 
-def responses(
-    model: LinearModel, radius: float = ALLOW_UNIT_ROOTS, layout: Layout | None = None
-) -> Responses:
+def responses(model: LinearModel, radius: float = ALLOW_UNIT_ROOTS, layout: Layout | None = None) -> Responses:
     layout = layout or lay_out(model, radius)
     factor = lower_factor(model.covariance)[0]
     known = known_response(model, factor, layout, radius)
     if layout.information == PERFECT:
-        return Responses(model, layout, factor, known, known, ())
+        return Responses(model, layout, factor, known, known, (), radius)
     cause, surprise = plain(surprise_response)(model.actual, factor, layout)
     if cause == causes.SOLVED:
         if model.agents_know:
@@ -51,15 +50,15 @@ def responses(
                 "agents_know selects among several solutions, but this model has only one, as its matrix on "
                 "current variables is regular. Remove it; to change what agents see, use agents_observe."
             )
-        return Responses(model, layout, factor, known, surprise, ())
+        return Responses(model, layout, factor, known, surprise, (), radius)
     closure = close(model, model.actual, factor, layout)
     if closure.surprise is None:
         raise PartialInfoError(closure.message)
-    return Responses(model, layout, factor, known, closure.surprise, (closure.message,))
+    return Responses(model, layout, factor, known, closure.surprise, (closure.message,), radius)
 
 
 def state_space(parts: Responses, *, warn: bool = True) -> StateSpace:
-    model, layout, factor, known, surprise, caveats = parts
+    model, layout, factor, known, surprise, caveats, _ = parts
     measured = measure(layout.data, known, factor)
     if layout.information == PERFECT:
         state, beliefs, variables = known[layout.states], known, known

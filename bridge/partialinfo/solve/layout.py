@@ -51,9 +51,7 @@ def _typical_sizes(model: LinearModel, balanced: Vector, deviations: Vector) -> 
         if sizes.all() or not still.any():
             break
     moving = sizes > 0
-    return np.where(
-        moving, sizes, balanced * (np.median((sizes / balanced)[moving]) if moving.any() else 1.0)
-    )
+    return np.where(moving, sizes, balanced * (np.median((sizes / balanced)[moving]) if moving.any() else 1.0))
 
 
 def _layout(model: LinearModel, units: Vector, anchor: Matrix) -> Layout:

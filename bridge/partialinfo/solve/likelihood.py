@@ -1,49 +1,28 @@
 """The likelihood of a family of models: equations (24)-(26) of Levine, Pearlman and Yang (2020)."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from partialinfo.arrays import Indices, Matrix, Vector
+from partialinfo.arrays import Matrix, Vector
 from partialinfo.errors import PartialInfoError
 from partialinfo.linalg import saddle
 from partialinfo.linalg.compiling import Runner, compiled, kernel, plain
-from partialinfo.linalg.dense import columns, zeros
+from partialinfo.linalg.dense import columns
 from partialinfo.linalg.doubling import stationary_covariance
 from partialinfo.linalg.kalman import kalman_filter
 from partialinfo.linalg.riccati import steady_filter
 from partialinfo.linalg.steady_likelihood import steady_likelihood
 from partialinfo.model import causes
 from partialinfo.model.family import Family, Point, model_at
-from partialinfo.model.names import leading_names, positions
+from partialinfo.model.names import leading_names
 from partialinfo.solve.closure import close
-from partialinfo.solve.full import ALLOW_UNIT_ROOTS, CAUSE_OF_VERDICT, STATIONARY_ONLY
+from partialinfo.solve.full import CAUSE_OF_VERDICT
 from partialinfo.solve.imperfect import Responses, responses, state_space
 from partialinfo.solve.kernels import PERFECT, Layout, Motion, data_motion, saddle_of, surprise_response
 from partialinfo.solve.layout import lay_out
+from partialinfo.solve.observations import Observations, deviations
 from partialinfo.solve.starts import STATIONARY, Start, process_of
-
-
-class Observations(NamedTuple):
-    values: Matrix
-    """(periods, observed), NaN where missing."""
-    clock: Vector
-    """What multiplies the trend in each period."""
-    columns: Indices
-    """The observed variables' positions."""
-    presample: int
-
-
-@kernel
-def deviations(data: Observations, point: Point, layout: Layout) -> Matrix:
-    """The data less their steady state and trend, in the layout's units."""
-    result = zeros(data.values.shape[0], data.values.shape[1])
-    for t in range(len(result)):
-        for i in range(result.shape[1]):
-            mean = point.steady_state[0, data.columns[i]] + point.trend[0, i] * data.clock[t]
-            result[t, i] = (data.values[t, i] - mean) / layout.data.units[i]
-    return result
 
 
 @kernel
@@ -135,9 +114,15 @@ class Likelihood:
         return cause, known, surprise
 
     def solve(self, values: Vector, run: Runner = plain) -> tuple[Point, Responses]:
-        """The solution at `values` by QZ, or an error that says why there is none."""
+        """The solution at `values`, or an error that says why there is none."""
         point = self.family.point(values, run)
-        return point, responses(model_at(self.family.template, point), self.radius, self.layout)
+        model = model_at(self.family.template, point)
+        if run is compiled:
+            cause, known, surprise = self.respond(point, run)
+            if not cause:
+                surprise = known if self.layout.information == PERFECT else surprise
+                return point, Responses(model, self.layout, point.factor, known, surprise, (), self.radius)
+        return point, responses(model, self.radius, self.layout)
 
     def explain(self, values: Vector, cause: int) -> PartialInfoError:
         """Put into words why the likelihood failed at `values`."""
@@ -153,47 +138,27 @@ class Likelihood:
                 "Agents' errors about an observed variable have a unit root, so the filter cannot start from a "
                 "stationary distribution. Use the option diffuse_filter."
             )
-        return PartialInfoError(
-            f"The likelihood cannot be computed at these values: {causes.DESCRIPTIONS[cause]}."
-        )
+        return PartialInfoError(f"The likelihood cannot be computed at these values: {causes.DESCRIPTIONS[cause]}.")
 
 
 def likelihood_for(
-    family: Family,
-    values: Vector,
-    data: Matrix,
-    *,
-    clock: Vector | None = None,
-    presample: int = 0,
-    start: Start | None = None,
-    radius: float | None = None,
+    family: Family, values: Vector, data: Observations, start: Start, radius: float | None = None
 ) -> Likelihood:
-    """Prepare the likelihood of `data`, (periods, observed). The model must be solvable at `values`."""
-    start = start or Start()
-    radius = radius or (STATIONARY_ONLY if start.kind == STATIONARY else ALLOW_UNIT_ROOTS)
+    """Prepare the likelihood. The model must be solvable at `values`, which fix its units."""
+    radius = radius or start.radius
     model = model_at(family.template, family.point(values, plain))
-    if not model.observed:
-        raise PartialInfoError("The likelihood needs observed variables. Declare them with varobs.")
-    if not 0 <= presample < len(data):
-        raise PartialInfoError(f"presample={presample} leaves none of the {len(data)} periods. Lower it.")
     layout = lay_out(model, radius)
-    present = ~np.isnan(data)
-    observations = Observations(
-        values=np.array(data, dtype=float, order="C"),
-        clock=np.zeros(len(data)) if clock is None else np.array(clock, dtype=float),
-        columns=positions(model.observed, model.variables, "observed variable"),
-        presample=int(presample),
-    )
+    present = ~np.isnan(data.values)
     return Likelihood(
         family=family,
-        data=observations,
+        data=data,
         start=start,
         radius=float(radius),
         layout=layout,
         needs_closure=bool(responses(model, radius, layout).caveats),
         most_observed=int(present.sum(axis=1).max()),
         quick=bool(present.all()) and start.kind == STATIONARY,
-        log_units=float(present[presample:].sum(axis=0) @ np.log(layout.data.units)),
+        log_units=float(present[data.presample :].sum(axis=0) @ np.log(layout.data.units)),
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from partialinfo.arrays import Matrix
 from partialinfo.linalg.kalman import Process
 from partialinfo.linalg.unit_roots import long_run
+from partialinfo.solve.full import ALLOW_UNIT_ROOTS, STATIONARY_ONLY
 from partialinfo.solve.kernels import Layout, Motion
 
 STATIONARY, WIDE, DIFFUSE = 1, 2, 3
@@ -16,6 +17,11 @@ class Start(NamedTuple):
     kind: int = STATIONARY
     width: float = 10.0
     """Under WIDE, the variance of agents' estimate of each variable in the first period."""
+
+    @property
+    def radius(self) -> float:
+        """The modulus below which a root of the model counts as stable."""
+        return STATIONARY_ONLY if self.kind == STATIONARY else ALLOW_UNIT_ROOTS
 
 
 def process_of(
@@ -55,5 +61,5 @@ def process_of(
     diffuse = transition @ np.hstack([unknown, drifting])
     # The likelihood's constant depends on this normalisation, which is Dynare's.
     units = np.resize(layout.units[layout.states], size)
-    lengths = np.linalg.qr(units[:, None] * diffuse[:size], mode="r")
+    lengths = np.linalg.qr(units[:, None] * diffuse[:size]).R
     return Process(transition, noise, every @ prior @ every.T, np.linalg.solve(lengths.T, diffuse.T))

@@ -97,9 +97,7 @@ def test_files_that_octave_saves(tmp_path):
     script = "y = [1.5 NA 3]; c = int32([4; 5; 6]); INIT__ = '1965Q3'; save -v4 vectors-v4.mat y INIT__;"
     script += "s.y = 9; s.k = {1, 'c'}; r = 1:3; FREQ__ = 4; save -binary binary.mat;"
     script += "".join(f"save {form} vectors{form}.mat;" for form in formats)
-    script += (
-        "DATA__ = [double(c) y']; NAMES__ = {'c'; 'y'}; TAGS__ = struct(); OPS__ = cell(2, 1); clear y c;"
-    )
+    script += "DATA__ = [double(c) y']; NAMES__ = {'c'; 'y'}; TAGS__ = struct(); OPS__ = cell(2, 1); clear y c;"
     script += "".join(f"save {form} dseries{form}.mat;" for form in formats)
     subprocess.run(["octave-cli", "--norc", "--eval", script], cwd=tmp_path, check=True, timeout=60)
     for form in formats:

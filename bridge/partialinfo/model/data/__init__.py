@@ -1,6 +1,6 @@
 """Users' data files: find one, read the observables from it, and select the sample."""
 
-from partialinfo.model.data.reading import find_data_file, read_table
+from partialinfo.model.data.reading import find_data_file, read_matrix, read_table
 from partialinfo.model.data.sample import Sample, demean, select_sample
 from partialinfo.model.data.table import Table
 from partialinfo.model.data.variables import table_from_variables
@@ -10,6 +10,7 @@ __all__ = [
     "Table",
     "demean",
     "find_data_file",
+    "read_matrix",
     "read_table",
     "select_sample",
     "table_from_variables",

@@ -26,9 +26,7 @@ class Body(NamedTuple):
 
 def holds_values(row: Row, observed: Sequence[int]) -> bool:
     cells = (row.at(column) for column in observed)
-    return not _is_comment(row) and any(
-        cell != "" and (is_number(cell) or is_missing(cell)) for cell in cells
-    )
+    return not _is_comment(row) and any(cell != "" and (is_number(cell) or is_missing(cell)) for cell in cells)
 
 
 def _is_comment(row: Row) -> bool:
@@ -112,7 +110,5 @@ def check_skipped_rows(grid: Grid, body: Body, width: int, notes: list[str]) -> 
         doubt = doubt or message
         notes.append(f"In {grid.source}, row {row.number} {content}, and was not counted as a period.")
     if blank_lines:
-        notes.append(
-            f"In {grid.source}, blank lines were not counted as periods; the first is row {blank_lines[0]}."
-        )
+        notes.append(f"In {grid.source}, blank lines were not counted as periods; the first is row {blank_lines[0]}.")
     return doubt

@@ -37,9 +37,7 @@ class DateColumn(NamedTuple):
         return labels
 
 
-def find_date_column(
-    columns: Sequence[str], rows: Sequence[Row], observed: Sequence[int]
-) -> DateColumn | None:
+def find_date_column(columns: Sequence[str], rows: Sequence[Row], observed: Sequence[int]) -> DateColumn | None:
     """The best evidence of time among the columns that are not observables. `rows` all hold data."""
     free = {index: heading.lower() for index, heading in enumerate(columns) if index not in observed}
     used = [index for index in free if any(row.at(index) != "" for row in rows)]
@@ -84,9 +82,7 @@ def _counts(rows: Sequence[Row], index: int) -> bool:
     numbers = [int(text) for text in texts if re.fullmatch(r"-?\d{1,7}", text)]
     if 2 * len(numbers) <= len(texts) or (min(numbers) >= 1500 and all(map(is_date, map(str, numbers)))):
         return False
-    return (
-        min(numbers) < 10_000 and 2 * sum(abs(b - a) == 1 for a, b in pairwise(numbers)) >= len(numbers) - 1
-    )
+    return min(numbers) < 10_000 and 2 * sum(abs(b - a) == 1 for a, b in pairwise(numbers)) >= len(numbers) - 1
 
 
 def _year_and_part(free: dict[int, str], columns: Sequence[str], probe: Sequence[Row]) -> list[DateColumn]:

@@ -31,9 +31,7 @@ def table_from_grid(grid: Grid, names: Sequence[str]) -> Table:
     matches = match_names(names, columns, source, "column", notes)
     observed = [column for copies in matches for column in copies]
 
-    valued = [row for row in grid.rows if holds_values(row, observed)] or [
-        row for row in grid.rows if row.filled
-    ]
+    valued = [row for row in grid.rows if holds_values(row, observed)] or [row for row in grid.rows if row.filled]
     dates = find_date_column(columns, valued, observed) if valued else None
     body = split_body(grid, observed, dates, notes)
     grid = grid._replace(rows=body.periods)

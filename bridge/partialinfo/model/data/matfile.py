@@ -84,9 +84,7 @@ def _load_hdf5(content: bytes, wanted: set[str], source: str) -> dict[str, Any]:
         return plain(value) if kind.endswith(("matrix", "scalar")) else None
 
     with h5py.File(io.BytesIO(content), "r") as file:
-        return {
-            name: plain(file[name]) if name.lower() in wanted else None for name in file if name[0] != "#"
-        }
+        return {name: plain(file[name]) if name.lower() in wanted else None for name in file if name[0] != "#"}
 
 
 def _load_octave_text(content: bytes, wanted: set[str], source: str) -> dict[str, Any]:

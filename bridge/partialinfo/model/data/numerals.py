@@ -57,9 +57,7 @@ def _decimal_mark(grid: Grid, column: int, date_columns: Sequence[int], doubtful
     return usual if usual in str(doubtful) else None
 
 
-def read_column(
-    grid: Grid, column: int, name: str, date_columns: Sequence[int], notes: list[str]
-) -> list[float]:
+def read_column(grid: Grid, column: int, name: str, date_columns: Sequence[int], notes: list[str]) -> list[float]:
     """The numbers in one column of a grid that holds only data rows."""
 
     def place(row: Row) -> str:

@@ -4,6 +4,9 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
+from partialinfo.arrays import Matrix
 from partialinfo.errors import PartialInfoError
 from partialinfo.model.data.grid import table_from_grid
 from partialinfo.model.data.matfile import read_variables
@@ -26,9 +29,7 @@ def find_data_file(name: str, folder: Path) -> Path:
             return path
         raise PartialInfoError(f"The data file {path} does not exist. Check the datafile option.")
     try:
-        namesakes = sorted(
-            file for file in path.parent.iterdir() if file.stem == path.name and file.is_file()
-        )
+        namesakes = sorted(file for file in path.parent.iterdir() if file.stem == path.name and file.is_file())
     except (OSError, ValueError):
         namesakes = []
     # Only Dynare's own formats can clash, so that a stray .txt does not break a model that worked.
@@ -56,9 +57,7 @@ def read_table(
     """
     source, suffix = path.name, path.suffix.lower()
     if suffix == ".m":
-        raise PartialInfoError(
-            f"{source} is a script, which only Octave can run. Save the data as .csv or .mat."
-        )
+        raise PartialInfoError(f"{source} is a script, which only Octave can run. Save the data as .csv or .mat.")
     content = _read_bytes(path)
     sheet = None if sheet == "" else sheet
     # Downloads are often text named .xls, or the reverse, so the content decides.
@@ -72,6 +71,14 @@ def read_table(
     if suffix == ".mat":
         return table_from_variables(read_variables(content, [*names, *DSERIES_FIELDS], source), names, source)
     return table_from_grid(read_text(content, names, source), names)
+
+
+def read_matrix(path: Path, name: str) -> Matrix:
+    """Read one numeric variable of a .mat file."""
+    value = read_variables(_read_bytes(path), [name], path.name).get(name)
+    if not (isinstance(value, np.ndarray) and value.dtype.kind in "biuf"):
+        raise PartialInfoError(f"{path} has no numeric matrix named {name}. Save it there under that name.")
+    return np.array(value, dtype=float, ndmin=2)
 
 
 def _read_bytes(path: Path) -> bytes:

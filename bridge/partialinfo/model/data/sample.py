@@ -75,9 +75,7 @@ def _with_initial_date(table: Table, initial: Period) -> Table:
     return replace(table, notes=(*table.notes, note))
 
 
-def _bounds(
-    table: Table, first: int | str | None, last: int | str | None, count: int | None
-) -> tuple[int, int]:
+def _bounds(table: Table, first: int | str | None, last: int | str | None, count: int | None) -> tuple[int, int]:
     first_row = 1 if first is None else _row(table, first, "first_obs")
     last_row = len(table.values) if last is None else _row(table, last, "last_obs")
     if last_row < first_row:
@@ -96,8 +94,7 @@ def _bounds(
         )
     if count > available:
         raise PartialInfoError(
-            f"nobs={count} runs past the end of the data: {span}; {_coverage(table)}. "
-            "Lower nobs or first_obs."
+            f"nobs={count} runs past the end of the data: {span}; {_coverage(table)}. Lower nobs or first_obs."
         )
     return first_row, first_row + int(count) - 1
 

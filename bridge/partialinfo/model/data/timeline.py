@@ -70,9 +70,7 @@ def has_regular_dates(labels: Sequence[Label]) -> bool:
 def read_timeline(labels: Sequence[Label], source: str, column: str) -> Timeline:
     readings = _readings(labels)
     if not readings:
-        return Timeline(
-            None, False, False, f"{quoted(labels[0].text)} in {column} is not a known kind of date"
-        )
+        return Timeline(None, False, False, f"{quoted(labels[0].text)} in {column} is not a known kind of date")
     most = max(len(reading.moments) for reading in readings)
     regular = [reading for reading in readings if len(reading.moments) == most and not reading.breaks()]
     if not regular:
@@ -124,6 +122,5 @@ def _irregular(readings: list[_Reading], labels: Sequence[Label], source: str, c
         remedy = "Put the rows in order, one for each period, with NaN where a period has no data."
     raise PartialInfoError(
         f"{source}: the dates in {column} are not consecutive. {quoted(labels[before].text)} in row "
-        f"{labels[before].row} is followed by {quoted(labels[after].text)} in row {labels[after].row}. "
-        + remedy
+        f"{labels[before].row} is followed by {quoted(labels[after].text)} in row {labels[after].row}. " + remedy
     )

@@ -33,9 +33,7 @@ def table_from_variables(variables: Mapping[str, Any], names: Sequence[str], sou
                 "Give all observables the same periods, with NaN where a value is missing."
             )
     start = _start(variables, source)
-    return Table(
-        source, tuple(names), np.column_stack(series), start, "it sets no INIT__", None, tuple(notes)
-    )
+    return Table(source, tuple(names), np.column_stack(series), start, "it sets no INIT__", None, tuple(notes))
 
 
 def _numbers(value: Any) -> np.ndarray | None:

@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: setup system demo test lint bench test-dynare6
+
+setup: system .venv/installed
+
+system:
+	@PYTHON="$(PYTHON)" scripts/install_dynare.sh
+
+.venv/installed: pyproject.toml | system
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	@touch $@
+
+demo: setup
+	$(BIN)/python examples/new_keynesian/demo.py build/demo
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+test: lint
+	$(BIN)/pytest --quiet --numprocesses=auto --maxprocesses=4
+
+bench: setup
+	$(BIN)/python benchmarks/likelihood.py
+
+test-dynare6:
+	scripts/in_debian.sh trixie make setup pytest-bridge
+
+.PHONY: pytest-bridge
+pytest-bridge: setup
+	$(BIN)/pytest --quiet --numprocesses=auto --maxprocesses=4 tests/dynare

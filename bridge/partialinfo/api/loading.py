@@ -1,0 +1,125 @@
+"""The ways to get a `Model`."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from partialinfo.api.model import Model
+from partialinfo.arrays import Vector
+from partialinfo.dynare.export import read_export
+from partialinfo.dynare.problem import Problem
+from partialinfo.errors import PartialInfoError
+from partialinfo.linalg.compiling import plain
+from partialinfo.model.estimated import Estimated
+from partialinfo.model.family import Family, FunctionFamily
+from partialinfo.model.linear import LinearModel, linear_model
+from partialinfo.model.names import positions
+from partialinfo.model.priors import Prior
+
+
+def load(path: str | os.PathLike[str], *dynare_arguments: str) -> Model:
+    """Load a .mod file, which needs Octave and Dynare, or a file from `partialinfo export`, which does not.
+
+    A .mod file is taken as it stands at its first `estimation`, or else its first `stoch_simul`.
+    Agents observe its `varobs` whether or not it asks for partial information.
+    """
+    path = Path(path)
+    if path.suffix.lower() not in (".mod", ".dyn"):
+        if dynare_arguments:
+            raise PartialInfoError(f"{path} is already exported, so Dynare's arguments have no effect. Leave them out.")
+        return Model(Problem(read_export(path)))
+    with tempfile.TemporaryDirectory() as folder:
+        exported = Path(folder) / "model.h5"
+        # Its own process keeps Octave's side effects out of the caller's.
+        command = [
+            sys.executable,
+            "-P",
+            "-m",
+            "partialinfo",
+            "export",
+            "--out",
+            str(exported),
+            str(path.absolute()),
+        ]
+        done = subprocess.run([*command, *dynare_arguments], capture_output=True, text=True, errors="replace")
+        if done.returncode:
+            raise PartialInfoError(done.stderr.strip().removeprefix("partialinfo: "))
+        return Model(Problem(read_export(exported)))
+
+
+def from_matrices(**matrices: Any) -> Model:
+    """Describe  lead E y(t+1) + now y(t) + estimate E y(t) + lag y(t-1) + impact e(t) = 0.
+
+    `now` and `impact` are required, and `lead`, `lag` and `estimate` are zero if left out. The other
+    keywords are `variables`, `shocks`, `shock_covariance`, `steady_state`, `observed`,
+    `error_covariance`, `agents_observe` and `agents_know`.
+    """
+    model = _built(matrices)
+    return Model(_Function(lambda _: model, {}, _estimated({}, {}, {})))
+
+
+def from_function(
+    build: Callable[[dict[str, float]], Mapping[str, Any] | None],
+    parameters: Mapping[str, float],
+    *,
+    priors: Mapping[str, Prior] | None = None,
+    bounds: Mapping[str, tuple[float, float]] | None = None,
+) -> Model:
+    """`build` maps parameters to the keywords of `from_matrices`, or to None where there is no model.
+
+    The parameters with `priors` are estimated. Without priors, those with `bounds` are estimated by
+    maximum likelihood.
+    """
+
+    def model_at(values: dict[str, float]) -> LinearModel | None:
+        matrices = build(values)
+        return None if matrices is None else _built(matrices)
+
+    values = {name: float(value) for name, value in parameters.items()}
+    return Model(_Function(model_at, values, _estimated(values, priors or {}, bounds or {})))
+
+
+def _built(matrices: Mapping[str, Any]) -> LinearModel:
+    known = [name for name in linear_model.__annotations__ if name != "return"]
+    positions(list(matrices), known, "keyword")
+    if not {"now", "impact"} <= matrices.keys():
+        raise PartialInfoError("A model needs at least the matrices `now` and `impact`.")
+    return linear_model(**matrices)
+
+
+def _estimated(
+    values: Mapping[str, float], priors: Mapping[str, Prior], bounds: Mapping[str, tuple[float, float]]
+) -> Estimated:
+    names = tuple({**priors, **bounds})
+    positions(names, list(values), "parameter")
+    ends = np.array([bounds.get(name, (-np.inf, np.inf)) for name in names], dtype=float).reshape(-1, 2)
+    start = np.array([values[name] for name in names])
+    return Estimated(names, start, tuple(priors.get(name, Prior("none")) for name in names), *ends.T)
+
+
+@dataclass(frozen=True, eq=False)
+class _Function:
+    build: Callable[[dict[str, float]], LinearModel | None]
+    values: dict[str, float]
+    estimated: Estimated
+
+    def family(self, names: Sequence[str]) -> Family:
+        positions(names, list(self.values), "parameter")
+
+        def build(values: Vector) -> LinearModel | None:
+            return self.build({**self.values, **dict(zip(names, values.tolist(), strict=True))})
+
+        start = np.array([self.values[name] for name in names])
+        model = build(start)
+        return FunctionFamily(model, build) if model and not names else FunctionFamily.around(build, start)
+
+    def identity(self, family: Family) -> object:
+        point = family.point(self.estimated.start, plain)
+        return [array.tobytes() for array in (point.jacobian, point.actual, point.steady_state, point.factor)]

@@ -1,0 +1,120 @@
+"""A solved model, with results labelled by name."""
+
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from partialinfo.analysis import moments as theory
+from partialinfo.analysis.paths import impulse_responses, trace
+from partialinfo.analysis.smoother import smooth
+from partialinfo.arrays import Matrix
+from partialinfo.errors import PartialInfoError, PartialInfoWarning
+from partialinfo.linalg.compiling import plain
+from partialinfo.model.data import read_table, select_sample, table_from_variables
+from partialinfo.model.names import positions
+from partialinfo.solve.imperfect import Responses
+from partialinfo.solve.invertibility import Invertibility, invertibility
+from partialinfo.solve.observations import observations
+from partialinfo.solve.starts import DIFFUSE, Start
+from partialinfo.solve.state_space import StateSpace
+
+MOST_VALUES = 10**8
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """With `beliefs=True`, a method gives agents' estimates of the variables in place of their true values.
+
+    Shocks are orthogonalised in their order, and measurement errors are named "VARIABLE_error".
+    """
+
+    _parts: Responses
+    _space: StateSpace
+
+    @property
+    def steady_state(self) -> pd.Series:
+        return pd.Series(self._space.model.steady_state, index=self._space.model.variables)
+
+    def impulse_responses(self, shock: str, periods: int = 40, *, beliefs: bool = False) -> pd.DataFrame:
+        """Deviations from the steady state after a shock of one standard deviation in period 1."""
+        which = positions([shock], self._space.model.disturbances, "shock")[0]
+        return self._paths(impulse_responses(self._space, self._rows(beliefs), self._checked(periods))[which])
+
+    def covariance(self, lag: int = 0, *, beliefs: bool = False) -> pd.DataFrame:
+        """Between the row's variable and the column's, `lag` periods earlier. NaN where it is infinite."""
+        found = theory.moments(self._space, self._rows(beliefs), self._space.layout.units, self._checked(lag, 0))
+        names = self._space.model.variables
+        return pd.DataFrame(found.autocovariances[lag], index=names, columns=names)
+
+    def variance_decomposition(self, horizon: int | None = None) -> pd.DataFrame:
+        """Each shock's share in the variance, or in that of a forecast, with agents' gain held fixed."""
+        space = self._space
+        if horizon is None:
+            parts = theory.moments(space, space.variables, space.layout.units, 0).by_shock
+        else:
+            parts = theory.forecast_error_variances(space, space.variables, self._checked(horizon))[-1]
+        shares = theory.divide(parts, parts.sum(axis=1, keepdims=True))
+        return pd.DataFrame(shares, index=space.model.variables, columns=space.model.disturbances)
+
+    def simulate(self, periods: int, *, seed: int = 0, beliefs: bool = False) -> pd.DataFrame:
+        """Levels from the steady state on, followed by columns for the shocks and measurement errors."""
+        space = self._space
+        shocks = np.random.default_rng(seed).normal(size=(self._checked(periods), len(space.factor)))
+        return self._paths(
+            trace(space, self._rows(beliefs), shocks) + space.model.steady_state, shocks @ space.factor.T
+        )
+
+    def smooth(self, data: Any, *, beliefs: bool = False) -> pd.DataFrame:
+        """Expected levels and shocks given all of `data`, which must have no trend.
+
+        The filter starts from the stationary distribution, and is diffuse along any unit root.
+        """
+        space, model = self._space, self._space.model
+        sample = observations(model, data_matrix(data, model.observed))
+        centred = (sample.values - model.steady_state[sample.columns]) / space.layout.data.units
+        found = smooth(space, centred, Start(DIFFUSE), plain).smoothed
+        return self._paths((found.beliefs if beliefs else found.variables) + model.steady_state, found.disturbances)
+
+    def invertibility(self) -> Invertibility:
+        """Whether agents and a VAR can recover the shocks, and the measures of fundamentalness."""
+        if not (self._parts.model.observed or self._parts.model.agents_observe):
+            raise PartialInfoError("Invertibility is a property of observed variables, and the model has none.")
+        return invertibility(self._parts)
+
+    def _rows(self, beliefs: bool) -> Matrix:
+        return self._space.beliefs if beliefs else self._space.variables
+
+    def _checked(self, periods: int, least: int = 1) -> int:
+        most = MOST_VALUES // (len(self._space.variables) * len(self._space.factor))
+        if not (isinstance(periods, int | np.integer) and least <= periods <= most):
+            raise PartialInfoError(f"The number of periods must be a whole number from {least} to {most}.")
+        return periods
+
+    def _paths(self, variables: Matrix, disturbances: Matrix | None = None) -> pd.DataFrame:
+        model = self._space.model
+        names = model.variables + (() if disturbances is None else model.disturbances)
+        values = variables if disturbances is None else np.hstack([variables, disturbances])
+        return pd.DataFrame(values, index=pd.RangeIndex(1, len(values) + 1, name="period"), columns=names)
+
+
+def data_matrix(data: Any, names: Sequence[str]) -> Matrix:
+    """(periods, names), from a path, a data frame, a mapping of series or an array."""
+    if isinstance(data, str | os.PathLike):
+        sample = select_sample(read_table(Path(data), names))
+    elif isinstance(data, pd.DataFrame | Mapping):
+        sample = select_sample(table_from_variables({str(name): data[name] for name in data}, names, "the data"))
+    else:
+        try:
+            values = np.array(data, dtype=float)
+        except (TypeError, ValueError):
+            raise PartialInfoError("The data must be a file's path, a data frame, a mapping or an array.") from None
+        return values[:, None] if values.ndim == 1 else values
+    for note in sample.notes:
+        warnings.warn(note, PartialInfoWarning, stacklevel=3)
+    return sample.values

@@ -1,0 +1,187 @@
+"""The command line. Each command imports what it needs, so that none waits for the others."""
+
+import sys
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from partialinfo.dynare.octave import Interrupted, hooks_path, run_dynare
+from partialinfo.errors import PartialInfoError, PartialInfoWarning, describe_error
+
+if TYPE_CHECKING:
+    from partialinfo.api import Model
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+_PASS_ON = {"ignore_unknown_options": True}
+
+ModFile = Annotated[Path, typer.Argument(help="A Dynare .mod file.")]
+AnyModel = Annotated[Path, typer.Argument(help="A .mod file, or a file from `partialinfo export`.")]
+DynareArguments = Annotated[list[str] | None, typer.Argument(help="Passed to Dynare, such as -Dname=value.")]
+Agents = Annotated[str | None, typer.Option(help="What agents see, with commas, or 'all'. Default: the model's.")]
+Assignments = Annotated[list[str] | None, typer.Option("--set", help="NAME=VALUE; may be repeated.")]
+
+
+@app.callback()
+def overview() -> None:
+    """Solve and estimate Dynare models whose agents see only some variables."""
+
+
+@app.command(context_settings=_PASS_ON)
+def run(model: ModFile, arguments: DynareArguments = None) -> None:
+    """Run Dynare on a model. The results go to MODEL/Output/MODEL_results.mat beside it."""
+    run_dynare(model, arguments or [], _show)
+
+
+@app.command("hooks-path")
+def print_hooks_path() -> None:
+    """Print the folder to give to addpath in your own Octave."""
+    print(hooks_path())
+
+
+@app.command()
+def doctor() -> None:
+    """Check the installation by solving a small model through Dynare."""
+    from partialinfo.dynare.doctor import check_installation
+
+    check_installation(_show)
+
+
+@app.command(context_settings=_PASS_ON)
+def export(
+    model: ModFile,
+    arguments: DynareArguments = None,
+    out: Annotated[Path | None, typer.Option(help="Default: MODEL.h5 beside the model.")] = None,
+) -> None:
+    """Write the model, its priors and its data to a file that needs no Octave."""
+    out, lines = out or model.with_suffix(".h5"), list[str]()
+    try:
+        run_dynare(model, arguments or [], lines.append, export=out)
+    except PartialInfoError as error:
+        raise PartialInfoError("\n".join([str(error), *(line for line in lines if line.startswith("ERROR"))])) from None
+    for line in lines:
+        if line.startswith(("Note:", "Warning:", "partialinfo:")):
+            _show(line)
+    print(f"Wrote {out}")
+
+
+@app.command(context_settings=_PASS_ON)
+def solve(
+    model: AnyModel,
+    arguments: DynareArguments = None,
+    agents_observe: Agents = None,
+    assignments: Assignments = None,
+    periods: Annotated[int, typer.Option(min=1, help="The length of the responses.")] = 40,
+    out: Annotated[Path | None, typer.Option(help="A CSV file for the responses and beliefs.")] = None,
+) -> None:
+    """Print the moments and the invertibility of the solution."""
+    import pandas as pd
+
+    from partialinfo.files import replacing
+
+    loaded = _load(model, arguments, agents_observe)
+    solution = loaded.solve(_assigned(assignments))
+    variances = pd.Series(solution.covariance().to_numpy().diagonal(), index=loaded.variables)
+    _print(pd.DataFrame({"mean": solution.steady_state, "std. dev.": variances**0.5, "variance": variances}))
+    if loaded.observed:
+        found = solution.invertibility()
+        print(f"\nUnder perfect information: {found.e_perfect.reason}")
+        print(f"Under the agents' information: {found.a_imperfect.reason} {found.e_imperfect.reason}")
+    if out:
+        paths = {
+            (shock, kind): solution.impulse_responses(shock, periods, beliefs=kind == "belief")
+            for shock in loaded.shocks
+            for kind in ("true", "belief")
+        }
+        with replacing(out) as scratch:
+            pd.concat(paths, names=["shock", "kind"]).to_csv(scratch)
+        print(f"Wrote {out}")
+
+
+@app.command(context_settings=_PASS_ON)
+def estimate(
+    model: AnyModel,
+    arguments: DynareArguments = None,
+    agents_observe: Agents = None,
+    draws: Annotated[int | None, typer.Option(min=0, help="For each chain; 0 stops at the mode.")] = None,
+    chains: Annotated[int | None, typer.Option(min=1)] = None,
+    particles: Annotated[int | None, typer.Option(min=1, help="Use sequential Monte Carlo.")] = None,
+    starts: Annotated[int | None, typer.Option(min=1, help="Starting points for the mode.")] = None,
+    seed: Annotated[int | None, typer.Option(min=0)] = None,
+    workers: Annotated[int | None, typer.Option(min=1, help="Default: one for each core.")] = None,
+    scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler.")] = None,
+    out: Annotated[Path | None, typer.Option(help="Default: MODEL_estimate.json; draws go beside it.")] = None,
+) -> None:
+    """Estimate the model. What is not given follows its estimation command."""
+    out = (out or model.with_name(f"{model.stem}_estimate")).with_suffix(".json")
+    result = _load(model, arguments, agents_observe).estimate(
+        draws=draws,
+        chains=chains,
+        particles=particles,
+        starts=starts,
+        seed=seed,
+        workers=workers,
+        scheduler=scheduler,
+        store=out.with_suffix(".nc"),
+        report=_show,
+    )
+    result.save(out)
+    _print(result.table)
+    print(f"\nLog posterior (or likelihood) at the mode: {result.log_posterior:.6f}")
+    for method, value in result.log_marginal_density.items():
+        print(f"Log data density ({method}): {value:.6f}")
+    for cause, count in result.rejections.items():
+        print(f"Draws rejected for {cause}: {count}")
+    print(f"Wrote {out}")
+
+
+@app.command()
+def compare(
+    results: Annotated[list[Path], typer.Argument(help=".mod files that were run, results files, or .json estimates.")],
+) -> None:
+    """Tabulate Bayes factors."""
+    from partialinfo import api
+
+    _print(api.compare(results))
+
+
+def _load(path: Path, arguments: list[str] | None, agents_observe: str | None) -> "Model":
+    from partialinfo.api import load
+
+    model = load(path, *arguments or [])
+    if agents_observe is None:
+        return model
+    return model.with_information("all" if agents_observe == "all" else agents_observe.replace(",", " ").split())
+
+
+def _assigned(assignments: list[str] | None) -> dict[str, float]:
+    try:
+        return {name.strip(): float(value) for name, value in (text.split("=") for text in assignments or [])}
+    except ValueError:
+        raise PartialInfoError("Write each --set as NAME=VALUE, with a number for the value.") from None
+
+
+def _show(line: str) -> None:
+    print(line, flush=True)
+
+
+def _print(table: Any) -> None:
+    print(table.to_string(float_format="{:.8g}".format))
+
+
+def run_command_line() -> None:
+    def show_warning(message: Warning | str, category: type[Warning], *_: Any) -> None:
+        if issubclass(category, PartialInfoWarning):
+            print(f"Warning: {message}", file=sys.stderr)
+
+    warnings.showwarning = show_warning  # type: ignore[assignment]
+    try:
+        status = typer.main.get_command(app).main(prog_name="partialinfo")
+    except Interrupted:
+        print("partialinfo: interrupted. Earlier results are unchanged.", file=sys.stderr)
+        status = 130
+    except Exception as error:
+        print(f"partialinfo: {describe_error(error)}", file=sys.stderr)
+        status = 1
+    sys.exit(status)

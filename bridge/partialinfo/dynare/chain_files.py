@@ -1,0 +1,58 @@
+"""A copy of the chains in Dynare's own files, which its tables and trace plots read."""
+
+import math
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+
+from partialinfo.estimate.chains import Chains
+from partialinfo.files import replacing
+
+
+def write_dynare_chains(chains: Chains, folder: Path, model: str, most_bytes: float, first_kept: int) -> None:
+    """The new files replace the old only once all are written."""
+    from scipy.io import savemat
+
+    per_file = math.ceil(most_bytes / (len(chains.names) + 2) / 8)  # Dynare's readers assume this length
+    files = math.ceil(chains.draws / per_file)
+    last_line = chains.draws - (files - 1) * per_file
+    written = set()
+    with ExitStack() as pending:
+
+        def save(name: str, content: dict) -> None:
+            written.add(name)
+            with pending.enter_context(replacing(folder / name)).open("wb") as stream:
+                savemat(stream, content, oned_as="column", long_field_names=True)
+
+        for chain in range(chains.chains):
+            for file in range(files):
+                values, density = chains.read(chain, file * per_file, min(chains.draws, (file + 1) * per_file))
+                save(f"{model}_mh{file + 1}_blck{chain + 1}.mat", {"x2": values, "logpo2": density})
+        first, last = (
+            [chains.read(chain, row, row + 1) for chain in range(chains.chains)] for row in (0, chains.draws - 1)
+        )
+        record = {
+            "Sampler": "random_walk_metropolis_hastings",
+            "Nblck": float(chains.chains),
+            "MhDraws": np.array([[chains.draws, files, last_line]], dtype=float),
+            "MAX_nruns": float(per_file),
+            "AcceptanceRatio": np.array(chains.acceptance_rates, ndmin=2),
+            "FunctionEvalPerIteration": np.ones((1, chains.chains)),
+            "InitialParameters": np.vstack([values for values, _ in first]),
+            "InitialLogPost": np.concatenate([density for _, density in first]),
+            "LastParameters": np.vstack([values for values, _ in last]),
+            "LastLogPost": np.concatenate([density for _, density in last]),
+            "LastFileNumber": float(files),
+            "LastLineNumber": float(last_line),
+            "MCMCConcludedSuccessfully": 1.0,
+            "KeepedDraws": {
+                "FirstMhFile": first_kept // per_file + 1.0,
+                "FirstLine": first_kept % per_file + 1.0,
+            },
+            "partialinfo": 1.0,
+        }
+        save(f"{model}_mh_history_0.mat", {"record": record, "version": 2.0})
+    for stale in [*folder.glob(f"{model}_mh*_blck*.mat"), *folder.glob(f"{model}_mh_history_*.mat")]:
+        if stale.name not in written:
+            stale.unlink()

@@ -1,0 +1,101 @@
+"""The requests that the hooks make, one method for each."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from partialinfo.dynare import options
+from partialinfo.dynare.channel import Channel
+from partialinfo.dynare.description import Description
+from partialinfo.dynare.settings import Settings
+
+Tree = dict[str, Any]
+
+
+class Commands:
+    """Modules are imported where they are used, so that `stoch_simul` does not wait for the rest."""
+
+    def __init__(self, channel: Channel) -> None:
+        self._channel = channel
+        self._estimation: Any = None
+
+    def stoch_simul(self, request: Tree) -> Tree:
+        from partialinfo.dynare.simulation import stoch_simul
+
+        description = _described(request, options.SIMULATION)
+        return stoch_simul(description, request["listed"], request["draws"], request["error_draws"])
+
+    def forecast(self, request: Tree) -> Tree:
+        from partialinfo.dynare.smoothing import forecast
+
+        return forecast(_described(request, options.SMOOTHER), request["listed"])
+
+    def smoother(self, request: Tree) -> Tree:
+        from partialinfo.dynare.smoothing import smoother
+
+        problem = self.problem(request, options.SMOOTHER, with_data=True)
+        reply = smoother(problem, request["listed"], int(request["horizon"].item()), bool(request["decompose"].item()))
+        return {**reply, "sample": problem.tree["sample"]}
+
+    def export(self, request: Tree) -> Tree:
+        from partialinfo.dynare.export import write_export
+
+        problem = self.problem(request, request["command"], with_data=request["command"] == options.ESTIMATION)
+        problem.description.model()
+        write_export(Path(request["file"]), problem.tree)
+        return {}
+
+    def begin_estimation(self, request: Tree) -> Tree:
+        from partialinfo.dynare.estimation import Estimation
+        from partialinfo.linalg.compiling import announce_compilation
+
+        self.end_estimation({})
+        problem = self.problem(request, options.ESTIMATION, with_data=True)
+        self._estimation = Estimation(problem, Path(request["output"]).absolute(), print)
+        announce_compilation(print)
+        return {
+            **self._estimation.begin(bool(request["asks_for_draws"].item())),
+            "sample": problem.tree["sample"],
+        }
+
+    def find_mode(self, request: Tree) -> Tree:
+        return self._estimation.find_mode(request["hessian"], request["value"].ravel())
+
+    def minus_density(self, request: Tree) -> Tree:
+        return {"value": self._estimation.minus_density(request["values"].ravel())}
+
+    def diagnose(self, request: Tree) -> Tree:
+        return self._estimation.diagnose(request["values"].ravel())
+
+    def sample(self, request: Tree) -> Tree:
+        return self._estimation.sample()
+
+    def posterior_statistics(self, request: Tree) -> Tree:
+        return self._estimation.posterior_statistics(request["listed"])
+
+    def end_estimation(self, request: Tree) -> Tree:
+        if self._estimation is not None:
+            self._estimation.close()
+        self._estimation = None
+        return {}
+
+    def problem(self, request: Tree, command: str, with_data: bool) -> Any:
+        from partialinfo.dynare.data import read_sample
+        from partialinfo.dynare.generated import read_formulas
+        from partialinfo.dynare.problem import Problem
+
+        description = _described(request, command)
+        tree: Tree = {name: request[name] for name in ("model", "options", "estimated", "sample") if name in request}
+        tree["formulas"] = read_formulas(Path(request["package"]))
+        if with_data and "sample" not in tree:
+            tree["sample"] = read_sample(description, lambda *source: self._channel.call("data", *source))
+            for note in tree["sample"].pop("notes"):
+                print(f"Note: {note}")
+        return Problem(tree, lambda parameters: self._channel.call("linearise", np.array(parameters)))
+
+
+def _described(request: Tree, command: str) -> Description:
+    settings = Settings(request["options"])
+    options.check_options(settings, command)
+    return Description(request["model"], settings)

@@ -1,0 +1,63 @@
+"""A problem in an HDF5 file, from which it can be solved and estimated without Octave."""
+
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from partialinfo.errors import PartialInfoError
+from partialinfo.files import replacing
+
+FORMAT, FORMAT_VERSION = "partialinfo model", 1
+_MOST_DEPTH, _MOST_ENTRIES = 12, 50_000_000
+
+
+def write_export(path: Path, tree: dict[str, Any]) -> None:
+    with replacing(path) as scratch, h5py.File(scratch, "w") as file:
+        file.attrs["format"], file.attrs["format_version"] = FORMAT, FORMAT_VERSION
+        _write(file, tree)
+
+
+def _write(group: h5py.Group, tree: dict[str, Any]) -> None:
+    for name, value in tree.items():
+        if isinstance(value, dict):
+            _write(group.create_group(name), value)
+        elif isinstance(value, str):
+            group[name] = value.encode(errors="replace")
+        elif isinstance(value, np.ndarray):
+            group[name] = value
+        elif all(isinstance(item, str) for item in value):
+            group[name] = np.array([item.encode(errors="replace") for item in value], dtype=h5py.string_dtype())
+        else:  # only options hold other lists, and all that matters is that they are set
+            group[name] = np.array([[len(value)]], dtype=float)
+
+
+def read_export(path: Path) -> dict[str, Any]:
+    if not path.is_file():
+        raise PartialInfoError(f"There is no file {path}. Check the name and the folder.")
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            if file.attrs.get("format") != FORMAT:
+                raise ValueError
+            if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
+                raise PartialInfoError(f"{path} has format version {version}. Update partialinfo to read it.")
+            tree = _read(file, 0)
+        if not {"model", "options", "formulas"} <= tree.keys():
+            raise ValueError
+    except (OSError, ValueError, KeyError, TypeError, RuntimeError):
+        raise PartialInfoError(
+            f"{path} is damaged, or is not a model written by `partialinfo export`. Export the model again."
+        ) from None
+    return tree
+
+
+def _read(node: Any, depth: int) -> Any:
+    if depth > _MOST_DEPTH or (isinstance(node, h5py.Dataset) and node.size > _MOST_ENTRIES):
+        raise ValueError
+    if isinstance(node, h5py.Group):
+        return {name: _read(item, depth + 1) for name, item in node.items()}
+    if h5py.check_string_dtype(node.dtype):
+        text = node.asstr("utf-8", "replace")[()]
+        return text if isinstance(text, str) else text.tolist()
+    return np.array(node[()], dtype=float)

@@ -1,0 +1,99 @@
+"""The steps of an estimation, in the order in which every front end takes them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from partialinfo.arrays import Matrix, Vector
+from partialinfo.estimate.chains import Chains
+from partialinfo.estimate.curvature import Curvature, curvature_from, hessian_at
+from partialinfo.estimate.density import Density, Report
+from partialinfo.estimate.metropolis import sample_metropolis
+from partialinfo.estimate.metropolis_setup import MetropolisSettings
+from partialinfo.estimate.mode import Mode, find_mode
+from partialinfo.estimate.smc import SmcSettings, sample_smc
+from partialinfo.estimate.workers import open_workers
+from partialinfo.solve.posterior import Posterior
+
+
+class Target(NamedTuple):
+    density: Density
+    start: Vector
+    lower: Vector
+    """With `upper`, the bounds of the mode search. Samplers keep to the density's own support."""
+    upper: Vector
+    spread: Vector | None
+    """A typical standard deviation for each parameter under the prior; None without priors."""
+    fingerprint: str
+
+
+def target_of(posterior: Posterior, model: object) -> Target:
+    """`model` stands for the model in the fingerprint, by its repr."""
+    estimated = posterior.estimated
+    return Target(
+        posterior,
+        estimated.start,
+        *estimated.search_bounds(),
+        estimated.spread(),
+        posterior.fingerprint(model),
+    )
+
+
+@dataclass(frozen=True)
+class Plan:
+    optimisers: tuple[str, ...] = ("bfgs",)
+    starts: int = 1
+    max_iterations: int | None = None
+    tolerance: float | None = None
+    with_hessian: bool = True
+    sampler: MetropolisSettings | SmcSettings | None = None
+    drop: float = 0.5
+    seed: int = 0
+    workers: int | None = None
+    scheduler: str | None = None
+
+
+class Fit(NamedTuple):
+    values: Vector
+    log_density: float
+    modes: tuple[Mode, ...]
+    hessian: Matrix | None
+    curvature: Curvature | None
+
+
+def fit_mode(target: Target, plan: Plan, report: Report, hessian: Matrix | None = None) -> Fit:
+    """Run each optimiser in turn, then measure the curvature unless `hessian` gives it."""
+    values, modes = target.start, tuple[Mode, ...]()
+    with open_workers(target.density, plan.workers, plan.scheduler) as workers:
+        for step, method in enumerate(plan.optimisers):
+            search = find_mode(
+                workers,
+                values,
+                target.lower,
+                target.upper,
+                method=method,
+                starts=plan.starts if step == 0 else 1,
+                seed=plan.seed,
+                max_iterations=plan.max_iterations,
+                tolerance=plan.tolerance,
+                has_prior=target.spread is not None,
+                report=report,
+            )
+            values, modes = search.values, modes or search.modes
+        log_density = sum(target.density(values)[:2])
+        if not plan.with_hessian:
+            return Fit(values, log_density, modes, None, None)
+        if hessian is None:
+            hessian = hessian_at(workers, values, target.lower, target.upper)
+    curvature = curvature_from(hessian, log_density, target.density.names, spread=target.spread)
+    return Fit(values, log_density, modes, hessian, curvature)
+
+
+def draw_sample(
+    target: Target, plan: Plan, centre: Vector | None, covariance: Matrix | None, store: Path, report: Report
+) -> Chains:
+    assert plan.sampler is not None
+    with open_workers(target.density, plan.workers, plan.scheduler) as workers:
+        if isinstance(plan.sampler, SmcSettings):
+            return sample_smc(workers, plan.sampler, store, target.fingerprint, report)
+        return sample_metropolis(workers, centre, covariance, plan.sampler, store, target.fingerprint, report)

@@ -1,0 +1,147 @@
+"""The requests of the Octave functions in `matlab_stubs`, answered through the Python interface."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from partialinfo import api
+from partialinfo.dynare import options
+from partialinfo.dynare.channel import Channel
+from partialinfo.dynare.commands import Commands
+from partialinfo.dynare.diagnosis import invertibility_fields
+from partialinfo.dynare.display import by_name
+from partialinfo.dynare.problem import Problem
+from partialinfo.dynare.settings import Settings
+from partialinfo.errors import PartialInfoError
+from partialinfo.model.names import positions
+
+Tree = dict[str, Any]
+_NAME_LISTS = ("variables", "shocks", "observed", "agents_observe", "agents_know")
+
+
+class Scripts:
+    """A loaded model is kept under its key, so that a loop of calls sends only the parameters."""
+
+    def __init__(self, channel: Channel, commands: Commands) -> None:
+        self._channel, self._commands = channel, commands
+        self._model: Callable[[str], api.Model] = lru_cache(maxsize=32)(self._load)
+
+    def script_load(self, request: Tree) -> Tree:
+        model = self._model(request["key"])
+        return {
+            "variables": model.variables,
+            "shocks": model.shocks,
+            "observed": model.observed,
+            "parameter_names": list(model.parameters.index),
+            "parameter_values": model.parameters.to_numpy(),
+        }
+
+    def script_solve(self, request: Tree) -> Tree:
+        model = self._model(request["key"])
+        solution, periods = model.solve(_parameters(request)), Settings(request).count("periods", 40, 1)
+        shares = solution.variance_decomposition()
+        reply: Tree = {
+            "variables": model.variables,
+            "shocks": list(shares.columns),
+            "mean": solution.steady_state.to_numpy(),
+            "var": solution.covariance().to_numpy(),
+            "variance_decomposition": 100 * shares.to_numpy(),
+            "irfs": {},
+            "belief_irfs": {},
+        }
+        for shock in shares.columns:
+            for field in ("irfs", "belief_irfs"):
+                paths = solution.impulse_responses(shock, periods, beliefs=field != "irfs").to_numpy()
+                reply[field] |= by_name([f"{name}_{shock}" for name in model.variables], paths[None])
+        return reply | (invertibility_fields(solution.invertibility()) if model.observed else {})
+
+    def script_simulate(self, request: Tree) -> Tree:
+        model, settings = self._model(request["key"]), Settings(request)
+        solution, count = model.solve(_parameters(request)), len(model.variables)
+        true, believed = (
+            solution.simulate(settings.count("periods", 1, 1), seed=settings.count("seed"), beliefs=beliefs).to_numpy()
+            for beliefs in (False, True)
+        )
+        return {"variables": true[:, :count], "beliefs": believed[:, :count], "shocks": true[:, count:]}
+
+    def script_likelihood(self, request: Tree) -> Tree:
+        return {"value": self._model(request["key"]).log_likelihood(_parameters(request))}
+
+    def script_estimate(self, request: Tree) -> Tree:
+        settings, counts = (
+            Settings(request["settings"]),
+            ("draws", "chains", "particles", "starts", "seed", "workers"),
+        )
+        positions(list(settings.tree), (*counts, "store"), "option")
+        given: Tree = {name: settings.count(name) for name in counts if name in settings.tree}
+        found = self._model(request["key"]).estimate(**given, store=settings.text("store") or None)
+        return {
+            "names": list(found.table.index),
+            **{name: column.to_numpy() for name, column in found.table.items()},
+            "log_posterior": found.log_posterior,
+            "log_marginal_density": found.log_marginal_density,
+        }
+
+    def _load(self, key: str) -> api.Model:
+        """Octave sends the source only when asked, which also covers a restart of this process."""
+        source = self._channel.call("source")
+        settings = Settings(source["settings"])
+        known = ("data", "presample", "lik_init", "agents_observe", "parameters", "priors", "bounds")
+        positions(list(settings.tree), known if "is_function" in source else known[:4], "option")
+        if "is_function" in source:
+            model = api.from_function(self._build, _parameters(settings.tree), **_priors_and_bounds(settings))
+        elif "matrices" in source:
+            model = api.from_matrices(**_matrices(source["matrices"]))
+        else:
+            described = Settings(source["options"])
+            has_file = any(map(described.flag, ("datafile", "dataset.file", "dataset.series")))
+            command = options.ESTIMATION if "estimated" in source else options.SMOOTHER
+            problem: Problem = self._commands.problem(source, command, has_file and "data" not in settings.tree)
+            model = api.Model(problem)
+        if "agents_observe" in settings.tree:
+            names = settings.names("agents_observe")
+            model = model.with_information("all" if names == ["all"] else names)
+        filtering = {name: settings.count(name) for name in ("presample", "lik_init") if name in settings.tree}
+        if "data" in settings.tree:
+            return model.with_data(settings.tree["data"], **filtering)
+        if filtering:
+            raise PartialInfoError("'presample' and 'lik_init' go with 'data'. Otherwise set them in options_.")
+        return model
+
+    def _build(self, parameters: dict[str, float]) -> Tree | None:
+        matrices = self._channel.call("build", parameters)
+        return _matrices(matrices) if isinstance(matrices, dict) else None
+
+
+def _matrices(fields: Tree) -> Tree:
+    given = Settings(fields)
+    result = {name: given.names(name) if name in _NAME_LISTS else value for name, value in fields.items()}
+    return result | ({"steady_state": np.ravel(fields["steady_state"])} if "steady_state" in fields else {})
+
+
+def _parameters(request: Tree) -> dict[str, float]:
+    """A structure, or a cell with a row of name and value for each parameter."""
+    given = request.get("parameters", {})
+    if isinstance(given, list) and len(given) % 2 == 0:
+        given = dict(zip(map(str, given[: len(given) // 2]), given[len(given) // 2 :], strict=True))
+    if isinstance(given, np.ndarray) and not given.size:
+        return {}
+    if not (isinstance(given, dict) and all(isinstance(x, np.ndarray) and x.size == 1 for x in given.values())):
+        raise PartialInfoError("Give parameters as a structure of numbers, or as a cell with rows of name and value.")
+    return {name: value.item() for name, value in given.items()}
+
+
+def _priors_and_bounds(settings: Settings) -> Tree:
+    try:
+        priors = {
+            name: api.prior(shape, *(number.item() for number in numbers))
+            for name, (shape, *numbers) in settings.tree.get("priors", {}).items()
+        }
+        bounds = {name: tuple(ends.reshape(2)) for name, ends in settings.tree.get("bounds", {}).items()}
+    except (AttributeError, TypeError, ValueError):
+        raise PartialInfoError(
+            "Give 'priors' as a structure of cells {shape, mean, sd}, and 'bounds' as one of [lower, upper]."
+        ) from None
+    return {"priors": priors, "bounds": bounds}

@@ -1,0 +1,14 @@
+function [options_, oo_] = before_stock(command, options_, oo_)
+% Hand a solving command to stock Dynare. A model that asked for nothing of ours is left as it is.
+earlier = pi_hooks.state(options_);
+if earlier.solved || earlier.estimated || isfield(options_, 'partialinfo') || isfield(options_, 'learning')
+    pi_hooks.note('This %s has no partial_information option, so it uses full information and rational expectations.', command);
+end
+if earlier.solved
+    oo_ = pi_hooks.without(oo_, {'irfs'});
+end
+if earlier.solved || earlier.estimated
+    options_.partialinfo_state.solved = false;
+    options_.partialinfo_state.estimated = earlier.estimated && ~strcmp(command, 'estimation');
+end
+end

@@ -1,0 +1,31 @@
+function variables = data_variables(kind, source)
+% The variables that a data script defines, or those of a dseries in the base workspace.
+if strcmp(kind, 'script')
+    variables = run_script(source);
+elseif evalin('base', sprintf('exist(''%s'', ''var'')', regexprep(source, '\W', '')))
+    variables = evalin('base', source);
+else
+    error('The data command names the series %s, which does not exist. Create it first.', source);
+end
+if isa(variables, 'dseries')
+    variables = struct('INIT__', variables.init, 'NAMES__', {variables.name}, 'DATA__', variables.data);
+end
+end
+
+function variables__ = run_script(path__)
+global M_ options_ oo_ %#ok<NUSED> Dynare lets a data script read these.
+try
+    run(path__);
+catch problem__
+    error('The data file %s stopped with an error: %s', path__, problem__.message);
+end
+names__ = setdiff(who, {'path__', 'M_', 'options_', 'oo_', 'ans'});
+variables__ = struct();
+for i__ = 1:numel(names__)
+    value__ = eval(names__{i__});
+    if isnumeric(value__) && any(imag(value__(:)))
+        value__ = 'complex';
+    end
+    variables__.(names__{i__}) = value__;
+end
+end

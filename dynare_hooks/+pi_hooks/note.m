@@ -1,0 +1,3 @@
+function note(varargin)
+fprintf('partialinfo: %s\n', sprintf(varargin{:}));
+end

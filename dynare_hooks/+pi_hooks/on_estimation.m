@@ -1,0 +1,20 @@
+function oo_recursive_ = on_estimation(varargin)
+% Dynare's own function still loops over recursive samples; each run comes back through ON_ESTIMATION_RUN.
+global M_ options_ oo_
+ours = pi_hooks.requested(options_) || ~isempty(getenv('PARTIALINFO_EXPORT'));
+if ~ours
+    [options_, oo_] = pi_hooks.before_stock('estimation', options_, oo_);
+    oo_recursive_ = builtin('dynare_estimation', varargin{:});
+    return
+end
+if ~isempty(options_.mode_file) && ~pi_hooks.given(M_, 'mode_file')
+    pi_hooks.note('The mode_file %s belongs to an earlier estimation command, and is not used here.', options_.mode_file);
+    options_.mode_file = '';
+end
+interactive = options_.nointeractive;
+options_.nointeractive = true; % Dynare would ask which variables to smooth
+oo_recursive_ = builtin('dynare_estimation', varargin{:});
+options_.nointeractive = interactive;
+options_.partial_information = false;
+options_.mode_file = '';
+end

@@ -1,0 +1,18 @@
+function varargout = on_forecast(var_list, M_, options_, oo_, task, varargin)
+if ~pi_hooks.follows_ours(options_, 'calibration')
+    [varargout{1:nargout}] = builtin('dyn_forecast', var_list, M_, options_, oo_, task, varargin{:});
+    return
+end
+if ~strcmp(task, 'simul')
+    pi_hooks.refuse('Under partial information, forecast from the end of the sample with the option forecast of estimation.');
+end
+[request, services] = pi_hooks.describe(M_, options_, oo_);
+request.listed = var_list;
+reply = pi_hooks.call('forecast', request, services);
+varargout = {reply.forecast, 0};
+options_ = pi_hooks.for_screen(options_);
+if ~options_.nograph
+    oo_.forecast = reply.forecast;
+    forecast_graphs(var_list, M_, oo_, options_);
+end
+end

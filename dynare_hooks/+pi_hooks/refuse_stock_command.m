@@ -1,0 +1,17 @@
+function refuse_stock_command(M_)
+% Stop a command of Dynare's own that is about to use the full-information solution.
+command = pi_hooks.running_command(M_);
+if isempty(command) || ~strncmp(command.file, fileparts(which('dynare_config')), numel(fileparts(which('dynare_config'))))
+    return
+end
+[folder, name] = fileparts(command.file);
+if strcmp(name, 'run')
+    name = regexprep(folder, '.*\+', '');
+end
+name = regexprep(name, {'^dynare_', '^imcforecast$', '^conditional_forecasts$'}, {'', 'conditional_forecast', 'conditional_forecast'});
+% These two only count roots, which do not depend on information.
+if ~ismember(name, {'check', 'model_diagnostics'})
+    pi_hooks.refuse(['The command %s is not supported under partial information: it would solve the model again ' ...
+        'under full information. Remove it, or run it in a .mod file that does not ask for partial information.'], name);
+end
+end

@@ -1,0 +1,22 @@
+function show(items, M_, options_)
+% Print text and tables with Dynare's functions, and draw figures, as far as the options allow.
+for i = 1:numel(items)
+    item = items{i};
+    if strcmp(item.kind, 'figure')
+        if ~options_.nograph && ~isempty(item.panels)
+            pi_hooks.draw(item, M_, options_);
+        end
+    elseif options_.noprint
+        continue
+    elseif strcmp(item.kind, 'text')
+        cellfun(@(line) fprintf('%s\n', line), item.lines);
+    elseif ~isempty(item.labels)
+        width = cellofchararraymaxlength(item.labels) + 2;
+        dyntable(options_, item.title, item.headers, item.labels, item.values, width, item.digits + 6, item.digits);
+        if options_.TeX
+            dyn_latex_table(M_, options_, item.title, item.file, strrep(item.headers, '_', '\_'), ...
+                strrep(item.labels, '_', '\_'), item.values, width, item.digits + 6, item.digits);
+        end
+    end
+end
+end

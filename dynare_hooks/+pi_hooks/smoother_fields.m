@@ -1,0 +1,4 @@
+function names = smoother_fields()
+names = {'Smoother', 'SmoothedVariables', 'UpdatedVariables', 'SmoothedShocks', 'SmoothedMeasurementErrors', ...
+    'FilteredVariables', 'FilteredVariablesKStepAhead'};
+end

@@ -1,0 +1,54 @@
+function varargout = stock(name, varargin)
+% Call one of Dynare's functions whose signature differs between versions 5 and 6.
+% Every such difference is here. The arguments are always M_, options_, and then those named below.
+persistent major
+if isempty(major)
+    release = dynare_version();
+    major = sscanf(release, '%d', 1);
+    if isempty(major) || ~ismember(major, [5 6])
+        pi_hooks.note('Warning: Dynare %s is untested. The tested versions are 5 and 6.', release);
+    end
+    if isempty(major)
+        major = Inf;
+    end
+end
+[M_, options_] = varargin{1:2};
+extra = varargin(3:end);
+old = major < 6;
+switch name
+    case 'steady_state' % oo_, whether to check
+        oo_ = extra{1};
+        if old
+            call = {'evaluate_steady_state', oo_.steady_state, M_, options_, oo_, extra{2}};
+        else
+            exogenous = [oo_.exo_steady_state; oo_.exo_det_steady_state];
+            call = {'evaluate_steady_state', oo_.steady_state, exogenous, M_, options_, extra{2}};
+        end
+    case 'state_space' % dr
+        call = pick(old, {'set_state_space', extra{1}, M_, options_}, {'set_state_space', extra{1}, M_});
+    case 'calibrated_covariances' % values, estim_params_
+        call = [{'check_for_calibrated_covariances'}, pick(old, extra, extra(2)), {M_}];
+    case 'print_rule' % dr, variables
+        call = [{'disp_dr'}, pick(old, {}, {M_, options_}), {extra{1}, 1, extra{2}}];
+    case 'mode_check' % function, values, Hessian, estim_params_, bayestopt_, bounds, oo_
+        call = pick(old, [{'mode_check'}, extra(1:3), {[], [], options_, M_}, extra(4:7)], ...
+            [{'mode_check'}, extra(1:3), {options_, M_}, extra(4:6), {true}]);
+    case 'mcmc_diagnostics' % estim_params_, oo_
+        call = {pick(old, 'McMCDiagnostics', 'mcmc_diagnostics'), options_, extra{1}, M_, extra{2}};
+    case 'mode_from_draws' % values, estim_params_, bayestopt_, oo_
+        call = [{'fill_mh_mode', extra{1}, NaN(size(extra{1})), M_, options_}, ...
+            pick(old, extra(2:4), extra([2 4])), {'posterior'}];
+    case 'fills_workspace'
+        varargout = {old};
+        return
+end
+[varargout{1:nargout}] = feval(call{:});
+end
+
+function value = pick(condition, if_true, if_false)
+if condition
+    value = if_true;
+else
+    value = if_false;
+end
+end

@@ -1,0 +1,25 @@
+function message = pi_hooks_run(folder, file, varargin)
+% What `partialinfo run` executes. It returns the message of any error, so that no traceback is shown.
+message = '';
+try
+    cd(folder);
+    set(0, 'DefaultFigureVisible', 'off');
+    warning('off', 'backtrace');
+    dynare(file, varargin{:}, 'nointeractive');
+    if ~isempty(getenv('PARTIALINFO_EXPORT'))
+        export_globals();
+    end
+catch problem
+    if ~strcmp(problem.identifier, 'partialinfo:exported')
+        message = ['!' problem.message];
+    end
+end
+diary('off');
+pi_hooks.channel('stop');
+end
+
+function export_globals()
+% A file with no command to solve the model is exported as it stands at its end.
+global M_ options_ oo_
+pi_hooks.export_instead('stoch_simul', M_, options_, oo_);
+end
