@@ -1,6 +1,9 @@
 function oo_recursive_ = on_estimation(varargin)
 % Dynare's own function still loops over recursive samples; each run comes back through ON_ESTIMATION_RUN.
 global M_ options_ oo_
+if pi_hooks.markov_requested(M_, options_)
+    pi_hooks.refuse('A model on a Markov chain cannot be estimated. Solve it with stoch_simul.');
+end
 ours = pi_hooks.requested(options_) || ~isempty(getenv('PARTIALINFO_EXPORT'));
 if ~ours
     [options_, oo_] = pi_hooks.before_stock('estimation', options_, oo_);

@@ -3,6 +3,10 @@ info = 0;
 if pi_hooks.export_instead('stoch_simul', M_, options_, oo_)
     return
 end
+if pi_hooks.markov_requested(M_, options_)
+    [oo_, options_, M_] = pi_hooks.on_markov(M_, options_, oo_, var_list);
+    return
+end
 if ~pi_hooks.requested(options_)
     [options_, oo_] = pi_hooks.before_stock('stoch_simul', options_, oo_);
     [info, oo_, options_, M_] = builtin('stoch_simul', M_, options_, oo_, var_list);

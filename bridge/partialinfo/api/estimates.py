@@ -118,5 +118,5 @@ def run_estimation(
         if not (plan.optimisers or fit.curvature):
             table["mode"], log_posterior = summary.best_values, summary.best_log_posterior
     likelihood = target.density.likelihood
-    basis = basis_of(likelihood.data.values, likelihood.data.presample, likelihood.start.kind)
+    basis = basis_of(likelihood.data.values, likelihood.data.presample, likelihood.lik_init)
     return Estimate(table, log_posterior, densities, rejections, basis)

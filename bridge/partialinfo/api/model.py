@@ -12,7 +12,8 @@ import pandas as pd
 from partialinfo.api.estimates import Estimate, run_estimation
 from partialinfo.api.solution import Solution, data_matrix
 from partialinfo.arrays import Matrix, Vector
-from partialinfo.dynare.data import prepare, start_of
+from partialinfo.dynare.data import prepare
+from partialinfo.dynare.likelihoods import choose_likelihood
 from partialinfo.dynare.planning import jumping_covariance, plan_of
 from partialinfo.dynare.problem import Problem
 from partialinfo.dynare.settings import Settings
@@ -26,8 +27,7 @@ from partialinfo.model.family import Family, model_at
 from partialinfo.model.linear import LinearModel
 from partialinfo.solve.full import ALLOW_UNIT_ROOTS
 from partialinfo.solve.imperfect import responses, state_space
-from partialinfo.solve.likelihood import Likelihood, likelihood_for
-from partialinfo.solve.posterior import Posterior
+from partialinfo.solve.posterior import AnyLikelihood, Posterior
 
 Parameters: TypeAlias = Mapping[str, float] | pd.Series
 
@@ -57,7 +57,7 @@ class Model:
     _sample: dict[str, Any] | None = None
     _options: dict[str, Any] = field(default_factory=dict)
     _families: dict[tuple[str, ...], Family] = field(default_factory=dict, init=False)
-    _likelihoods: dict[tuple[str, ...], Likelihood] = field(default_factory=dict, init=False)
+    _likelihoods: dict[tuple[str, ...], AnyLikelihood] = field(default_factory=dict, init=False)
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -179,7 +179,7 @@ class Model:
         family = self._family(names)
         return model_at(family.template, family.point(values, plain))
 
-    def _likelihood(self, names: tuple[str, ...], values: Vector) -> Likelihood:
+    def _likelihood(self, names: tuple[str, ...], values: Vector) -> AnyLikelihood:
         if names not in self._likelihoods:
             sample = self._sample or (self._source.tree.get("sample") if isinstance(self._source, Problem) else None)
             if sample is None:
@@ -188,8 +188,7 @@ class Model:
                 )
             family, settings = self._family(names), self._settings
             data = prepare(family.template, sample, settings)[0]
-            radius = settings.number("qz_criterium")
-            self._likelihoods[names] = likelihood_for(family, values, data, start_of(settings), radius)
+            self._likelihoods[names] = choose_likelihood(family, values, data, settings)
         return self._likelihoods[names]
 
 

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from partialinfo.dynare import options
+from partialinfo.dynare import learning, options
 from partialinfo.dynare.channel import Channel
 from partialinfo.dynare.description import Description
 from partialinfo.dynare.settings import Settings
+from partialinfo.errors import PartialInfoError
 
 Tree = dict[str, Any]
 
@@ -24,19 +25,31 @@ class Commands:
         from partialinfo.dynare.simulation import stoch_simul
 
         description = _described(request, options.SIMULATION)
+        if learning.requested(description.settings):
+            problem = self.problem(request, options.SIMULATION, with_data=False)
+            return learning.stoch_simul(problem, request["listed"], request["draws"])
         return stoch_simul(description, request["listed"], request["draws"], request["error_draws"])
 
     def forecast(self, request: Tree) -> Tree:
         from partialinfo.dynare.smoothing import forecast
 
-        return forecast(_described(request, options.SMOOTHER), request["listed"])
+        description = _described(request, options.SMOOTHER)
+        if learning.requested(description.settings):
+            raise PartialInfoError("The command forecast is not supported under learning. Simulate with stoch_simul.")
+        return forecast(description, request["listed"])
 
     def smoother(self, request: Tree) -> Tree:
         from partialinfo.dynare.smoothing import smoother
 
         problem = self.problem(request, options.SMOOTHER, with_data=True)
-        reply = smoother(problem, request["listed"], int(request["horizon"].item()), bool(request["decompose"].item()))
+        run = learning.smoother if learning.requested(problem.settings) else smoother
+        reply = run(problem, request["listed"], int(request["horizon"].item()), bool(request["decompose"].item()))
         return {**reply, "sample": problem.tree["sample"]}
+
+    def markov(self, request: Tree) -> Tree:
+        from partialinfo.dynare.markov import solve_markov
+
+        return solve_markov(request)
 
     def export(self, request: Tree) -> Tree:
         from partialinfo.dynare.export import write_export
@@ -98,4 +111,5 @@ class Commands:
 def _described(request: Tree, command: str) -> Description:
     settings = Settings(request["options"])
     options.check_options(settings, command)
+    learning.check_options(settings, command)
     return Description(request["model"], settings)

@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
+from partialinfo.dynare import learning
 from partialinfo.dynare.chain_files import write_dynare_chains
+from partialinfo.dynare.data import start_of
 from partialinfo.dynare.diagnosis import information_lines
 from partialinfo.dynare.display import Item, by_name, table, text
 from partialinfo.dynare.planning import jumping_covariance, plan_of
@@ -24,6 +26,7 @@ from partialinfo.estimate.procedure import Fit, draw_sample, fit_mode, target_of
 from partialinfo.estimate.summary import Summary, summarise, thin
 from partialinfo.files import exclusive, replacing
 from partialinfo.solve.imperfect import state_space
+from partialinfo.solve.likelihood import Likelihood, likelihood_for
 
 
 class Estimation:
@@ -37,7 +40,7 @@ class Estimation:
         self.covariance = jumping_covariance(problem) if isinstance(self.plan.sampler, MetropolisSettings) else None
         self.posterior = problem.posterior()
         self.target = target_of(self.posterior, problem.identity(self.posterior.likelihood.family))
-        self.centre = self.target.start
+        self.centre, self.learns = self.target.start, learning.requested(problem.settings)
         self._held = ExitStack()
         self._held.enter_context(exclusive(folder / "estimation.lock", f"the folder {folder}"))
 
@@ -47,7 +50,8 @@ class Estimation:
     def begin(self, asks_for_draws: bool) -> dict[str, Any]:
         """Evaluate the starting values, and say which steps follow."""
         template, plan, sampler = self.posterior.likelihood.family.template, self.plan, self.plan.sampler
-        self.problem.description.warn_of_long_leads(template)
+        if not self.learns:
+            self.problem.description.warn_of_long_leads(template)
         value = sum(self.posterior.checked(self.target.start))
         needs_hessian = isinstance(sampler, MetropolisSettings) and self.covariance is None and not sampler.extend
         has_mode = bool(plan.optimisers) or self.problem.settings.flag("mode_file")
@@ -71,7 +75,7 @@ class Estimation:
                 "likelihood_at_initial_parameters": -value,
                 "partialinfo": {"compiled": self.posterior.portable},
             },
-            "display": [information_lines(template), text(*lines)],
+            "display": [learning.heading(self.problem) if self.learns else information_lines(template), text(*lines)],
             "bounds": {"lb": lower, "ub": upper},
             "finds_mode": (has_mode or needs_hessian) and not from_prior,
             "samples": self.plan.sampler is not None,
@@ -125,7 +129,9 @@ class Estimation:
         return items
 
     def diagnose(self, values: Vector) -> dict[str, Any]:
-        parts = self.posterior.likelihood.solve(values)[1]
+        if self.learns:
+            return {"oo": {}, "display": []}
+        parts = self._usual_likelihood().solve(values)[1]
         reply = solution_fields(parts, state_space(parts))
         return {"oo": reply["oo"], "display": reply["display"][1:]}
 
@@ -168,7 +174,12 @@ class Estimation:
         quarter = (self.chains.draws - self.summary.first_draw + 3) // 4
         count = settings.count("sub_draws", min(settings.count("posterior_max_subsample_draws", 1200), quarter))
         draws = thin(self.chains, self.plan.drop, count, self.plan.seed) if count else np.zeros((0, 0))
-        return posterior_fields(self.problem, self.posterior.likelihood, draws, listed, self.report)
+        return posterior_fields(self.problem, self._usual_likelihood(), draws, listed, self.report)
+
+    def _usual_likelihood(self) -> Likelihood:
+        """The one that solves the model with the agents' steady filter, whichever was estimated."""
+        used, settings = self.posterior.likelihood, self.problem.settings
+        return likelihood_for(used.family, self.centre, used.data, start_of(settings), settings.number("qz_criterium"))
 
     def _save(self, kind: str, **content: Any) -> None:
         from scipy.io import savemat

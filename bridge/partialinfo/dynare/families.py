@@ -65,7 +65,7 @@ def family_of(
         _check_jacobian(description, template, equations)
     if not obstacle:
         _check_steady_state(description, template, equations)
-        return FormulaFamily(template, equations, recipe)
+        return FormulaFamily(template, equations, recipe, None, description.names("parameters"))
     if linearise is None:
         raise PartialInfoError(
             f"This model needs Octave whenever a parameter changes, because it uses {obstacle}. "
@@ -87,7 +87,7 @@ def family_of(
         jacobian = None if len(equations.jacobian.outputs) else description.spread(found["jacobia"])
         return inputs_of(description, found), jacobian
 
-    return FormulaFamily(template, equations, recipe, outside)
+    return FormulaFamily(template, equations, recipe, outside, description.names("parameters"))
 
 
 def _recipe(description: Description, template: LinearModel, places: Indices) -> Recipe:

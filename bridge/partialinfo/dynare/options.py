@@ -45,8 +45,8 @@ OPTIONS = (
            _ALL),
     Option("datafile xls_sheet xls_range first_obs nobs presample prefilter logdata dirname", HONOURED, "", _DATA),
     Option("lik_init", HONOURED, "Use 1, 2 or 3.", _DATA, lambda s: s.number("lik_init", 1) not in (1, 2, 3)),
-    Option("kalman_algo", HONOURED, "Use 0 to 4. The values 0, 1 and 2 give the same result; 3 and 4 mean "
-           "`diffuse_filter`.", _DATA, lambda s: s.number("kalman_algo") not in range(5)),
+    Option("kalman_algo", HONOURED, "The values 0, 1 and 2 give the same result, 3 and 4 mean `diffuse_filter`, and "
+           "those above 100 select learning.", _DATA, lambda s: 4 < s.number("kalman_algo") <= 100),
     Option("diffuse_filter smoother filtered_vars filter_step_ahead forecast conf_sig parameter_set "
            "consider_all_endogenous consider_all_endogenous_and_auxiliary consider_only_observed", HONOURED, "",
            _DATA),
@@ -100,7 +100,6 @@ OPTIONS = (
     _refused("discretionary_policy", "Write the policy as an equation.", _ALL),
     _refused("block", "It only changes Dynare's speed: take it off the `model` line.", _ALL),
     _refused("bytecode", "It only changes Dynare's speed: take it off the `model` line.", _ALL),
-    _refused("learning", "Adaptive learning is not available.", _ALL),
     _refused("error_ar", "Write the error's law of motion in the model block.", _ALL, "partialinfo.error_ar"),
 )
 
@@ -108,6 +107,11 @@ OUR_OPTIONS = {
     "agents_observe": "What agents see, such as `{'pi','r'}`, where it is not `varobs`. `'all'` gives perfect "
     "information, and `{}` none.",
     "agents_know": "Variables that never surprise agents. They select a solution where it is not unique.",
+    "likelihood": "`'steady'`, the default, or `'time_varying'` for the filter of Pearlman (2009).",
+    "blanchard_kahn_form": "1 makes `stoch_simul` store the generalised Blanchard-Kahn form.",
+    "instruments": "The exogenous variables that are policy instruments in the ACES export.",
+    "aces_file": "`stoch_simul` writes ACES Form 2 to this file, as HDF5 and as `.mat`.",
+    "markov": "The Markov chain of a model with limited information.",
     "mode_starts": "The number of starting points for the mode search. The default is 1.",
     "tune_proposal": "1 tunes the proposal's scale and covariance before the chains start.",
     "workers": "The number of threads. The default is one for each core.",

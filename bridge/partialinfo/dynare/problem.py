@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from partialinfo.arrays import Vector
-from partialinfo.dynare.data import prepare, start_of
+from partialinfo.dynare.data import prepare
 from partialinfo.dynare.description import Description
 from partialinfo.dynare.families import Linearise, family_of, places_of
+from partialinfo.dynare.likelihoods import choose_likelihood
 from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.linalg.compiling import plain
@@ -19,7 +20,6 @@ from partialinfo.model.estimated import Estimated
 from partialinfo.model.family import PARAMETER, STANDARD_ERROR, Family, FormulaFamily
 from partialinfo.model.names import listing
 from partialinfo.model.priors import Prior
-from partialinfo.solve.likelihood import likelihood_for
 from partialinfo.solve.posterior import Posterior
 
 _SHAPES = {
@@ -85,8 +85,7 @@ class Problem:
         self.estimated.check()
         family, settings = self.family(self.estimated.names), self.settings
         data = prepare(family.template, self.tree["sample"], settings)[0]
-        radius = settings.number("qz_criterium")
-        return Posterior(self.estimated, likelihood_for(family, self.estimated.start, data, start_of(settings), radius))
+        return Posterior(self.estimated, choose_likelihood(family, self.estimated.start, data, settings))
 
     def identity(self, family: Family) -> object:
         """What makes this model the same in another run. Starting values are no part of it."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from partialinfo.analysis.paths import impulse_responses, trace
 from partialinfo.arrays import Array, Indices, Matrix, Vector
+from partialinfo.dynare.blanchard_kahn_fields import blanchard_kahn_fields
 from partialinfo.dynare.description import Description
 from partialinfo.dynare.diagnosis import diagnose, information_lines
 from partialinfo.dynare.display import Item, figure, table
@@ -38,6 +39,7 @@ def stoch_simul(description: Description, listed: list[str], draws: Array, error
     model = space.model
     reply = solution_fields(parts, space)
     shocks, fields = list(model.shocks), reply["oo"]
+    fields["partialinfo"] |= blanchard_kahn_fields(description, parts)
     fields["var_list"] = [model.variables[i] for i in chosen]
     covariance = model.covariance[: len(shocks), : len(shocks)]
     title = "MATRIX OF COVARIANCE OF EXOGENOUS SHOCKS"

@@ -72,6 +72,8 @@ class FormulaFamily:
     recipe: Recipe
     outside: Callable[[Vector], tuple[Vector, Matrix | None] | None] | None = None
     """From the parameters to the inputs at the steady state, with the Jacobian if it has no tape."""
+    parameters: tuple[str, ...] = ()
+    """The names of the first entries of a point's `inputs`."""
 
     @property
     def portable(self) -> bool:

@@ -78,6 +78,14 @@ class Likelihood:
     quick: bool
     log_units: float
 
+    @property
+    def lik_init(self) -> int:
+        return self.start.kind
+
+    @property
+    def identity(self) -> object:
+        return tuple(self.start), self.radius
+
     def __call__(self, values: Vector, run: Runner = compiled) -> tuple[float, int]:
         """Return the log likelihood and the cause; -inf unless the cause is SOLVED."""
         point = self.family.point(values, run)

@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -11,14 +12,37 @@ from partialinfo.errors import PartialInfoError
 from partialinfo.linalg.compiling import compiled
 from partialinfo.model import causes
 from partialinfo.model.estimated import Estimated
+from partialinfo.model.family import Family
 from partialinfo.model.priors import log_prior, prior_table
-from partialinfo.solve.likelihood import Likelihood
+from partialinfo.solve.observations import Observations
+
+
+class AnyLikelihood(Protocol):
+    @property
+    def family(self) -> Family: ...
+
+    @property
+    def data(self) -> Observations: ...
+
+    @property
+    def lik_init(self) -> int:
+        """How the filter starts, by Dynare's numbers."""
+
+    @property
+    def identity(self) -> object:
+        """Every setting that changes its value, with a repr that is the same in another run."""
+
+    def __call__(self, values: Vector) -> tuple[float, int]:
+        """Return the log likelihood and the cause; -inf unless the cause is SOLVED."""
+
+    def explain(self, values: Vector, cause: int) -> PartialInfoError:
+        """Put into words why the likelihood failed at `values`."""
 
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
     estimated: Estimated
-    likelihood: Likelihood
+    likelihood: AnyLikelihood
     causes: tuple[str, ...] = causes.DESCRIPTIONS
 
     @property
@@ -71,7 +95,7 @@ class Posterior:
             template.agents_observe,
             template.agents_know,
         )
-        filtering = (tuple(likelihood.start), likelihood.radius, likelihood.data.presample)
+        filtering = (likelihood.identity, likelihood.data.presample)
         digest = hashlib.sha256(repr((names, priors, self.estimated.truncation, filtering, model)).encode())
         digest.update(np.nan_to_num(likelihood.data.values, nan=np.inf).tobytes() + likelihood.data.clock.tobytes())
         return digest.hexdigest()
