@@ -1,28 +1,28 @@
 """Kernels are written once: plain NumPy when called directly, machine code through `compiled`."""
 
+import contextlib
 import functools
+import gc
 import hashlib
 import os
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, Protocol, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import overload, register_jitable
+from numba.core.compiler_lock import global_compiler_lock
+
+from partialinfo.linalg.linking import OPTIONS, stand_in
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Division by zero gives inf or NaN, as in NumPy, and kernels test their results.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
-# Sums may be reordered so that they use vector instructions; NaN and inf keep their meaning.
-_VECTOR_MATH = {"reassoc", "contract", "nsz"}
-
 
 def kernel(function: Function) -> Function:
-    """Mark a function that compiled code may call."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    """Mark a function that compiled code may call, with positional arguments."""
+    stand_in(function, function)
+    return function
 
 
 def loops_for(wrapper: Callable[..., Any]) -> Callable[[Function], Function]:
@@ -32,8 +32,7 @@ def loops_for(wrapper: Callable[..., Any]) -> Callable[[Function], Function]:
     """
 
     def register(loops: Function) -> Function:
-        options: Any = {**_OPTIONS, "fastmath": _VECTOR_MATH}
-        overload(wrapper, jit_options=options, strict=False)(lambda *_: loops)
+        stand_in(wrapper, loops)
         return loops
 
     return register
@@ -57,16 +56,28 @@ def compiled(function: Function) -> Function:
 
 @functools.cache
 def _compile(function: Callable[..., Any]) -> Any:
-    dispatcher = numba.njit(function, nogil=True, **_OPTIONS)
-    folder = cache_folder()
-    if folder is not None:
-        earlier = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-        numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
-        try:
+    dispatcher = numba.njit(function, nogil=True, **OPTIONS)
+    if (folder := cache_folder()) is not None:
+        with _numba_settings(CACHE_DIR=str(folder)):
             dispatcher.enable_caching()
-        finally:
-            numba.config.CACHE_DIR = earlier  # type: ignore[attr-defined]
+    # The kernels bring their own vector instructions, so LLVM's costliest passes would gain nothing.
+    dispatcher.compile = _numba_settings(OPT=type(numba.config.OPT)(1), LOOP_VECTORIZE=0)(dispatcher.compile)
     return dispatcher
+
+
+@contextlib.contextmanager
+def _numba_settings(**settings: object) -> Iterator[None]:
+    """Leave a host program's own use of Numba as it was."""
+    with global_compiler_lock:
+        earlier, collecting = {name: getattr(numba.config, name) for name in settings}, gc.isenabled()
+        vars(numba.config).update(settings)
+        gc.disable()  # the compiler makes millions of objects, and frees few
+        try:
+            yield
+        finally:
+            vars(numba.config).update(earlier)
+            if collecting:
+                gc.enable()
 
 
 @functools.cache
@@ -77,7 +88,12 @@ def cache_folder() -> Path | None:
     package = Path(__file__).parent.parent
     for source in sorted(package.glob("*/*.py")):
         text = source.read_bytes()
-        if b"linalg.compiling import" in text or source.name in ("compiling.py", "causes.py"):
+        if b"linalg.compiling import" in text or source.name in (
+            "compiling.py",
+            "linking.py",
+            "vectors.py",
+            "causes.py",
+        ):
             digest.update(text)
     user = os.getuid() if hasattr(os, "getuid") else None
     home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111

@@ -1,4 +1,4 @@
-"""Small dense operations: each is NumPy in plain runs and a loop in compiled ones.
+"""Small dense operations: each is NumPy in plain runs, and vector instructions in compiled ones.
 
 Every matrix in and out is C-contiguous, so that each kernel is compiled for one signature only.
 """
@@ -9,33 +9,17 @@ import numpy as np
 
 from partialinfo.arrays import Indices, Matrix, Vector
 from partialinfo.linalg.compiling import kernel, loops_for
+from partialinfo.linalg.vectors import WIDTH, add_run, dot_run, keep_out_of_line, largest_run, scale_run
 
 
-def plus(left: Matrix, right: Matrix, weight: float) -> Matrix:
-    """left + weight * right."""
-    return left + weight * right
+def _blank(rows: int, columns: int) -> Matrix:
+    return np.empty((rows, columns))
 
 
-@loops_for(plus)
-def _plus(left: Matrix, right: Matrix, weight: float) -> Matrix:
-    result = np.empty((left.shape[0], left.shape[1]))
-    flat, first, second = result.ravel(), left.ravel(), right.ravel()
-    for i in range(flat.size):
-        flat[i] = first[i] + weight * second[i]
-    return result
-
-
-def times(matrix: Matrix, weight: float) -> Matrix:
-    return weight * matrix
-
-
-@loops_for(times)
-def _times(matrix: Matrix, weight: float) -> Matrix:
-    result = np.empty((matrix.shape[0], matrix.shape[1]))
-    flat, source = result.ravel(), matrix.ravel()
-    for i in range(flat.size):
-        flat[i] = weight * source[i]
-    return result
+@loops_for(_blank)
+def _allocate(rows: int, columns: int) -> Matrix:
+    keep_out_of_line()
+    return np.empty((rows, columns))
 
 
 @kernel
@@ -51,13 +35,39 @@ def identity(size: int) -> Matrix:
     return result
 
 
+def plus(left: Matrix, right: Matrix, weight: float) -> Matrix:
+    """left + weight * right."""
+    return left + weight * right
+
+
+@loops_for(plus)
+def _plus(left: Matrix, right: Matrix, weight: float) -> Matrix:
+    keep_out_of_line()
+    result = _blank(left.shape[0], left.shape[1])
+    add_run(result, 0, left, 0, right, 0, left.size, weight)
+    return result
+
+
+def times(matrix: Matrix, weight: float) -> Matrix:
+    return weight * matrix
+
+
+@loops_for(times)
+def _times(matrix: Matrix, weight: float) -> Matrix:
+    keep_out_of_line()
+    result = _blank(matrix.shape[0], matrix.shape[1])
+    scale_run(result, 0, matrix, 0, matrix.size, weight)
+    return result
+
+
 def transposed(matrix: Matrix) -> Matrix:
     return matrix.T.copy()
 
 
 @loops_for(transposed)
 def _transposed(matrix: Matrix) -> Matrix:
-    result = np.empty((matrix.shape[1], matrix.shape[0]))
+    keep_out_of_line()
+    result = _blank(matrix.shape[1], matrix.shape[0])
     for i in range(result.shape[0]):
         for j in range(result.shape[1]):
             result[i, j] = matrix[j, i]
@@ -71,11 +81,10 @@ def block(matrix: Matrix, top: int, bottom: int, left: int, right: int) -> Matri
 
 @loops_for(block)
 def _block(matrix: Matrix, top: int, bottom: int, left: int, right: int) -> Matrix:
-    result = np.empty((bottom - top, right - left))
+    keep_out_of_line()
+    result, width = _blank(bottom - top, right - left), right - left
     for i in range(bottom - top):
-        source = matrix[top + i, left:right]
-        for j in range(right - left):
-            result[i, j] = source[j]
+        scale_run(result, i * width, matrix, (top + i) * matrix.shape[1] + left, width, 1.0)
     return result
 
 
@@ -91,15 +100,14 @@ def place(target: Matrix, top: int, left: int, part: Matrix) -> None:
 
 @loops_for(place)
 def _place(target: Matrix, top: int, left: int, part: Matrix) -> None:
+    keep_out_of_line()
     for i in range(part.shape[0]):
-        row = target[top + i, left:]
-        for j in range(part.shape[1]):
-            row[j] = part[i, j]
+        scale_run(target, (top + i) * target.shape[1] + left, part, i * part.shape[1], part.shape[1], 1.0)
 
 
 @kernel
 def beside(left: Matrix, right: Matrix) -> Matrix:
-    result = np.empty((left.shape[0], left.shape[1] + right.shape[1]))
+    result = _blank(left.shape[0], left.shape[1] + right.shape[1])
     place(result, 0, 0, left)
     place(result, 0, left.shape[1], right)
     return result
@@ -107,7 +115,7 @@ def beside(left: Matrix, right: Matrix) -> Matrix:
 
 @kernel
 def above(top: Matrix, bottom: Matrix) -> Matrix:
-    result = np.empty((top.shape[0] + bottom.shape[0], top.shape[1]))
+    result = _blank(top.shape[0] + bottom.shape[0], top.shape[1])
     place(result, 0, 0, top)
     place(result, top.shape[0], 0, bottom)
     return result
@@ -119,11 +127,10 @@ def rows(matrix: Matrix, chosen: Indices) -> Matrix:
 
 @loops_for(rows)
 def _rows(matrix: Matrix, chosen: Indices) -> Matrix:
-    result = np.empty((chosen.size, matrix.shape[1]))
+    keep_out_of_line()
+    result, width = _blank(chosen.size, matrix.shape[1]), matrix.shape[1]
     for i in range(chosen.size):
-        row = matrix[chosen[i]]
-        for j in range(row.size):
-            result[i, j] = row[j]
+        scale_run(result, i * width, matrix, chosen[i] * width, width, 1.0)
     return result
 
 
@@ -135,24 +142,18 @@ def largest(matrix: Matrix) -> float:
 
 @loops_for(largest)
 def _largest(matrix: Matrix) -> float:
-    # Nonnegative doubles order as their bit patterns do, with NaN last, and integer maxima vectorise.
-    bits = matrix.ravel().view(np.int64)
-    top = 0
-    for i in range(bits.size):
-        top = max(top, bits[i] & 0x7FFFFFFFFFFFFFFF)
-    return np.int64(min(top, 0x7FF0000000000000)).view(np.float64)
+    keep_out_of_line()
+    return largest_run(matrix, 0, matrix.size)
 
 
 def dot(left: Vector, right: Vector) -> float:
-    return float(left @ right)
+    """The sum of the products of the entries, of two vectors or of two matrices."""
+    return float(np.vdot(left, right))
 
 
 @loops_for(dot)
 def _dot(left: Vector, right: Vector) -> float:
-    total = 0.0
-    for i in range(left.size):
-        total += left[i] * right[i]
-    return total
+    return dot_run(left, 0, right, 0, left.size)
 
 
 def accumulate(target: Vector, source: Vector, weight: float) -> None:
@@ -162,8 +163,7 @@ def accumulate(target: Vector, source: Vector, weight: float) -> None:
 
 @loops_for(accumulate)
 def _accumulate(target: Vector, source: Vector, weight: float) -> None:
-    for i in range(target.size):
-        target[i] += weight * source[i]
+    add_run(target, 0, target, 0, source, 0, target.size, weight)
 
 
 def accumulate_outer(target: Matrix, left: Vector, right: Vector, weight: float) -> None:
@@ -173,10 +173,9 @@ def accumulate_outer(target: Matrix, left: Vector, right: Vector, weight: float)
 
 @loops_for(accumulate_outer)
 def _accumulate_outer(target: Matrix, left: Vector, right: Vector, weight: float) -> None:
+    keep_out_of_line()
     for i in range(left.size):
-        factor = weight * left[i]
-        for j in range(right.size):
-            target[i, j] += factor * right[j]
+        add_run(target, i * right.size, target, i * right.size, right, 0, right.size, weight * left[i])
 
 
 def solve(matrix: Matrix, right: Matrix) -> tuple[Matrix, float, float]:
@@ -198,41 +197,35 @@ def solve(matrix: Matrix, right: Matrix) -> tuple[Matrix, float, float]:
 
 @loops_for(solve)
 def _solve(matrix: Matrix, right: Matrix) -> tuple[Matrix, float, float]:
-    size = matrix.shape[0]
-    work = beside(matrix, right)
-    width = work.shape[1]
-    weight = np.empty(size)
+    size = len(matrix)
+    # Both halves of a row fill whole vectors. Two more rows are a spare for swaps, and the rows' scales.
+    half, tail = -(-size // WIDTH) * WIDTH, -(-right.shape[1] // WIDTH) * WIDTH
+    width = half + tail
+    work = zeros(size + 2, width)
+    place(work, 0, 0, matrix)
+    place(work, 0, half, right)
+    spare, weight = size * width, size + 1
     for i in range(size):
-        top = 1e-300
-        for j in range(size):
-            top = max(top, abs(work[i, j]))
-        weight[i] = 1.0 / top
+        work[weight, i] = 1.0 / max(largest_run(work, i * width, half), 1e-300)
     log_determinant, smallest = 0.0, 1.0
     for k in range(size):
         best, pivot = k, 0.0
         for i in range(k, size):
-            if abs(work[i, k]) * weight[i] > pivot:
-                best, pivot = i, abs(work[i, k]) * weight[i]
+            if abs(work[i, k]) * work[weight, i] > pivot:
+                best, pivot = i, abs(work[i, k]) * work[weight, i]
         smallest = min(smallest, pivot)
         log_determinant += np.log(abs(work[best, k]))
-        inverse = 1.0 / work[best, k]
-        weight[best] = weight[k]
-        chosen, current = work[best, k:], work[k, k:]
-        for j in range(width - k):
-            entry = chosen[j] * inverse
-            chosen[j] = current[j]
-            current[j] = entry
+        first = k - k % WIDTH  # the entries before the k-th are never read again
+        current, chosen, count = k * width + first, best * width + first, width - first
+        scale_run(work, spare, work, chosen, count, 1.0 / work[best, k])
+        scale_run(work, chosen, work, current, count, 1.0)
+        scale_run(work, current, work, spare, count, 1.0)
+        work[weight, best] = work[weight, k]
         for i in range(k + 1, size):
-            factor = work[i, k]
-            if factor != 0.0:  # model equations are sparse
-                row = work[i, k:]
-                for j in range(width - k):
-                    row[j] -= factor * current[j]
-    result = columns(work, size, width)
+            if work[i, k] != 0.0:  # model equations are sparse
+                add_run(work, i * width + first, work, i * width + first, work, current, count, -work[i, k])
     for k in range(size - 1, 0, -1):
         for i in range(k):
-            factor = work[i, k]
-            if factor != 0.0:
-                for j in range(width - size):
-                    result[i, j] -= factor * result[k, j]
-    return result, log_determinant, smallest
+            if work[i, k] != 0.0:
+                add_run(work, i * width + half, work, i * width + half, work, k * width + half, tail, -work[i, k])
+    return block(work, 0, size, half, half + right.shape[1]), log_determinant, smallest

@@ -11,7 +11,7 @@ import numpy as np
 
 from partialinfo.arrays import Array, Matrix
 from partialinfo.linalg.compiling import kernel
-from partialinfo.linalg.dense import accumulate, accumulate_outer, block, dot, largest, plus, times, zeros
+from partialinfo.linalg.dense import accumulate, accumulate_outer, block, dot, largest, plus, times, transposed, zeros
 
 _NO_VARIANCE = 1e-12
 
@@ -89,7 +89,7 @@ def kalman_filter(process: Process, data: Matrix, keep: bool) -> Filtered:
         mean = block(mean, 0, 1, 0, states) @ process.transition.T
         # Half of each product, plus its transpose, keeps the variance exactly symmetric.
         half = process.transition @ times(block(variance, 0, states, 0, states), 0.5) @ process.transition.T
-        variance = plus(plus(half, half.T.copy(), 1.0), process.noise, 1.0)
+        variance = plus(plus(half, transposed(half), 1.0), process.noise, 1.0)
         live = len(diffuse) if largest(diffuse) ** 2 > negligible else 0
         diffuse = block(diffuse, 0, live, 0, states) @ process.transition.T
     return result

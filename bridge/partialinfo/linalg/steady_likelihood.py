@@ -46,8 +46,8 @@ def _integrated(errors: Matrix, loading: Matrix, backward: Matrix, excess: Matri
     score = _discounted_sum(backward, errors @ loading)
     matrix = plus(identity(len(excess)), excess @ information, 1.0)
     shift, log_determinant, pivot = solve(matrix, excess @ score.T)
-    squares = dot(errors.ravel(), errors.ravel())
-    unexplained = squares - dot(score.ravel(), shift.ravel())
+    squares = dot(errors, errors)
+    unexplained = squares - dot(score, shift)
     if not (pivot > 1e-7 and squares < 1e5 * (unexplained + errors.size)):
         return np.nan
     return -0.5 * (unexplained + log_determinant)

@@ -79,13 +79,13 @@ def _newton(equations: Equations, inputs: Matrix) -> tuple[bool, Matrix]:
             for i in range(count):
                 normal[i, i] += 1e-12 * normal[i, i] + 1e-200
             step = transposed(slopes) @ solve(normal, residuals)[0]
-        length, improved, squares = 1.0, False, dot(residuals.ravel(), residuals.ravel())
+        length, improved, squares = 1.0, False, dot(residuals, residuals)
         # Near the solution a full step either gains or shows that only rounding is left.
         for _ in range(1 if largest(residuals) < 1e-10 else 12):
             trial = times(inputs, 1.0)
             accumulate(trial[0, first : first + count], step.ravel(), -length)
             left = run_tape(equations.residuals, trial[0], count, 1)
-            if dot(left.ravel(), left.ravel()) < (1.0 - 0.1 * length) * squares:
+            if dot(left, left) < (1.0 - 0.1 * length) * squares:
                 inputs, residuals, improved = trial, left, True
                 break
             length *= 0.5

@@ -1,0 +1,53 @@
+"""How compiled code calls a kernel.
+
+Numba's own `register_jitable` copies a function into each caller and optimises it again there, once
+for every level of calls. Here an inner kernel only names those that it calls, and the outermost one,
+which is cached on disk, takes in each of them once. That halves the time to compile.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba import types
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin
+
+# Division by zero gives inf or NaN, as in NumPy, and kernels test their results.
+OPTIONS: Any = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
+_needed: list[dict[Any, None]] = []
+"""For each inner kernel that is being compiled, innermost last: the code that it calls, in order."""
+
+
+def stand_in(function: Callable[..., Any], body: Callable[..., Any]) -> None:
+    """Make compiled code run `body` where it calls `function`, with positional arguments."""
+
+    @functools.cache
+    def specialise(arguments: tuple[Any, ...]) -> tuple[Any, dict[Any, None]]:
+        dispatcher = numba.njit(body, no_cpython_wrapper=True, **OPTIONS)
+        _needed.append({})
+        try:
+            dispatcher.compile(arguments)
+        finally:
+            libraries = _needed.pop()
+        result = dispatcher.overloads[arguments]
+        return result, libraries | {result.library: None}
+
+    class Call(AbstractTemplate):
+        key = function
+
+        def generic(self, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+            return None if keywords else specialise(tuple(map(types.unliteral, arguments)))[0].signature
+
+    infer_global(function, types.Function(Call))
+
+    @lower_builtin(function, types.VarArg(types.Any))
+    def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        result, libraries = specialise(tuple(signature.args))
+        if _needed:
+            _needed[-1] |= libraries
+        else:
+            context.add_linking_libs(reversed(libraries))  # callers first: LLVM drops what is not yet called
+        return context.call_internal(builder, result.fndesc, signature, arguments)
