@@ -14,15 +14,18 @@ UNIT_ROOT_MARGIN = 1e-6
 @kernel
 def roots_within(matrix: Matrix, radius: float) -> bool:
     """Whether every eigenvalue is smaller than `radius` in modulus, by repeated squaring."""
-    power = times(matrix, 1.0 / radius)
-    size = power.shape[0]
+    power, limit, earlier = matrix, radius, np.inf
     for _ in range(MOST_DOUBLINGS):
-        bound = size * largest(power)
-        if bound < 1.0:
+        bound = len(matrix) * largest(power)
+        if bound < limit:
             return True
-        if bound > 1e100:
+        if not (bound < 1e100 and limit > 1e-200):
             return False
-        power = power @ power
+        square = power @ power
+        # A matrix that equals its square has no roots but 0 and 1, which spares most of the steps.
+        if radius > 1.0 and abs(bound - earlier) < 1e-3 * bound and largest(plus(square, power, -1.0)) < 1e-11:
+            return True
+        power, limit, earlier = square, limit * limit, bound
     return False
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from partialinfo.arrays import Matrix
 from partialinfo.linalg.compiling import kernel
-from partialinfo.linalg.dense import accumulate, accumulate_outer, block, dot, times, transposed, zeros
+from partialinfo.linalg.dense import accumulate, accumulate_outer, block, dot, largest, times, transposed, zeros
 
 RANK_TOLERANCE = 1e-9
 """A row that is this small, where its terms are of order one, is rounding error."""
@@ -51,13 +51,15 @@ def square_root(covariance: Matrix) -> Matrix:
     size = covariance.shape[0]
     rest = times(covariance, 1.0)
     root = zeros(size, size)
-    rank = 0
+    rank, floor = 0, max(1e-24, 1e-15 * largest(covariance))
     for _ in range(size):
-        best, variance = -1, 1e-24
+        best = 0
         for i in range(size):
-            if rest[i, i] > max(variance, 1e-14 * covariance[i, i]):
-                best, variance = i, rest[i, i]
-        if best < 0:
+            if rest[i, i] > rest[best, best]:
+                best = i
+        variance = rest[best, best]
+        # In a true covariance no entry exceeds the largest variance; dividing by less would magnify rounding.
+        if not variance > max(floor, 0.9 * largest(rest)):
             break
         accumulate(root[rank], rest[best], 1.0 / np.sqrt(variance))
         accumulate_outer(rest, root[rank], root[rank], -1.0)

@@ -98,18 +98,21 @@ def _stabilising_variance(motion: Matrix, signals: Matrix) -> tuple[Matrix, bool
     """Solve the Riccati equation, for signals whose noise has full rank."""
     states = motion.shape[0]
     # From zero, convergence is quadratic even with unit roots, but the limit may be a false one.
-    variance = _converge(motion, signals, zeros(states, states))
-    closed, _, residual = _one_period(motion, signals, variance)
-    if _is_fixed(residual, signals, variance, 1e-11) and roots_within(closed, 1.0 + UNIT_ROOT_MARGIN):
-        return variance, True
-    # A positive start avoids it. Discounting keeps unit roots from slowing that to a crawl, and
-    # leaves no variance in their directions, so the undiscounted problem then converges quickly.
-    variance = _converge(times(motion, 1.0 / (1.0 + UNIT_ROOT_MARGIN)), signals, identity(states))
-    for _ in range(3):
-        variance = _converge(motion, signals, variance)
-        closed, _, residual = _one_period(motion, signals, variance)
-        if _is_fixed(residual, signals, variance, 1e-11):
-            break
+    # A positive start avoids that. Discounting keeps unit roots from slowing it to a crawl, and leaves
+    # no variance in their directions, the more exactly the stronger it is. It also hides the roots
+    # that are within the discount of one, so a weaker one follows if the result is not stable.
+    variance = zeros(states, states)
+    for discount in (1.0, 1.02, 1.0002, 1.0 + UNIT_ROOT_MARGIN):
+        if discount > 1.0:
+            variance = _converge(times(motion, 1.0 / discount), signals, identity(states))
+        for attempt in range(3):  # noqa: B007
+            variance = _converge(motion, signals, variance)
+            closed, _, residual = _one_period(motion, signals, variance)
+            if _is_fixed(residual, signals, variance, 1e-12):
+                break
+        if _is_fixed(residual, signals, variance, 1e-11) and roots_within(closed, 1.0 + UNIT_ROOT_MARGIN):
+            return variance, True
+    # Repeated unit roots are computed to only half the digits.
     return variance, _is_fixed(residual, signals, variance, 1e-7) and roots_within(closed, 1.0001)
 
 

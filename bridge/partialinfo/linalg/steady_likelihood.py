@@ -9,7 +9,7 @@ import numpy as np
 
 from partialinfo.arrays import Matrix
 from partialinfo.linalg.compiling import kernel
-from partialinfo.linalg.dense import accumulate, block, columns, dot, identity, plus, solve, transposed, zeros
+from partialinfo.linalg.dense import accumulate, block, columns, dot, identity, largest, plus, solve, transposed, zeros
 from partialinfo.linalg.doubling import finite_sum
 from partialinfo.linalg.riccati import SteadyFilter
 
@@ -44,11 +44,14 @@ def _integrated(errors: Matrix, loading: Matrix, backward: Matrix, excess: Matri
     """The log density, less constants, of errors(t) = noise + loading T^t x, x ~ N(0, excess)."""
     information = finite_sum(backward, transposed(loading) @ loading, len(errors))
     score = _discounted_sum(backward, errors @ loading)
-    matrix = plus(identity(len(excess)), excess @ information, 1.0)
-    shift, log_determinant, pivot = solve(matrix, excess @ score.T)
-    squares = dot(errors, errors)
-    unexplained = squares - dot(score, shift)
-    if not (pivot > 1e-7 and squares < 1e5 * (unexplained + errors.size)):
+    matrix = plus(identity(len(excess)), information @ excess, 1.0)
+    multiplier, log_determinant, pivot = solve(matrix, transposed(score))
+    shift = excess @ multiplier
+    # This is the minimum over `shift` of a sum of squares, so an error in `shift` counts only squared.
+    squares, curved = dot(errors, errors), dot(shift, information @ shift)
+    unexplained = squares - 2.0 * dot(score, shift) + curved + dot(multiplier, shift)
+    cancelled = squares + largest(information) * largest(shift) ** 2
+    if not (pivot > 1e-9 and cancelled < 1e5 * (unexplained + errors.size)):
         return np.nan
     return -0.5 * (unexplained + log_determinant)
 
