@@ -103,7 +103,7 @@ class Scripts:
         if "agents_observe" in settings.tree:
             names = settings.names("agents_observe")
             model = model.with_information("all" if names == ["all"] else names)
-        filtering = {name: settings.count(name) for name in ("presample", "lik_init") if name in settings.tree}
+        filtering: Tree = {name: settings.count(name) for name in ("presample", "lik_init") if name in settings.tree}
         if "data" in settings.tree:
             return model.with_data(settings.tree["data"], **filtering)
         if filtering:

@@ -46,6 +46,15 @@ options = pi_hooks.without(options_, {'ms', 'ep', 'particle', 'parallel', 'paral
 options.filter_initial_state = any(~cellfun('isempty', field_or(M_, 'filter_initial_state', {})));
 options.prior_restrictions = struct('status', exist([M_.fname '_prior_restrictions.m'], 'file') == 2);
 options.occbin = struct('likelihood', struct('status', options_.occbin.likelihood.status));
+if isfield(options, 'partialinfo') && isfield(options.partialinfo, 'error_ar') && iscell(options.partialinfo.error_ar)
+    entries = options.partialinfo.error_ar;
+    numeric = cellfun(@(entry) isnumeric(entry) && isscalar(entry), entries);
+    if size(entries, 1) ~= size(entries, 2) || ~iscellstr(entries(~numeric))
+        pi_hooks.refuse('options_.partialinfo.error_ar must be square, with one number or parameter name in each entry.');
+    end
+    entries(numeric) = cellfun(@(entry) sprintf('%+.17g', entry), entries(numeric), 'UniformOutput', false);
+    options.partialinfo.error_ar = entries;
+end
 options.order = pi_hooks.order_asked_for(M_, options_);
 
 request = struct('model', model, 'options', options, 'package', fullfile(pwd, ['+' M_.fname]));

@@ -90,6 +90,16 @@ def test_too_many_observables_are_singular_unless_gaps_thin_them():
     assert likelihood_of(model, data)(NOTHING)[0] == pytest.approx(brute_force.log_density(space, data), rel=1e-9)
 
 
+def test_a_singular_likelihood_names_the_exact_combination():
+    model = linear_model(
+        variables=["c", "i", "y"], now=[[1, 0, 0], [0, 1, 0], [-0.75, -0.25, 1]], impact=np.eye(3)[:, :2] * [1, 40],
+        observed=["y", "c", "i"],
+    )  # fmt: skip
+    message = str(likelihood_of(model, np.zeros((5, 3))).explain(NOTHING, causes.SINGULAR_LIKELIHOOD))
+    assert "y - 0.75 c - 0.25 i" in message or "i - 4 y + 3 c" in message
+    assert "add 1 measurement error or shock," in message
+
+
 def test_doubling_gives_the_verdict_of_qz():
     random, seen = np.random.default_rng(0), set()
     for _ in range(600):

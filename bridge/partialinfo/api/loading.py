@@ -17,9 +17,10 @@ from partialinfo.dynare.export import read_export
 from partialinfo.dynare.problem import Problem
 from partialinfo.errors import PartialInfoError
 from partialinfo.linalg.compiling import plain
+from partialinfo.model.error_process import with_error_process
 from partialinfo.model.estimated import Estimated
 from partialinfo.model.family import Family, FunctionFamily
-from partialinfo.model.linear import LinearModel, linear_model
+from partialinfo.model.linear import LinearModel, checked_matrix, linear_model
 from partialinfo.model.names import positions
 from partialinfo.model.priors import Prior
 
@@ -59,7 +60,7 @@ def from_matrices(**matrices: Any) -> Model:
 
     `now` and `impact` are required, and `lead`, `lag` and `estimate` are zero if left out. The other
     keywords are `variables`, `shocks`, `shock_covariance`, `steady_state`, `observed`,
-    `error_covariance`, `agents_observe` and `agents_know`.
+    `error_covariance`, `error_ar`, `agents_observe` and `agents_know`.
     """
     model = _built(matrices)
     return Model(_Function(lambda _: model, {}, _estimated({}, {}, {})))
@@ -87,11 +88,15 @@ def from_function(
 
 
 def _built(matrices: Mapping[str, Any]) -> LinearModel:
-    known = [name for name in linear_model.__annotations__ if name != "return"]
+    known = [*(name for name in linear_model.__annotations__ if name != "return"), "error_ar"]
     positions(list(matrices), known, "keyword")
     if not {"now", "impact"} <= matrices.keys():
         raise PartialInfoError("A model needs at least the matrices `now` and `impact`.")
-    return linear_model(**matrices)
+    model = linear_model(**{name: value for name, value in matrices.items() if name != "error_ar"})
+    if matrices.get("error_ar") is None:
+        return model
+    count = len(model.observed)
+    return with_error_process(model, checked_matrix(matrices["error_ar"], "error_ar", (count, count)))
 
 
 def _estimated(

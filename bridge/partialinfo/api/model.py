@@ -85,18 +85,24 @@ class Model:
             }
         return replace(self, _changes=changes)
 
-    def with_data(self, data: Any, *, presample: int | None = None, lik_init: int | None = None) -> "Model":
+    def with_data(
+        self, data: Any, *, presample: int | None = None, lik_init: int | None = None, anderson: bool = False
+    ) -> "Model":
         """Use `data`: a file's path, a data frame, a mapping of series, or an array in the order of `observed`.
 
         All its rows are used, as they are: under `loglinear`, give logs. `presample` periods are left
-        out of the likelihood. `lik_init` is 1 (stationary start), 2 (wide) or 3 (diffuse).
+        out of the likelihood. `lik_init` is 1 (stationary start), 2 (wide) or 3 (diffuse). With
+        `anderson`, serially correlated errors are removed by quasi-differencing.
         """
         if lik_init not in (None, 1, 2, 3):
             raise PartialInfoError(f"lik_init={lik_init} is not supported. Use 1, 2 or 3.")
         options = {} if presample is None else {"presample": presample}
         options |= {} if lik_init is None else {"lik_init": lik_init, "diffuse_filter": 0, "kalman_algo": 0}
         sample = {"values": data_matrix(data, self.observed), "first_row": np.array(1)}
-        return replace(self, _sample=sample, _options={**self._options, **{k: np.array(v) for k, v in options.items()}})
+        changed: dict[str, Any] = {name: np.array(value) for name, value in options.items()}
+        if anderson:
+            changed["partialinfo"] = {**(self._settings.raw("partialinfo") or {}), "error_treatment": "anderson"}
+        return replace(self, _sample=sample, _options={**self._options, **changed})
 
     def solve(self, parameters: Parameters | None = None) -> Solution:
         model, radius = self._linear(parameters), self._settings.number("qz_criterium")

@@ -1,5 +1,6 @@
 """The sample that a command's options select."""
 
+import functools
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -49,17 +50,23 @@ def read_sample(description: Description, octave_data: OctaveData | None) -> dic
         table = read_table(path, names, sheet=None if sheet == 1 else sheet, cell_range=settings.raw("xls_range"))
     first = _row_or_date(settings, "first_obs") or _row_or_date(settings, "dataset.firstobs")
     count = _row_or_date(settings, "nobs") or _row_or_date(settings, "dataset.nobs")
-    from_command = not settings.flag("datafile")
-    if not from_command:
-        first, count = _row_or_date(settings, "first_obs"), _row_or_date(settings, "nobs")
-    sample = select_sample(
+    select = functools.partial(
+        select_sample,
         table,
-        first=first,
-        last=count if isinstance(count, str) else _row_or_date(settings, "dataset.lastobs") if from_command else None,
-        count=None if isinstance(count, str) else count,
         initial_date=date if isinstance(date := settings.raw("initial_period"), str) else None,
         take_logs=settings.flag("loglinear") and not settings.flag("logdata"),
     )
+    sample = select(
+        first=first,
+        last=count if isinstance(count, str) else _row_or_date(settings, "dataset.lastobs"),
+        count=None if isinstance(count, str) else count,
+    )
+    if lags := settings.flag("dsge_var") * settings.count("dsge_varlag"):
+        if sample.first_row <= lags:
+            raise PartialInfoError(
+                f"The VAR needs {lags} periods before the sample. Set first_obs to {lags + 1} or later."
+            )
+        sample = select(first=sample.first_row - lags, count=len(sample.values) + lags)
     return {
         "values": sample.values,
         # Dynare counts the trend from the file's first row, unless the data command cut the sample.

@@ -14,6 +14,7 @@ from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.linalg.compiling import plain
 from partialinfo.model import causes
 from partialinfo.model.equations import in_logs
+from partialinfo.model.error_process import ErrorProcess, with_error_process
 from partialinfo.model.linear import LinearModel, joint_covariance
 from partialinfo.model.names import listing, positions
 
@@ -113,8 +114,8 @@ class Description:
             )
         actual = jacobian.copy()
         actual[tuple(self.estimates.T)] = 0.0
-        with_errors = with_errors or bool(np.any(self.tree["error_covariance"]))
-        return LinearModel(
+        with_errors = with_errors or bool(np.any(self.tree["error_covariance"])) or self.error_process is not None
+        model = LinearModel(
             variables=variables,
             shocks=self.names("shocks"),
             equations=self._equation_labels(),
@@ -128,13 +129,41 @@ class Description:
             agents_observe=self._agents(with_errors, jacobian, actual),
             agents_know=tuple(self.settings.names("partialinfo.agents_know")),
         )
+        if self.error_process is None:
+            return model
+        return with_error_process(model, self.error_process.persistence(self.vector("steady_parameters")))
+
+    @cached_property
+    def error_process(self) -> ErrorProcess | None:
+        """The hooks send a cell as a list of texts, column by column."""
+        given, count = self.settings.raw("partialinfo.error_ar"), len(self.tree["observed"])
+        if given is None:
+            return None
+        if np.shape(given) not in ((count, count), (count**2,)) or not count:
+            raise PartialInfoError(
+                f"options_.partialinfo.error_ar must be {count} by {count}, with a row and a column for each "
+                "variable in varobs. For independent errors, put their persistences on its diagonal."
+            )
+        fixed, places = np.zeros((count, count)), []
+        for (i, j), entry in np.ndenumerate(np.reshape(given, (count, count), order="F")):
+            if isinstance(entry, str) and entry[:1] not in tuple("+-.0123456789"):
+                places.append((i, j, *positions([str(entry)], self.names("parameters"), "parameter in error_ar")))
+            else:
+                try:
+                    fixed[i, j] = float(entry)
+                except ValueError:
+                    raise PartialInfoError(
+                        f"'{entry}' in error_ar is neither a number nor a parameter's name."
+                    ) from None
+        return ErrorProcess(fixed, np.array(places, dtype=np.int64).reshape(-1, 3))
 
     def _agents(self, with_errors: bool, jacobian: Matrix, actual: Matrix) -> tuple[str, ...] | None:
         if self.settings.names("partialinfo.agents_observe") == ["all"] and "all" not in self.declared:
             return None
+        asked = self.settings.flag("partial_information") or self.settings.flag("usePartInfo")
         if "agents_observe" in (self.settings.raw("partialinfo") or {}):
             watched = tuple(self.settings.names("partialinfo.agents_observe"))
-        elif not (watched := self.names("observed")):
+        elif not (watched := self.names("observed")) or (self.error_process is not None and not asked):
             return None
         impact = slice(3 * len(jacobian), None)
         shocks_matter = self.auxiliary(_SHOCK_LAG) or (jacobian[:, impact] != actual[:, impact]).any()

@@ -25,6 +25,7 @@ from partialinfo.estimate.metropolis_setup import MetropolisSettings
 from partialinfo.estimate.procedure import Fit, draw_sample, fit_mode, target_of
 from partialinfo.estimate.summary import Summary, summarise, thin
 from partialinfo.files import exclusive, replacing
+from partialinfo.solve.dsge_var import DsgeVarLikelihood
 from partialinfo.solve.imperfect import state_space
 from partialinfo.solve.likelihood import Likelihood, likelihood_for
 
@@ -133,6 +134,8 @@ class Estimation:
             return {"oo": {}, "display": []}
         parts = self._usual_likelihood().solve(values)[1]
         reply = solution_fields(parts, state_space(parts))
+        if isinstance(used := self.posterior.likelihood, DsgeVarLikelihood):
+            reply["oo"]["dsge_var"] = {"posterior_mode": _var_fields(used, values)}
         return {"oo": reply["oo"], "display": reply["display"][1:]}
 
     def sample(self) -> dict[str, Any]:
@@ -188,6 +191,14 @@ class Estimation:
         content["parameter_names"] = np.array(self.posterior.names, dtype=object)
         with replacing(self.folder / "Output" / f"{self.name}_{kind}.mat") as path, path.open("wb") as stream:
             savemat(stream, {**content, "partialinfo_format_version": 1.0}, oned_as="column")
+
+
+def _var_fields(likelihood: DsgeVarLikelihood, values: Vector) -> dict[str, Any]:
+    weight, prior, posterior = likelihood.regressions(values)
+    size = np.trunc(weight * len(likelihood.data.values))
+    fields = dict(zip(("PHI_star", "SIGMA_u_star", "iGXX_star"), prior, strict=True))
+    freedom = {"ArtificialSampleSize": size, "DF": size - sum(prior.coefficients.shape)}
+    return {**dict(zip(("PHI_tilde", "SIGMA_u_tilde", "iXX"), posterior, strict=True)), "prior": fields | freedom}
 
 
 def _field(cause: str) -> str:

@@ -65,7 +65,9 @@ def family_of(
         _check_jacobian(description, template, equations)
     if not obstacle:
         _check_steady_state(description, template, equations)
-        return FormulaFamily(template, equations, recipe, None, description.names("parameters"))
+        return FormulaFamily(
+            template, equations, recipe, None, description.names("parameters"), description.error_process
+        )
     if linearise is None:
         raise PartialInfoError(
             f"This model needs Octave whenever a parameter changes, because it uses {obstacle}. "
@@ -87,7 +89,9 @@ def family_of(
         jacobian = None if len(equations.jacobian.outputs) else description.spread(found["jacobia"])
         return inputs_of(description, found), jacobian
 
-    return FormulaFamily(template, equations, recipe, outside, description.names("parameters"))
+    return FormulaFamily(
+        template, equations, recipe, outside, description.names("parameters"), description.error_process
+    )
 
 
 def _recipe(description: Description, template: LinearModel, places: Indices) -> Recipe:
@@ -142,7 +146,7 @@ def _check_jacobian(description: Description, template: LinearModel, equations: 
     for row, column in np.argwhere(~(np.abs(ours - theirs) <= allowed))[:1]:
         raise PartialInfoError(
             f"The compiled derivative of {template.equations[row]} with respect to "
-            f"{(template.variables * 3 + template.shocks)[column]} is {ours[row, column]:.12g}, but Dynare's is "
+            f"{(template.economy * 3 + template.shocks)[column]} is {ours[row, column]:.12g}, but Dynare's is "
             f"{theirs[row, column]:.12g}. Run Dynare on the model again; if they still differ, please report it."
         )
 

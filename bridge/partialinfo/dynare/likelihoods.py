@@ -5,21 +5,37 @@ from partialinfo.dynare import learning
 from partialinfo.dynare.data import start_of
 from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError
-from partialinfo.model.family import Family
-from partialinfo.model.names import suggestion
+from partialinfo.model.family import Family, FormulaFamily
+from partialinfo.model.names import positions
+from partialinfo.solve.anderson import AndersonLikelihood
+from partialinfo.solve.dsge_var import DsgeVarLikelihood
 from partialinfo.solve.likelihood import likelihood_for
 from partialinfo.solve.observations import Observations
 from partialinfo.solve.posterior import AnyLikelihood
 from partialinfo.solve.time_varying import time_varying_likelihood
 
-_KINDS = ("steady", "time_varying")
-
 
 def choose_likelihood(family: Family, values: Vector, data: Observations, settings: Settings) -> AnyLikelihood:
     if learning.requested(settings):
         return learning.likelihood(family, values, data, settings)
-    kind = settings.text("partialinfo.likelihood", _KINDS[0])
-    if kind not in _KINDS:
-        raise PartialInfoError(f"Unknown options_.partialinfo.likelihood '{kind}'. {suggestion(kind, _KINDS)}")
+    variants = {
+        "likelihood='time_varying'": _is_second(settings, "likelihood", ("steady", "time_varying")),
+        "error_treatment='anderson'": _is_second(settings, "error_treatment", ("augmented", "anderson")),
+        "dsge_var": settings.flag("dsge_var"),
+    }
+    if sum(variants.values()) > 1:
+        chosen = " and ".join(name for name, wanted in variants.items() if wanted)
+        raise PartialInfoError(f"{chosen} are different likelihoods. Keep one.")
+    time_varying, anderson, dsge_var = variants.values()
     usual = likelihood_for(family, values, data, start_of(settings), settings.number("qz_criterium"))
-    return time_varying_likelihood(usual) if kind == "time_varying" else usual
+    if dsge_var:
+        assert isinstance(family, FormulaFamily)
+        return DsgeVarLikelihood(
+            usual, settings.count("dsge_varlag", 4, 1), family.parameters.index("dsge_prior_weight")
+        )
+    return time_varying_likelihood(usual) if time_varying else AndersonLikelihood(usual) if anderson else usual
+
+
+def _is_second(settings: Settings, option: str, choices: tuple[str, str]) -> bool:
+    value = settings.text(f"partialinfo.{option}", choices[0])
+    return bool(positions([value], choices, f"value of options_.partialinfo.{option}")[0])

@@ -51,6 +51,8 @@ OPTIONS = (
            "consider_all_endogenous consider_all_endogenous_and_auxiliary consider_only_observed", HONOURED, "",
            _DATA),
     Option("mode_compute additional_optimizer_steps optim", HONOURED, "See the table of optimisers.", _E),
+    Option("dsge_var dsge_varlag", HONOURED, "It cannot be combined with `bayesian_irf`.", _E,
+           lambda s: s.flag("dsge_var") and s.flag("bayesian_irf")),
     Option("mode_file", HONOURED, "Its Hessian is computed again if the file comes from another posterior.", _E),
     Option("mode_check mode_check_neighbourhood_size mode_check_symmetric_plots mode_check_number_of_points "
            "cova_compute prior_trunc plot_priors posterior_graph posterior_nograph silent_optimizer", HONOURED, "",
@@ -84,7 +86,6 @@ OPTIONS = (
     _refused("conditional_likelihood", "Use the exact likelihood, with `presample` if needed.", _E,
              "conditional_likelihood.status"),
     _refused("endogenous_prior", "State the priors in `estimated_params`.", _E),
-    _refused("dsge_var", "DSGE-VAR is not available.", _E),
     Option("mh_initialize_from_previous_mcmc mh_initialize_from_previous_mcmc_directory "
            "mh_initialize_from_previous_mcmc_record mh_initialize_from_previous_mcmc_prior", REFUSED,
            "Use `mode_file` or `load_mh_file`.", _E, lambda s: s.flag("mh_initialize_from_previous_mcmc.status")),
@@ -100,13 +101,15 @@ OPTIONS = (
     _refused("discretionary_policy", "Write the policy as an equation.", _ALL),
     _refused("block", "It only changes Dynare's speed: take it off the `model` line.", _ALL),
     _refused("bytecode", "It only changes Dynare's speed: take it off the `model` line.", _ALL),
-    _refused("error_ar", "Write the error's law of motion in the model block.", _ALL, "partialinfo.error_ar"),
 )
 
 OUR_OPTIONS = {
     "agents_observe": "What agents see, such as `{'pi','r'}`, where it is not `varobs`. `'all'` gives perfect "
     "information, and `{}` none.",
     "agents_know": "Variables that never surprise agents. They select a solution where it is not unique.",
+    "error_ar": "D in the measurement errors' law v(t) = D v(t-1) + e(t): a square matrix in `varobs` order, or a "
+    "square cell of numbers and parameter names.",
+    "error_treatment": "`'augmented'`, the default, or `'anderson'` for the likelihood of quasi-differences.",
     "likelihood": "`'steady'`, the default, or `'time_varying'` for the filter of Pearlman (2009).",
     "blanchard_kahn_form": "1 makes `stoch_simul` store the generalised Blanchard-Kahn form.",
     "instruments": "The exogenous variables that are policy instruments in the ACES export.",

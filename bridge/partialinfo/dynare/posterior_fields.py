@@ -14,7 +14,7 @@ from partialinfo.dynare.display import Item, by_name, figure, table, text
 from partialinfo.dynare.moment_fields import FIXED_GAIN, errors_together, moments_of, shares_by_horizon
 from partialinfo.dynare.problem import Problem
 from partialinfo.dynare.simulation import chosen_variables, shock_responses
-from partialinfo.dynare.smoothing import filter_steps, history_of
+from partialinfo.dynare.smoothing import filter_steps, history_of, measured_means
 from partialinfo.errors import PartialInfoWarning
 from partialinfo.estimate.density import Report
 from partialinfo.estimate.spread import spread_of
@@ -104,7 +104,7 @@ def _one_draw(
         found["SmoothedShocks",] = smoothed.disturbances[:, :count]
         found["partialinfo", "smoothed_beliefs"] = history.levels(smoothed.beliefs)[:, chosen]
         if model.errors:
-            found["SmoothedMeasurementErrors",] = smoothed.disturbances[:, count:]
+            found["SmoothedMeasurementErrors",] = history.errors
     if steps:
         found["FilteredVariables",] = history.filtered(1)[:, chosen]
     for step in set(steps) - {1}:
@@ -114,8 +114,7 @@ def _one_draw(
         found["MeanForecast",] = mean[:, chosen]
         found["PointForecast",] = (mean + trace(space, space.variables, shocks))[:, chosen]
         if model.errors:
-            columns = [model.variables.index(name) for name in model.observed]
-            found["PointForecastME",] = mean[:, columns] + trace(space, space.measured, shocks)
+            found["PointForecastME",] = measured_means(model, mean) + trace(space, space.measured, shocks)
     return found
 
 

@@ -109,7 +109,7 @@ class Problem:
             self.tree["model"]["trends"],
             self.tree["model"]["steady_file"],
         )
-        return [f"{x:.12g}" for x in numbers], texts, family.recipe.estimates.tolist()
+        return [f"{x:.12g}" for x in numbers], texts, family.recipe.estimates.tolist(), repr(family.error_process)
 
     def _warn_of_overwritten(self, family: FormulaFamily) -> None:
         """Nudge the values first, since the steady state may set one to just its starting value."""

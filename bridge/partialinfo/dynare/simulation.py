@@ -1,6 +1,5 @@
 """The command `stoch_simul`."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -79,7 +78,7 @@ def solution_fields(parts: Responses, space: StateSpace) -> dict[str, Any]:
     ours["equals_perfect_information"] = rule is not None
     return {
         "oo": {"partialinfo": ours},
-        "steady_state": model.steady_state,
+        "steady_state": model.steady_state[: len(model.economy)],
         "rule": rule,
         "display": [information_lines(model), *items],
     }
@@ -92,13 +91,11 @@ def _decision_rule(parts: Responses, space: StateSpace) -> dict[str, Matrix] | N
     ours, theirs = (impulse_responses(each, each.variables, 3 * count + 2) for each in (space, perfect))
     if np.abs((ours - theirs) / layout.units).max(initial=0.0) > 1e-8:
         return None
-    unit_shocks = np.eye(len(model.shocks))
-    rule = layout.units[:, None] * known_response(
-        replace(model, covariance=unit_shocks), unit_shocks, layout, parts.radius
-    )
+    unit_shocks, size = np.eye(len(model.covariance)), len(model.economy)
+    rule = layout.units[:, None] * known_response(model, unit_shocks, layout, parts.radius)
     on_variables = np.zeros((len(rule), len(rule)))
     on_variables[:, layout.states] = rule[:, :count] / layout.units[layout.states]
-    return {"on_variables": on_variables, "on_shocks": rule[:, count:]}
+    return {"on_variables": on_variables[:size, :size], "on_shocks": rule[:size, count : count + len(model.shocks)]}
 
 
 def starting_state(description: Description, space: StateSpace) -> Vector:
@@ -111,7 +108,7 @@ def starting_state(description: Description, space: StateSpace) -> Vector:
     if (levels[logged & used] <= 0).any():
         raise PartialInfoError("Under loglinear, histval must give a positive value to every lagged variable.")
     levels[logged & used] = np.log(levels[logged & used])
-    return space.state_from(levels - space.model.steady_state)
+    return space.state_from(np.pad(levels, (0, space.model.error_levels)) - space.model.steady_state)
 
 
 def _simulate(
@@ -129,13 +126,14 @@ def _simulate(
     shocks = np.zeros((max(draws[0].shape[1], draws[1].shape[1]), len(space.factor)))
     shocks[:, np.diag(model.covariance) > 0] = np.vstack(draws).T
     shocks = shocks.reshape(-1, periods, len(space.factor))
-    start, level = starting_state(description, space), model.steady_state
-    paths = trace(space, space.variables, shocks, start) + level
+    start, size = starting_state(description, space), len(model.economy)
+    level = model.steady_state[:size]
+    paths = trace(space, space.variables[:size], shocks, start) + level
     disturbances = shocks[0] @ space.factor.T
     fields |= {"endo_simul": paths[0].T, "exo_simul": disturbances[:, :count]}
     fields["partialinfo"] |= {
-        "endo_simul_beliefs": (trace(space, space.beliefs, shocks[0], start) + level).T,
-        "error_simul": disturbances[:, count:],
+        "endo_simul_beliefs": (trace(space, space.beliefs[:size], shocks[0], start) + level).T,
+        "error_simul": trace(space, space.errors, shocks[0], start),
     }
     if len(paths) > 1:
         fields["partialinfo"]["replications"] = paths.transpose(2, 1, 0)

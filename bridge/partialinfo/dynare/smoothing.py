@@ -19,6 +19,7 @@ from partialinfo.dynare.simulation import chosen_variables, solution_fields, sol
 from partialinfo.errors import PartialInfoError
 from partialinfo.linalg.compiling import Runner, plain
 from partialinfo.model.family import Point, point_of
+from partialinfo.model.linear import LinearModel
 from partialinfo.model.tape import run_tape
 from partialinfo.solve.observations import deviations
 from partialinfo.solve.state_space import StateSpace
@@ -33,6 +34,13 @@ class History:
     constant: Vector
     growth: Vector
     clock: Vector
+
+    @property
+    def errors(self) -> Matrix:
+        model, smoothed = self.space.model, self.paths.smoothed
+        if model.error_levels:
+            return smoothed.variables[:, len(model.economy) :]
+        return smoothed.disturbances[:, len(model.shocks) :]
 
     def trend(self, ahead: int = 0) -> Matrix:
         return np.outer(self.clock + ahead, self.growth)
@@ -68,7 +76,7 @@ def filter_steps(settings: Settings) -> list[int]:
 def smoother(problem: Problem, listed: list[str], horizon: int, decompose: bool) -> dict[str, Any]:
     description, settings = problem.description, problem.settings
     parts, space = solve_described(description, start_of(settings).radius)
-    model, names, count = space.model, space.model.variables, len(space.model.shocks)
+    model, names = space.model, space.model.economy
     inputs = inputs_of(description, description.tree)
     point = point_of(model)._replace(trend=plain(run_tape)(trend_tape(description), inputs, 1, len(model.observed)))
     history = history_of(problem, space, point, plain)
@@ -83,22 +91,22 @@ def smoother(problem: Problem, listed: list[str], horizon: int, decompose: bool)
             "loglinear": settings.flag("loglinear"),
             "occbin": False,
             "SteadyState": description.vector("steady_state"),
-            "TrendCoeffs": history.growth,
+            "TrendCoeffs": history.growth[: len(names)],
             "Trend": by_name(names, history.trend()),
             "Constant": by_name(names, np.tile(history.constant, (len(variables), 1))),
         },
         "partialinfo": {"smoothed_beliefs": by_name(names, beliefs)},
     }
     if model.errors:
-        fields["SmoothedMeasurementErrors"] = by_name(model.errors, smoothed.disturbances[:, count:])
+        fields["SmoothedMeasurementErrors"] = by_name(model.errors, history.errors)
     if steps := filter_steps(settings):
         fields["FilteredVariables"] = by_name(names, history.filtered(1))
-        fields["FilteredVariablesKStepAhead"] = _steps_ahead(history, steps)
+        fields["FilteredVariablesKStepAhead"] = _steps_ahead(history, steps)[:, : len(names)]
     chosen = chosen_variables(description, listed)
     if horizon:
         fields["forecast"] = forecast_fields(space, history.forecast(horizon), chosen, settings)
     if decompose:
-        reply["decomposition"] = _decomposition(history, settings)
+        reply["decomposition"] = _decomposition(history, settings)[: len(names)]
     shown = [names[i] for i in chosen]
     figures: list[Item] = [
         figure("Smoothed shocks", "SmoothedShocks", model.disturbances, [smoothed.disturbances]),
@@ -142,6 +150,12 @@ def _decomposition(history: History, settings: Settings) -> Array:
     return np.stack([*parts, smoothed.variables - parts.sum(axis=0), smoothed.variables]).transpose(2, 0, 1)
 
 
+def measured_means(model: LinearModel, mean: Matrix) -> Matrix:
+    """Forecasts of the data: the observed variables, plus what lasts of their errors."""
+    observed = mean[:, [model.variables.index(name) for name in model.observed]]
+    return observed + mean[:, len(model.economy) :] if model.error_levels else observed
+
+
 def forecast_fields(space: StateSpace, mean: Matrix, chosen: Indices, settings: Settings) -> dict[str, Any]:
     """As in Dynare, the bands reflect future shocks only, and those ending in _ME add measurement error."""
     from scipy.special import ndtri
@@ -157,6 +171,9 @@ def forecast_fields(space: StateSpace, mean: Matrix, chosen: Indices, settings: 
         if group:
             width = reach * np.sqrt(forecast_error_variances(space, rows, len(mean)).sum(axis=2))
             centre = mean[:, [model.variables.index(name) for name in group]]
+            if suffix:
+                centre = measured_means(model, mean)[:, [model.errors.index(name) for name in group]]
+                fields["Mean_ME"] = by_name(group, centre)
             fields |= {
                 f"HPDinf{suffix}": by_name(group, centre - width),
                 f"HPDsup{suffix}": by_name(group, centre + width),

@@ -10,7 +10,9 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.extending import intrinsic as _intrinsic
+
+intrinsic: Callable[..., Any] = _intrinsic  # Numba supplies the first argument, which its types do not say
 
 WIDTH = 8
 _INDEX, _ALIGNMENT = ir.IntType(64), ir.Constant(ir.IntType(32), 8)

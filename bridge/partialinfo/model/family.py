@@ -13,6 +13,7 @@ from partialinfo.linalg.dense import times
 from partialinfo.linalg.factors import lower_factor
 from partialinfo.model import causes
 from partialinfo.model.equations import Equations, find_steady_state, in_logs
+from partialinfo.model.error_process import ErrorProcess, widened
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.tape import Tape, run_tape
 
@@ -74,12 +75,24 @@ class FormulaFamily:
     """From the parameters to the inputs at the steady state, with the Jacobian if it has no tape."""
     parameters: tuple[str, ...] = ()
     """The names of the first entries of a point's `inputs`."""
+    error_process: ErrorProcess | None = None
 
     @property
     def portable(self) -> bool:
         return self.outside is None
 
     def point(self, values: Vector, run: Runner) -> Point:
+        point = self._economy(values, run)
+        if point.cause or self.error_process is None:
+            return point
+        persistence = self.error_process.persistence(point.inputs[0])
+        return point._replace(
+            jacobian=widened(point.jacobian, persistence),
+            actual=widened(point.actual, persistence),
+            steady_state=np.hstack([point.steady_state, np.zeros((1, len(persistence)))]),
+        )
+
+    def _economy(self, values: Vector, run: Runner) -> Point:
         if self.outside is None:
             return run(linearise)(self.equations, self.recipe, values)
         wanted, factor, valid = run(_place_values)(self.equations.origin, self.recipe, values)
@@ -88,7 +101,8 @@ class FormulaFamily:
             return _failure(causes.NO_STEADY_STATE if valid else causes.BAD_COVARIANCE, wanted)
         inputs, jacobian = np.array(found[0], ndmin=2), found[1]
         if jacobian is None:
-            jacobian = run(run_tape)(self.equations.jacobian, inputs[0], *self.template.jacobian.shape)
+            count = self.equations.variables
+            jacobian = run(run_tape)(self.equations.jacobian, inputs[0], count, 3 * count + self.equations.shocks)
         return run(_assemble)(self.equations, self.recipe, inputs, np.array(jacobian, order="C"), factor)
 
 

@@ -40,6 +40,9 @@ class LinearModel:
     """None means perfect information."""
     agents_know: tuple[str, ...] = ()
     """Variables that never surprise agents; they select an equilibrium where `now` is singular."""
+    error_levels: int = 0
+    """With serially correlated errors, the last variables are those errors, and `impact` also has a
+    column for each one's innovation."""
 
     def __post_init__(self) -> None:
         if len(self.variables) > MOST_VARIABLES:
@@ -51,7 +54,7 @@ class LinearModel:
         positions(self.agents_observe or (), self.variables, "variable in agents_observe")
         positions(self.agents_know, self.variables, "variable in agents_know")
         for row, column in np.argwhere(~np.isfinite(self.jacobian))[:1]:
-            name = (self.variables * 3 + self.shocks)[column]
+            name = (self.variables * 3 + self.disturbances)[column]
             raise PartialInfoError(
                 f"The derivative of {self.equations[row]} with respect to {name} is not a finite number. "
                 "Give every parameter a value, and check for a log or a division at a steady state of 0."
@@ -62,6 +65,11 @@ class LinearModel:
                 "The covariance of the shocks or of the measurement errors is not symmetric and positive "
                 "semidefinite. Check that every variance has a value and that the correlations can coexist."
             )
+
+    @property
+    def economy(self) -> tuple[str, ...]:
+        """The variables without the levels of serially correlated errors."""
+        return self.variables[: len(self.variables) - self.error_levels]
 
     @property
     def errors(self) -> tuple[str, ...]:
@@ -103,26 +111,26 @@ def linear_model(
     `observed`. Omitted matrices are zero, and the shocks' covariance is the identity. Variables are
     named y1, y2, ... and shocks e1, e2, ... unless names are given.
     """
-    size = len(_matrix(now, "now"))
-    count = _matrix(impact, "impact", (size, None)).shape[1]
-    variables = _names(variables, "y", size, "variables")
-    shocks = _names(shocks, "e", count, "shocks")
+    size = len(checked_matrix(now, "now"))
+    count = checked_matrix(impact, "impact", (size, None)).shape[1]
+    variables = checked_names(variables, "y", size, "variables")
+    shocks = checked_names(shocks, "e", count, "shocks")
     observed, agents_know = _as_tuple(observed), _as_tuple(agents_know)
     named = {"lag": lag, "now": now, "lead": lead, "estimate": estimate}
     square = {
-        name: np.zeros((size, size)) if value is None else _matrix(value, name, (size, size))
+        name: np.zeros((size, size)) if value is None else checked_matrix(value, name, (size, size))
         for name, value in named.items()
     }
-    actual = np.hstack([square["lag"], square["now"], square["lead"], _matrix(impact, "impact", (size, count))])
+    actual = np.hstack([square["lag"], square["now"], square["lead"], checked_matrix(impact, "impact", (size, count))])
     jacobian = actual.copy()
     jacobian[:, size : 2 * size] += square["estimate"]
     covariance = np.eye(count)
     if shock_covariance is not None:
-        covariance = _matrix(shock_covariance, "shock_covariance", (count, count))
+        covariance = checked_matrix(shock_covariance, "shock_covariance", (count, count))
     if error_covariance is not None:
-        errors = _matrix(error_covariance, "error_covariance", (len(observed), len(observed)))
+        errors = checked_matrix(error_covariance, "error_covariance", (len(observed), len(observed)))
         covariance = joint_covariance(covariance, errors)
-    level = np.zeros(size) if steady_state is None else _matrix(steady_state, "steady_state", (size, 1))[:, 0]
+    level = np.zeros(size) if steady_state is None else checked_matrix(steady_state, "steady_state", (size, 1))[:, 0]
     return LinearModel(
         variables=variables,
         shocks=shocks,
@@ -145,7 +153,7 @@ def joint_covariance(shocks: Matrix, errors: Matrix) -> Matrix:
     return np.block([[shocks, corner], [corner.T, errors]])
 
 
-def _matrix(value: ArrayLike, name: str, shape: tuple[int, int | None] | None = None) -> Matrix:
+def checked_matrix(value: ArrayLike, name: str, shape: tuple[int, int | None] | None = None) -> Matrix:
     try:
         if np.iscomplexobj(value):
             raise TypeError
@@ -167,7 +175,7 @@ def _as_tuple(names: Sequence[str]) -> tuple[str, ...]:
     return (names,) if isinstance(names, str) else tuple(names)
 
 
-def _names(given: Sequence[str] | None, stem: str, count: int, what: str) -> tuple[str, ...]:
+def checked_names(given: Sequence[str] | None, stem: str, count: int, what: str) -> tuple[str, ...]:
     names = tuple(f"{stem}{i + 1}" for i in range(count)) if given is None else _as_tuple(given)
     if len(names) != count or len(set(names)) != count:
         raise PartialInfoError(f"`{what}` must hold {count} different names, one for each column.")

@@ -7,6 +7,7 @@ from partialinfo.errors import PartialInfoError
 from partialinfo.linalg import saddle
 from partialinfo.linalg.doubling import UNIT_ROOT_MARGIN
 from partialinfo.model import causes
+from partialinfo.model.error_process import persistence_in
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.names import leading_names
 from partialinfo.solve.kernels import Layout, saddle_of
@@ -29,6 +30,12 @@ def known_response(model: LinearModel, factor: Matrix, layout: Layout, radius: f
     verdict, response, roots = saddle.solve_by_qz(system, radius)
     if verdict == saddle.UNIQUE:
         return response
+    persistence = np.abs(np.linalg.eigvals(persistence_in(model.jacobian, model.error_levels))).max(initial=0.0)
+    if persistence >= radius:
+        raise PartialInfoError(
+            f"The measurement errors are not stationary: error_ar has a root of modulus {persistence:.6g}. "
+            "Choose entries whose roots are inside the unit circle."
+        )
     sizes = np.sort(np.abs(roots))
     stable, needed = int(np.sum(sizes < radius)), len(model.states)
     counts = f"The model has {stable} stable roots, and needs {needed}, one for each lagged variable."

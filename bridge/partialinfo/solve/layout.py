@@ -15,11 +15,13 @@ from partialinfo.solve.kernels import PERFECT, SEPARATE, SHARED, Layout, Signals
 def lay_out(model: LinearModel, radius: float) -> Layout:
     """Fix the units and the signals. Raises if the model has no unique stable solution."""
     count, states = len(model.variables), model.states
-    owners = np.concatenate([np.tile(np.arange(count), 3), count + np.arange(len(model.shocks))])
+    owners = np.concatenate([np.tile(np.arange(count), 3), count + np.arange(model.part("impact").shape[1])])
     balanced = column_scales(model.jacobian, owners)[:count]
     factor = lower_factor(model.covariance)[0]
     known = known_response(model, factor, _layout(model, balanced, np.zeros((0, 0))), radius)
     units = _typical_sizes(model, balanced, balanced * _deviations(known, states))
+    for level, name in enumerate(model.errors if model.error_levels else (), len(model.economy)):
+        units[level] = max(units[level] * known[level].any(), units[model.variables.index(name)])
     change = balanced / units
     anchor = change[model.forward, None] * known[model.forward, : len(states)] / change[states]
     return _layout(model, units, np.ascontiguousarray(anchor))
@@ -40,7 +42,7 @@ def _typical_sizes(model: LinearModel, balanced: Vector, deviations: Vector) -> 
     """
     count = len(deviations)
     weights = np.abs(model.jacobian[:, : 3 * count]).reshape(count, 3, count).max(axis=1)
-    shocks = np.abs(model.part("impact")) @ np.sqrt(np.diag(model.covariance)[: len(model.shocks)])
+    shocks = np.abs(model.part("impact")) @ np.sqrt(np.diag(model.covariance)[: model.part("impact").shape[1]])
     sizes = deviations
     for _ in range(count):
         terms = np.maximum((weights * sizes).max(axis=1), shocks)[:, None]
@@ -70,11 +72,13 @@ def _layout(model: LinearModel, units: Vector, anchor: Matrix) -> Layout:
 
 def signals_of(model: LinearModel, names: tuple[str, ...], units: Vector) -> Signals:
     """Agents and the data see the same measurement error on a variable that both observe."""
-    chosen = positions(names, model.variables, "variable")
+    on_variables = np.diag(units)[positions(names, model.variables, "variable")]
     on_disturbances = np.zeros((len(names), len(model.covariance)))
     for row, name in enumerate(names):
-        if name in model.errors:
+        if name in model.errors and model.error_levels:
+            level = len(model.economy) + model.errors.index(name)
+            on_variables[row, level] = units[level]
+        elif name in model.errors:
             on_disturbances[row, len(model.shocks) + model.errors.index(name)] = 1.0
-    sizes = np.maximum(units[chosen], on_disturbances @ np.sqrt(np.diag(model.covariance)))
-    on_variables = np.diag(units)[chosen]
+    sizes = np.maximum(on_variables.max(axis=1), on_disturbances @ np.sqrt(np.diag(model.covariance)))
     return Signals(on_variables / sizes[:, None], on_disturbances / sizes[:, None], sizes)

@@ -10,18 +10,18 @@ from partialinfo.linalg import saddle
 from partialinfo.linalg.compiling import Runner, compiled, kernel, plain
 from partialinfo.linalg.dense import columns
 from partialinfo.linalg.doubling import stationary_covariance
-from partialinfo.linalg.kalman import kalman_filter
+from partialinfo.linalg.kalman import Process, kalman_filter
 from partialinfo.linalg.riccati import steady_filter
 from partialinfo.linalg.steady_likelihood import steady_likelihood
 from partialinfo.model import causes
 from partialinfo.model.family import Family, Point, model_at
-from partialinfo.model.names import leading_names
 from partialinfo.solve.closure import close
 from partialinfo.solve.full import CAUSE_OF_VERDICT
 from partialinfo.solve.imperfect import Responses, responses, state_space
 from partialinfo.solve.kernels import PERFECT, Layout, Motion, data_motion, saddle_of, surprise_response
 from partialinfo.solve.layout import lay_out
 from partialinfo.solve.observations import Observations, deviations
+from partialinfo.solve.singularity import describe_singularity
 from partialinfo.solve.starts import STATIONARY, Start, process_of
 
 
@@ -50,17 +50,24 @@ def _fit(
     motion, centred = data_motion(known, surprise, point.factor, layout), deviations(data, point, layout)
     if motion.cause != causes.SOLVED:
         return motion.cause, np.nan, motion, centred
+    cause, value = fit_motion(motion, centred, data.presample, needed, quick)
+    return cause, value, motion, centred
+
+
+@kernel
+def fit_motion(motion: Motion, centred: Matrix, presample: int, needed: int, quick: bool) -> tuple[int, float]:
+    """`needed` is the number of independent surprises that a period's observations call for."""
     steady = steady_filter(motion.state, motion.measured)
     if steady.found and len(steady.whitening) < needed:
-        return causes.SINGULAR_LIKELIHOOD, np.nan, motion, centred
+        return causes.SINGULAR_LIKELIHOOD, np.nan
     value = np.nan
     if quick and steady.found:
         states, size = motion.state.shape
         loading = columns(motion.state, states, size)
         start, finite = stationary_covariance(columns(motion.state, 0, states), loading @ loading.T)
         if finite:
-            value = steady_likelihood(motion.state, motion.measured, steady, start, centred, data.presample)
-    return causes.SOLVED, value, motion, centred
+            value = steady_likelihood(motion.state, motion.measured, steady, start, centred, presample)
+    return causes.SOLVED, value
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,17 +103,28 @@ class Likelihood:
             return -np.inf, cause
         arguments = (known, surprise, point, self.layout, self.data, self.most_observed, self.quick)
         cause, value, motion, centred = run(_fit)(*arguments)
+        if not cause and value != value:
+            cause, value = self.filtered(process_of(motion, self.layout, self.start), centred, run)
+        return -np.inf if cause else value - self.log_units, cause
+
+    def filtered(self, process: Process, centred: Matrix, run: Runner) -> tuple[int, float]:
+        """The cause and the log density, by the ordinary Kalman filter."""
+        if self.start.kind == STATIONARY and np.abs(process.diffuse[:, process.transition.shape[1] :]).sum() > 1e-6:
+            return causes.NOT_STATIONARY, np.nan
+        terms = run(kalman_filter)(process, centred, False).log_density
+        cause = causes.SOLVED if np.isfinite(terms).all() else causes.SINGULAR_LIKELIHOOD
+        return cause, float(terms[self.data.presample :].sum())
+
+    def motion(self, values: Vector) -> tuple[int, Point, Motion]:
+        """The cause, the model, and the law of motion of the data."""
+        point = self.family.point(values, compiled)
+        cause, known, surprise = (
+            (point.cause, point.inputs, point.inputs) if point.cause else self.respond(point, compiled)
+        )
         if cause:
-            return -np.inf, cause
-        if value != value:
-            process = process_of(motion, self.layout, self.start)
-            if self.start.kind == STATIONARY and np.abs(process.diffuse[:, len(motion.state) :]).sum() > 1e-6:
-                return -np.inf, causes.NOT_STATIONARY
-            terms = run(kalman_filter)(process, centred, False).log_density
-            if not np.isfinite(terms).all():
-                return -np.inf, causes.SINGULAR_LIKELIHOOD
-            value = float(terms[self.data.presample :].sum())
-        return value - self.log_units, causes.SOLVED
+            return cause, point, Motion(cause, known, known, known)
+        motion = compiled(data_motion)(known, surprise, point.factor, self.layout)
+        return motion.cause, point, motion
 
     def respond(self, point: Point, run: Runner) -> tuple[int, Matrix, Matrix]:
         verdict, cause, known, surprise = run(_respond)(point, self.layout, self.radius)
@@ -140,7 +158,7 @@ class Likelihood:
         except PartialInfoError as error:
             return error
         if cause == causes.SINGULAR_LIKELIHOOD:
-            return PartialInfoError(_singular(parts))
+            return PartialInfoError(describe_singularity(parts))
         if cause == causes.NOT_STATIONARY:
             return PartialInfoError(
                 "Agents' errors about an observed variable have a unit root, so the filter cannot start from a "
@@ -170,16 +188,27 @@ def likelihood_for(
     )
 
 
-def _singular(parts: Responses) -> str:
-    """Name the observables that their own past and one another determine exactly."""
-    model = parts.model
-    motion = plain(data_motion)(parts.known, parts.surprise, parts.factor, parts.layout)
-    steady = plain(steady_filter)(motion.state, motion.measured)
-    rank, count = len(steady.whitening), len(model.observed)
-    exact = np.linalg.svd(motion.measured @ steady.news)[0][:, min(rank, count - 1) :]
-    names = leading_names(np.linalg.norm(exact, axis=1), model.observed)
-    return (
-        f"The likelihood is singular (Theorem 3 of Levine, Pearlman and Yang, 2020): the {count} observables "
-        f"receive only {rank} independent surprises a period, so a combination of {names} is known exactly from "
-        f"the past. Drop {max(1, count - rank)} of these from varobs, or add as many measurement errors or shocks."
-    )
+@dataclass(frozen=True, eq=False)
+class DerivedLikelihood:
+    """What every other likelihood of the same solution shares with the usual one."""
+
+    usual: Likelihood
+
+    @property
+    def family(self) -> Family:
+        return self.usual.family
+
+    @property
+    def data(self) -> Observations:
+        return self.usual.data
+
+    @property
+    def lik_init(self) -> int:
+        return self.usual.lik_init
+
+    def explain(self, values: Vector, cause: int) -> PartialInfoError:
+        return self.usual.explain(values, cause)
+
+    def require_complete_and_stationary(self, option: str) -> None:
+        if not self.usual.quick:
+            raise PartialInfoError(f"{option} needs data with no gaps, and lik_init=1. Change those, or drop it.")

@@ -63,3 +63,11 @@ def process_of(
     units = np.resize(layout.units[layout.states], size)
     lengths = np.linalg.qr(units[:, None] * diffuse[:size]).R
     return Process(transition, noise, every @ prior @ every.T, np.linalg.solve(lengths.T, diffuse.T))
+
+
+def stationary_process(motion: Motion) -> Process:
+    """The process of (state, observables) for any stable motion."""
+    size = len(motion.state)
+    transition, loading = np.hsplit(np.vstack([motion.state, motion.measured]), [size])
+    variance, noise = long_run(transition[:size], loading[:size]).variance, loading @ loading.T
+    return Process(transition.copy(), noise, transition @ variance @ transition.T + noise, np.zeros((0, len(noise))))

@@ -41,6 +41,12 @@ class StateSpace:
         """The shocks and errors in their own units."""
         return np.hstack([np.zeros((len(self.factor), len(self.state))), self.factor])
 
+    @property
+    def errors(self) -> Matrix:
+        """The measurement errors themselves, which differ from their innovations if serially correlated."""
+        model = self.model
+        return self.variables[len(model.economy) :] if model.error_levels else self.disturbances[len(model.shocks) :]
+
     def state_from(self, deviations: Vector) -> Vector:
         """The state in which agents know that the variables stand at `deviations`."""
         state, states = np.zeros(len(self.state)), self.layout.states

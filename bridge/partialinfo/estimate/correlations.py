@@ -1,0 +1,87 @@
+"""Searching over a correlation matrix through its partial correlations.
+
+Those range freely over [-1, 1], so a maximum at a singular matrix is a maximum on a plain bound.
+"""
+
+import itertools
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from partialinfo.arrays import Indices, Matrix, Vector
+from partialinfo.estimate.density import Density
+from partialinfo.model.causes import OUTSIDE_PRIOR
+
+
+@dataclass(frozen=True, eq=False)
+class InPartialCorrelations:
+    """`inner`, as a function of values in which each full group of correlations is replaced."""
+
+    inner: Density
+    lower: Vector
+    upper: Vector
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.inner.names
+
+    @property
+    def causes(self) -> tuple[str, ...]:
+        return self.inner.causes
+
+    @property
+    def portable(self) -> bool:
+        return self.inner.portable
+
+    @cached_property
+    def groups(self) -> list[Indices]:
+        """For each three or more series with all their correlations estimated, where those stand."""
+        pairs = {frozenset(name[5:].split(", ")): i for i, name in enumerate(self.names) if name.startswith("corr ")}
+        linked: list[set[str]] = []
+        for pair in pairs:
+            joined = set(pair).union(*(members for members in linked if members & pair))
+            linked = [members for members in linked if not members & pair] + [joined]
+        return [
+            np.array([[pairs.get(frozenset((a, b)), -1) for a in sorted(members)] for b in sorted(members)])
+            for members in linked
+            if len(members) > 2 and all(frozenset(pair) in pairs for pair in itertools.combinations(members, 2))
+        ]
+
+    def bounds(self) -> tuple[Vector, Vector]:
+        lower, upper = self.lower.copy(), self.upper.copy()
+        for places in self.groups:
+            lower[places[places >= 0]], upper[places[places >= 0]] = -1.0, 1.0
+        return lower, upper
+
+    def original(self, values: Vector) -> Vector:
+        result = np.array(values)
+        for places in self.groups:
+            factor = np.zeros(places.shape)
+            for i in range(len(places)):
+                rest = 1.0
+                for j in range(i):
+                    factor[i, j] = values[places[i, j]] * np.sqrt(rest)
+                    rest *= max(0.0, 1.0 - values[places[i, j]] ** 2)
+                factor[i, i] = np.sqrt(rest)
+            result[places[places >= 0]] = np.clip(factor @ factor.T, -1.0, 1.0)[places >= 0]
+        return result
+
+    def partial(self, values: Vector) -> Vector:
+        result = np.array(values)
+        for places in self.groups:
+            rest = np.where(places >= 0, values[places], 1.0)
+            for j in range(len(places) - 1):
+                sizes = np.sqrt(np.maximum(np.diag(rest), 1e-300))
+                result[places[j + 1 :, j]] = np.clip(rest[j + 1 :, j] / sizes[j + 1 :] / sizes[j], -1.0, 1.0)
+                rest = rest - np.outer(rest[j], rest[j]) / sizes[j] ** 2 * (sizes[j] > 1e-8)
+        return result
+
+    def __call__(self, values: Vector) -> tuple[float, float, int]:
+        original = self.original(values)
+        if ((original < self.lower) | (original > self.upper)).any():
+            return -np.inf, -np.inf, OUTSIDE_PRIOR
+        return self.inner(original)
+
+    def draw_prior(self, generator: np.random.Generator, count: int) -> Matrix:
+        return np.array([self.partial(draw) for draw in self.inner.draw_prior(generator, count)])

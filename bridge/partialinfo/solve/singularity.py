@@ -1,0 +1,40 @@
+"""Saying why a likelihood is singular."""
+
+import numpy as np
+
+from partialinfo.linalg.compiling import plain
+from partialinfo.linalg.riccati import steady_filter
+from partialinfo.model.names import leading_names
+from partialinfo.solve.imperfect import Responses
+from partialinfo.solve.kernels import data_motion
+
+_MOST_SHOWN = 3
+
+
+def describe_singularity(parts: Responses) -> str:
+    """Give the combinations of observables that their own past determines exactly."""
+    from scipy.linalg import qr
+
+    names, units = parts.model.observed, parts.layout.data.units
+    motion = plain(data_motion)(parts.known, parts.surprise, parts.factor, parts.layout)
+    steady = plain(steady_filter)(motion.state, motion.measured)
+    rank = min(len(steady.whitening), len(names) - 1)
+    exact = np.linalg.svd(motion.measured @ steady.news)[0][:, rank:].T
+    # Solve for one observable in each combination, so that each names as few as it can.
+    leading = qr(exact, pivoting=True)[2][: len(exact)]
+    combinations = []
+    for weights, first in zip(np.linalg.solve(exact[:, leading], exact), leading, strict=True):
+        natural = weights / units * units[first]
+        terms = [
+            f"{'-+'[int(natural[i] > 0)]} {abs(natural[i]):.4g} {names[i]}"
+            for i in np.flatnonzero(abs(weights) > 1e-7)
+            if i != first
+        ]
+        combinations.append(" ".join([names[first], *terms]))
+    return (
+        f"The likelihood is singular (Theorem 3 of Levine, Pearlman and Yang, 2020): the {len(names)} observables "
+        f"receive only {rank} independent surprises a period. The past determines exactly: "
+        f"{'; '.join(combinations[:_MOST_SHOWN])}. To cure this, add {len(exact)} measurement "
+        f"error{'s' * (len(exact) > 1)} or shock{'s' * (len(exact) > 1)}, or drop as many observables, among "
+        f"{leading_names(np.linalg.norm(exact, axis=0), names)}."
+    )
