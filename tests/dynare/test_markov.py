@@ -141,7 +141,7 @@ def test_faulty_options_are_refused_by_name(tmp_path):
 
 
 def test_models_outside_the_class(tmp_path):
-    terms = {"lagged": "p(-1)", "long_lead": "c(+2)", "steady_level": "STEADY_STATE(c)"}
+    terms = {"with_lag": "p(-1)", "long_lead": "c(+2)", "steady_level": "STEADY_STATE(c)"}
     for name, term in terms.items():
         (tmp_path / f"{name}.mod").write_text(LIMITED.replace("p = (1+x)/c;", f"p = (1+x)/c + 0.1*{term};"))
     run = octave(tmp_path, "".join(f"try, dynare {name}; catch e, disp(e.message); end; " for name in terms))

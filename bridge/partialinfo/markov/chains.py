@@ -1,7 +1,6 @@
 """Finite Markov chains of exogenous variables."""
 
 import bisect
-import functools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -145,6 +144,6 @@ def product(*chains: Chain) -> Chain:
     return Chain(
         names,
         real_array(np.hstack([each.values[states] for each, states in parts]), "values"),
-        real_array(functools.reduce(np.kron, [each.transition for each in chains]), "probabilities"),
+        real_array(math.prod(each.transition[np.ix_(states, states)] for each, states in parts), "probabilities"),
         np.hstack([each.own_states[states] for each, states in parts]),
     )

@@ -137,12 +137,10 @@ def solve(
 
 def _labelled(equations: Equations, kind: str) -> list[tuple[str, Equation]]:
     if isinstance(equations, Mapping):
-        pairs = [(f"equation {key}", equation) for key, equation in equations.items()]
-    elif isinstance(equations, Sequence):
-        pairs = [(f"{kind} {number}", equation) for number, equation in enumerate(equations, 1)]
-    else:
-        raise PartialInfoError(f"Put the {kind}s in a list, even if there is only one.")
-    return pairs
+        return [(f"equation {key}", equation) for key, equation in equations.items()]
+    if isinstance(equations, Sequence):
+        return [(f"{kind} {number}", equation) for number, equation in enumerate(equations, 1)]
+    raise PartialInfoError(f"Put the {kind}s in a list, even if there is only one.")
 
 
 def _names(names: Sequence[str]) -> list[str]:

@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from partialinfo.arrays import Array, Matrix, Vector
 from partialinfo.errors import PartialInfoError
@@ -29,7 +30,8 @@ class Dated:
     def __getitem__(self, name: str) -> Array:
         return self.__read((name, self.__date))
 
-    __getattr__ = __getitem__
+    def __getattr__(self, name: str) -> Array:
+        return self[name]
 
 
 Equation = Callable[[Dated, Dated, Dated], Any]
@@ -49,7 +51,7 @@ class System:
     """One starting value for each late variable, then each early one."""
 
     @cached_property
-    def possible(self) -> Array:
+    def possible(self) -> NDArray[np.bool_]:
         return self.chain.transition > 0
 
     def join(self, late: Array, early: Matrix) -> Vector:

@@ -68,7 +68,7 @@ def check_options(settings: Settings) -> None:
 
 def read_chains(settings: Settings, shocks: Sequence[str]) -> Chains:
     """The product follows the order of `varexo`, whatever the order in which the fields were set."""
-    parts, before, after = [], {}, {}
+    parts, before, after = [], dict[str, int](), dict[str, int]()
     for label in _structure(settings, f"{ROOT}.chains"):
         path = f"{ROOT}.chains.{label}"
         parts.append(part := _read_chain(settings, path, label))
