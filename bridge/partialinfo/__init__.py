@@ -5,7 +5,19 @@ from typing import TYPE_CHECKING, Any
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 
 if TYPE_CHECKING:
-    from partialinfo.api import Estimate, Model, Solution, compare, from_function, from_matrices, load, prior
+    from partialinfo.api import (
+        Estimate,
+        Model,
+        Solution,
+        compare,
+        export_aces,
+        from_function,
+        from_matrices,
+        invertibility_map,
+        load,
+        prior,
+        rank_observables,
+    )
 
 __all__ = [
     "Estimate",
@@ -14,10 +26,13 @@ __all__ = [
     "PartialInfoWarning",
     "Solution",
     "compare",
+    "export_aces",
     "from_function",
     "from_matrices",
+    "invertibility_map",
     "load",
     "prior",
+    "rank_observables",
 ]
 
 

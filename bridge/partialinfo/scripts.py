@@ -5,8 +5,10 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from partialinfo import api
+from partialinfo.api.verdicts import figure_path
 from partialinfo.dynare import options
 from partialinfo.dynare.channel import Channel
 from partialinfo.dynare.commands import Commands
@@ -84,6 +86,23 @@ class Scripts:
             "log_marginal_density": found.log_marginal_density,
         }
 
+    def script_rank_observables(self, request: Tree) -> Tree:
+        settings = _survey_settings(request, "candidates")
+        candidates = settings.names("candidates") if "candidates" in settings.tree else None
+        model, size = self._model(request["key"]), Settings(request).count("size", 0, 1)
+        ranking = api.rank_observables(model, size, candidates, parameters=_parameters(settings.tree))
+        if settings.text("plot"):
+            ranking.plot(settings.text("plot"))
+        return {"observed": list(ranking.table.index), **_columns(ranking.table)}
+
+    def script_invertibility_map(self, request: Tree) -> Tree:
+        settings, names = _survey_settings(request), Settings(request).names("names")
+        grid = dict(zip(names, (request["first"], request["second"]), strict=False))
+        found = api.invertibility_map(self._model(request["key"]), grid, parameters=_parameters(settings.tree))
+        if settings.text("plot"):
+            found.plot(settings.text("plot"))
+        return _columns(found.table)
+
     def _load(self, key: str) -> api.Model:
         """Octave sends the source only when asked, which also covers a restart of this process."""
         source = self._channel.call("source")
@@ -113,6 +132,22 @@ class Scripts:
     def _build(self, parameters: dict[str, float]) -> Tree | None:
         matrices = self._channel.call("build", parameters)
         return _matrices(matrices) if isinstance(matrices, dict) else None
+
+
+def _survey_settings(request: Tree, *others: str) -> Settings:
+    """Checked first, so that a slip does not cost the whole computation."""
+    settings = Settings(request["settings"])
+    positions(list(settings.tree), (*others, "parameters", "plot"), "option")
+    if settings.text("plot"):
+        figure_path(settings.text("plot"))
+    return settings
+
+
+def _columns(table: pd.DataFrame) -> Tree:
+    return {
+        str(name): column.to_numpy(float, na_value=np.nan) if pd.api.types.is_numeric_dtype(column) else list(column)
+        for name, column in table.items()
+    }
 
 
 def _matrices(fields: Tree) -> Tree:

@@ -1,10 +1,25 @@
 """What Python programs call. Import these names from `partialinfo` itself."""
 
+from partialinfo.api.aces import export_aces
 from partialinfo.api.comparison import compare
 from partialinfo.api.estimates import Estimate
 from partialinfo.api.loading import from_function, from_matrices, load
 from partialinfo.api.model import Model
+from partialinfo.api.ranking import rank_observables
+from partialinfo.api.regions import invertibility_map
 from partialinfo.api.solution import Solution
 from partialinfo.model.priors import prior
 
-__all__ = ["Estimate", "Model", "Solution", "compare", "from_function", "from_matrices", "load", "prior"]
+__all__ = [
+    "Estimate",
+    "Model",
+    "Solution",
+    "compare",
+    "export_aces",
+    "from_function",
+    "from_matrices",
+    "invertibility_map",
+    "load",
+    "prior",
+    "rank_observables",
+]

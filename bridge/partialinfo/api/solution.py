@@ -18,6 +18,8 @@ from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.linalg.compiling import plain
 from partialinfo.model.data import read_table, select_sample, table_from_variables
 from partialinfo.model.names import positions
+from partialinfo.solve.aces import aces_form, write_aces
+from partialinfo.solve.blanchard_kahn import BlanchardKahn, blanchard_kahn
 from partialinfo.solve.imperfect import Responses
 from partialinfo.solve.invertibility import Invertibility, invertibility
 from partialinfo.solve.observations import observations
@@ -86,6 +88,17 @@ class Solution:
         if not (self._parts.model.observed or self._parts.model.agents_observe):
             raise PartialInfoError("Invertibility is a property of observed variables, and the model has none.")
         return invertibility(self._parts)
+
+    def blanchard_kahn_form(self) -> BlanchardKahn:
+        """The generalised Blanchard-Kahn form, solved by its own route."""
+        return blanchard_kahn(self._parts.model, self._parts.radius)
+
+    def export_aces(self, path: str | os.PathLike[str], *, instruments: Sequence[str] = ()) -> list[Path]:
+        """Write ACES Form 2, with these shocks as policy instruments, and return the files written.
+
+        A name that ends in .h5, .hdf5 or .mat gives that one file. Any other gives NAME.h5 and NAME.mat.
+        """
+        return write_aces(path, aces_form(self._parts.model, instruments))
 
     def _rows(self, beliefs: bool) -> Matrix:
         return self._space.beliefs if beliefs else self._space.variables

@@ -3,13 +3,26 @@
 from typing import Any
 
 from partialinfo.dynare.description import Description
-from partialinfo.errors import PartialInfoError
+from partialinfo.solve.aces import aces_form, write_aces
+from partialinfo.solve.blanchard_kahn import blanchard_kahn
 from partialinfo.solve.imperfect import Responses
 
 
 def blanchard_kahn_fields(description: Description, parts: Responses) -> dict[str, Any]:
     """Called by every stoch_simul."""
-    for name in ("partialinfo.blanchard_kahn_form", "partialinfo.instruments", "partialinfo.aces_file"):
-        if description.settings.flag(name):
-            raise PartialInfoError(f"options_.{name} is not available. Remove it.")
-    return {}
+    fields = aces_fields(description)
+    if description.settings.flag("partialinfo.blanchard_kahn_form"):
+        fields["blanchard_kahn"] = vars(blanchard_kahn(parts.model, parts.radius))
+    return fields
+
+
+def aces_fields(description: Description) -> dict[str, Any]:
+    """Write the ACES file if the options ask for it. This needs no solution."""
+    settings = description.settings
+    instruments, path = settings.names("partialinfo.instruments"), settings.text("partialinfo.aces_file")
+    if not (instruments or path):
+        return {}
+    form = aces_form(description.model(), instruments)
+    if path:
+        print(f"ACES Form 2 is in {' and '.join(map(str, write_aces(path, form)))}.")
+    return {"aces": form}

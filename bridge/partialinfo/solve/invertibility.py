@@ -19,6 +19,7 @@ from partialinfo.solve.kernels import PERFECT, measure
 
 RECOVERED = 1e-7
 """A shock counts as recovered if less than this share of its variance is left unexplained."""
+_CONFOUNDING = "They need their own past estimates to do so: the history of what they observe is not enough."
 
 
 class Verdict(NamedTuple):
@@ -83,6 +84,10 @@ def invertibility(parts: Responses) -> Invertibility:
         errors = surprise[layout.states][:, keep]
         agents_test = _square_test(errors, seen, "JB")
         agents = _verdict("Agents", _recovery(errors, seen).unexplained, live, agents_test[1])
+        if agents.holds:  # then the solution is that of perfect information
+            history = _recovery(motion, measure(layout.agents, known, factor)[:, keep]).unexplained
+            if not np.diag(history).max(initial=0.0) < RECOVERED:
+                agents = Verdict(True, f"{agents.reason} {_CONFOUNDING}")
     space = state_space(parts, warn=False)
     keep = np.concatenate([np.ones(len(space.state), dtype=bool), active])
     imperfect = _recovery(space.state[:, keep], (space.measured / layout.data.units[:, None])[:, keep])

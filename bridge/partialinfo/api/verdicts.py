@@ -1,0 +1,87 @@
+"""Tables with a row of invertibility verdicts for each of many models, and their figures."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from partialinfo.api.model import Model
+from partialinfo.dynare.problem import Problem
+from partialinfo.errors import PartialInfoError, PartialInfoWarning
+from partialinfo.files import replacing
+from partialinfo.model.linear import LinearModel
+from partialinfo.solve.full import ALLOW_UNIT_ROOTS
+from partialinfo.solve.imperfect import responses, state_space
+from partialinfo.solve.invertibility import eigenvalues, invertibility
+
+VERDICTS = ("E_invertible_perfect", "A_invertible_imperfect", "E_invertible_imperfect")
+_MEASURES = (
+    *(f"{measure}_{kind}" for measure in ("missed", "worst", "root") for kind in ("perfect", "imperfect")),
+    *(f"rank_{name}" for name in ("E", "EB", "J", "JB")),
+)
+_FIGURE_FORMATS = (".png", ".pdf", ".svg", ".eps")
+
+
+def stability_radius(model: Model) -> float:
+    return max(model._settings.number("qz_criterium"), ALLOW_UNIT_ROOTS)
+
+
+def verdict_table(model: Model, cases: Iterable[Callable[[], LinearModel]], index: pd.Index) -> pd.DataFrame:
+    """A case with no equilibrium is a row with its reason. Each distinct warning is passed on once."""
+    radius = stability_radius(model)
+    table = pd.DataFrame([_row(model, case, radius) for case in cases], index=index)
+    for caveat, count in table["caveat"][table["caveat"] != ""].value_counts().items():
+        warnings.warn(f"In {count} of {len(table)} cases: {caveat}", PartialInfoWarning, stacklevel=3)
+    return table.astype(dict.fromkeys(VERDICTS, "boolean"))
+
+
+def _row(model: Model, case: Callable[[], LinearModel], radius: float) -> dict[str, Any]:
+    try:
+        with warnings.catch_warnings(record=True, action="always", category=PartialInfoWarning) as caveats:
+            linear = case()
+            if isinstance(model._source, Problem):
+                model._source.description.warn_of_long_leads(linear)
+            parts = responses(linear, radius)
+            state_space(parts)
+        found = invertibility(parts)
+    except PartialInfoError as error:
+        empty = dict.fromkeys(VERDICTS) | dict.fromkeys(_MEASURES, np.nan)
+        return {"solved": False, **empty, "reason": str(error), "caveat": ""}
+    roots = [pd.Series(eigenvalues(fit)) for fit in (found.f_perfect, found.f_imperfect)]
+    measures = (
+        *(each.mean() for each in roots),
+        *(each.max() for each in roots),
+        found.root_perfect,
+        found.root_imperfect,
+        *(found.ranks[name] for name in ("E", "EB", "J", "JB")),
+    )
+    verdicts = (found.e_perfect, found.a_imperfect, found.e_imperfect)
+    return {
+        "solved": True,
+        **{name: verdict.holds for name, verdict in zip(VERDICTS, verdicts, strict=True)},
+        **dict(zip(_MEASURES, measures, strict=True)),
+        "reason": f"{found.a_imperfect.reason} {found.e_imperfect.reason}",
+        "caveat": " ".join(str(caveat.message) for caveat in caveats),
+    }
+
+
+def figure_path(path: str | os.PathLike[str]) -> Path:
+    if Path(path).suffix.lower() not in _FIGURE_FORMATS:
+        raise PartialInfoError(f"Cannot tell the format of '{path}'. End its name in {', '.join(_FIGURE_FORMATS)}.")
+    return Path(path)
+
+
+@contextmanager
+def drawing(path: str | os.PathLike[str], width: float, height: float) -> Iterator[Any]:
+    """Yield axes, and save their figure. It needs no display, and leaves pyplot's state alone."""
+    from matplotlib.figure import Figure
+
+    target, figure = figure_path(path), Figure(figsize=(width, height), layout="constrained")
+    yield figure.subplots()
+    with replacing(target) as scratch:
+        figure.savefig(scratch, dpi=150)

@@ -1,0 +1,142 @@
+"""Stages 5 and 6 of Appendix A of Levine, Pearlman and Yang (2020): the matrices of (A.27) and (A.36)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from partialinfo.arrays import Array, Indices, Matrix, Vector
+from partialinfo.errors import PartialInfoError
+from partialinfo.model.linear import LinearModel
+from partialinfo.solve.closure import close
+from partialinfo.solve.kernels import SEPARATE, SINGULAR_PIVOT, Layout
+from partialinfo.solve.layout import signals_of
+from partialinfo.solve.reduction import ACTUAL, TOTAL, Reduced, reduce_model
+
+_WELL_CONDITIONED = 1e-5
+"""Stage 6 is exact too, so it takes over well before Stage 5 would lose digits."""
+_ROUNDING = 1e-14
+
+
+@dataclass(frozen=True, eq=False)
+class FirstOrderForm:
+    """With v = (z, x) and z(t) = (e(t), s(t-1), x(t-1)), all in the user's units:
+
+    (z(t+1), x(t+1|t)) = G v(t) + H v(t|t) + (e(t+1), 0),     y(t) = Y v(t) + Y_estimates v(t|t)
+    """
+
+    G: Matrix
+    H: Matrix
+    Y: Matrix
+    Y_estimates: Matrix
+    definitions: Matrix
+    """(s(t), x(t)) = definitions y(t)."""
+    variables: tuple[str, ...]
+    predetermined: tuple[str, ...]
+    jumps: tuple[str, ...]
+    """A name that ends in * is that variable plus a combination of those in s."""
+    reductions: int
+    """How many times Stage 4 ran."""
+    last_stage: int
+    """5 or 6."""
+    caveats: tuple[str, ...]
+    units: Vector
+    """A typical size for each entry of v."""
+
+
+def first_order_form(model: LinearModel, instruments: Indices | None = None) -> FirstOrderForm:
+    """`instruments` are the positions of shocks that agents know, and whose future need not average zero."""
+    instruments = np.zeros(0, dtype=np.int64) if instruments is None else instruments
+    system = reduce_model(model, instruments)
+    count, jumps, shocks = len(system.units), len(system.led), len(system.shock_units)
+    order, definitions = _named_basis(system.led)
+    back = np.linalg.inv(definitions)
+    forward = np.linalg.solve(system.led[:, order[count - jumps :]], system.forward)
+    now, lag, impact = np.split(np.concatenate([system.backward, forward], axis=1), [count, 2 * count], axis=2)
+    now, given = now @ back, np.concatenate([impact, lag @ back], axis=2)
+    total, stage, caveats = _eliminate(now[TOTAL], given[TOTAL], jumps), 5, []
+    if _smallest(now[ACTUAL]) <= SINGULAR_PIVOT:
+        actual = total  # right under perfect information, where estimates are true values
+        if model.agents_observe is not None:
+            on_shocks, on_lags, caveat = _closed(model, system, instruments)
+            actual, stage = _from_surprises(definitions @ np.hstack([on_shocks, on_lags @ back]), jumps), 6
+            caveats.append(caveat)
+    elif _smallest(now[ACTUAL, : count - jumps, : count - jumps]) > _WELL_CONDITIONED:
+        actual = _eliminate(now[ACTUAL], given[ACTUAL], jumps)
+    else:
+        actual, stage = _from_surprises(-np.linalg.solve(now[ACTUAL], given[ACTUAL]), jumps), 6
+    # Expectations of the form must give `total`, and its surprises `actual`: that leaves H the difference.
+    both = np.pad(_cleaned(np.stack([actual, total - actual])), ((0, 0), (shocks, 0), (0, 0)))
+    own = system.units[order]
+    units = np.concatenate([system.shock_units, own, own[count - jumps :]])
+    on_true, on_estimates = units[:, None] * both / units
+    variables = system.units[:, None] * _cleaned(back @ both[:, shocks : shocks + count]) / units
+    mixed = np.count_nonzero(definitions, axis=1) > 1
+    names = [model.variables[i] + ("*" if is_mixed else "") for i, is_mixed in zip(order, mixed, strict=True)]
+    return FirstOrderForm(
+        G=on_true,
+        H=on_estimates,
+        Y=variables[0],
+        Y_estimates=variables[1],
+        definitions=own[:, None] * definitions / system.units,
+        variables=model.variables,
+        predetermined=model.disturbances + tuple(f"{name}(-1)" for name in names),
+        jumps=tuple(names[count - jumps :]),
+        reductions=system.reductions,
+        last_stage=stage,
+        caveats=tuple(caveats),
+        units=units,
+    )
+
+
+def _named_basis(led: Matrix) -> tuple[Indices, Matrix]:
+    """Choose s among the variables themselves, and x as near to the others as `led` allows."""
+    from scipy.linalg import qr
+
+    jumps, count = led.shape
+    pivots = np.sort(qr(led, pivoting=True, mode="r")[1][:jumps]) if jumps else np.zeros(0, dtype=np.int64)
+    order = np.concatenate([np.setdiff1d(np.arange(count), pivots), pivots])
+    definitions = np.eye(count)[order]
+    definitions[count - jumps :] = _cleaned(np.linalg.solve(led[:, pivots], led))
+    return order, definitions
+
+
+def _eliminate(now: Matrix, given: Matrix, jumps: int) -> Matrix:
+    """Stage 5: (s(t), x(t), x(t+1|t)) in terms of (z(t), x(t)), with s from the backward equations."""
+    split = len(now) - jumps
+    rest = np.hstack([given, now[:, split:]])
+    backward = -np.linalg.solve(now[:split, :split], rest[:split])
+    carried = np.eye(jumps, rest.shape[1], given.shape[1])
+    return np.vstack([backward, carried, -rest[split:] - now[split:, :split] @ backward])
+
+
+def _from_surprises(response: Matrix, jumps: int) -> Matrix:
+    """Stage 6: the same rows, where only all the equations together give the surprises in s and x.
+
+    The paper also substitutes the saddle path, and keeps -F1 as G22. That changes the roots of G + H,
+    needs a determinate model and can leave G22 singular, so here G22 is the identity.
+    """
+    split, width = len(response) - jumps, response.shape[1]
+    on_state = np.vstack([response[:split], np.zeros((jumps, width)), -response[split:]])
+    return np.hstack([on_state, np.vstack([np.zeros((split, jumps)), np.eye(jumps), np.eye(jumps)])])
+
+
+def _closed(model: LinearModel, system: Reduced, instruments: Indices) -> tuple[Matrix, Matrix, str]:
+    """The surprises in y from those in e(t) and y(t-1), as the solver closes a model with singular `now`."""
+    none = signals_of(model, (), system.units)
+    layout = Layout(model.states, model.forward, system.units, np.zeros((0, 0)), SEPARATE, none, none)
+    sizes = system.shock_units.copy()
+    sizes[instruments] = 0.0
+    surprise, message = close(model, model.actual, np.diag(sizes), layout)
+    if surprise is None:
+        raise PartialInfoError(message)
+    on_lags = np.zeros((len(surprise), len(surprise)))
+    on_lags[:, model.states] = surprise[:, : len(model.states)]
+    return surprise[:, len(model.states) :], on_lags, message
+
+
+def _smallest(matrix: Matrix) -> float:
+    return float(np.linalg.svd(matrix, compute_uv=False).min(initial=1.0))
+
+
+def _cleaned(matrix: np.ndarray) -> Array:
+    return np.where(np.abs(matrix) < _ROUNDING, 0.0, matrix)
