@@ -25,10 +25,12 @@ def test_table_1(tmp_path, as_typed):
     assert len(invertible) == 9 and invertible.E_invertible_imperfect.all() and (invertible.root_imperfect < 1).all()
     assert not table[with_rate].A_invertible_imperfect.any() and (table[with_rate].rank_J == 1).all()
     assert (table.rank_EB == 2).all() and table.caveat.str.contains("not unique").all() == bool(as_typed)
-    print(table.drop(columns=["reason", "caveat"]).to_string())
+    # The paper finds (C, I) unstable. Under both closures investment reveals capital, with the root 1 - delta.
+    assert table.E_invertible_imperfect["C, I"] and table.root_imperfect["C, I"] == pytest.approx(0.975)
+    assert table.worst_perfect["H, R"] == pytest.approx(0.6593, abs=5e-5)
     solution = model.solve()
     form, direct = solution.blanchard_kahn_form(), [solution.impulse_responses(shock) for shock in model.shocks]
-    print(form.reductions, form.last_stage, form.jumps, np.abs(form.impulse_responses() - direct).max())
+    assert form.reductions == 1  # as section 6.2 of the paper reports
     np.testing.assert_allclose(form.impulse_responses(), direct, atol=1e-8)
 
 
@@ -40,8 +42,8 @@ model(linear);
   0.5*x(+1) = x - a - b - 0.2*EXPECTATION(0)(a) + 0.3*EXPECTATION(0)(x);
   m = x + 0.5*b + 0.7*EXPECTATION(0)(a) - 0.4*EXPECTATION(0)(x);
 end;
-shocks; var ea; stderr 1; var eb; stderr 0.5; var m; stderr 0.3; end;
 varobs m;
+shocks; var ea; stderr 1; var eb; stderr 0.5; var m; stderr 0.3; end;
 """
 
 # The same by hand as (47) and (48) of Pearlman (2009), with z = (a, b).
@@ -70,9 +72,7 @@ options_.partialinfo.likelihood = 'time_varying';
 estimated_params; stderr ea, 1; end;
 estimation(partial_information, datafile='sample.csv', mode_compute=0, nograph);
 """
-    run = dynare(
-        tmp_path, CURRENT_ESTIMATES.replace("varobs m;", "").replace("shocks;", "varobs m; shocks;") + commands
-    )
+    run = dynare(tmp_path, CURRENT_ESTIMATES + commands)
     saved, expected = run.saved("simulated"), pearlman_responses(BY_HAND, 12)
     np.testing.assert_allclose(stored_responses(saved, ["ea", "eb"], "abxm"), expected, atol=1e-10)
     np.testing.assert_allclose(
@@ -110,3 +110,17 @@ end;
     np.testing.assert_allclose(found["root_imperfect"], [[0.3, np.nan], [0.8, np.nan], [2.5, np.nan]])
     assert list(found["region"][2]) == ["not invertible", "no equilibrium"]
     assert (tmp_path / "ranking.png").read_bytes()[1:4] == b"PNG" and (tmp_path / "map.pdf").read_bytes()[:4] == b"%PDF"
+
+
+def test_a_mod_file_with_no_policy_rule_is_exported(tmp_path):
+    (tmp_path / "no_rule.mod").write_text("""
+var p u; varexo e r;
+model(linear); p = 1.5*p(+1) - r + u; u = 0.5*u(-1) + e; end;
+shocks; var e; stderr 1; end;
+varobs p;
+options_.partialinfo.instruments = {'r'};
+stoch_simul(partial_information);
+""")
+    form = read_aces(*partialinfo.export_aces(partialinfo.load(tmp_path / "no_rule.mod"), tmp_path / "no_rule.h5"))
+    assert (form["predetermined"], form["instruments"]) == (["e", "u(-1)", "p(-1)"], ["r"])
+    np.testing.assert_allclose(1.5 * np.hstack([form["A"], form["D"]])[-1], [-1, -0.5, 0, 1, 1], atol=1e-12)

@@ -81,6 +81,14 @@ def test_agents_may_recover_shocks_that_their_observables_hide():
     assert found.root_imperfect < 1 < found.root_perfect and not found.e_imperfect.holds
 
 
+def test_an_error_that_agents_never_see_leaves_them_invertible():
+    watched = ["y3", "y4", "y5"]
+    clean = invertibility(responses(random_model(0, 2, agents_observe=watched)))
+    noisy = invertibility(responses(random_model(0, 2, errors=True, agents_observe=watched)))
+    assert noisy.a_imperfect == clean.a_imperfect and noisy.a_imperfect.holds
+    assert noisy.root_imperfect == pytest.approx(clean.root_imperfect)
+
+
 @pytest.mark.parametrize("root", [0.5, 1.0, 2.0])
 def test_a_moving_average(root):
     """y = e - root e(-1) is invertible up to a unit root. Beyond it, the innovation's variance is root^2."""

@@ -18,7 +18,7 @@ from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.files import replacing
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.names import listing, positions
-from partialinfo.solve.first_order_form import first_order_form
+from partialinfo.solve.first_order_form import first_order_form, observing
 
 FORMAT, FORMAT_VERSION = "partialinfo ACES Form 2", 1
 
@@ -40,12 +40,8 @@ def aces_form(model: LinearModel, instruments: Sequence[str]) -> dict[str, Any]:
     names = [(form.predetermined + form.jumps)[i] for i in kept]
     size = len(kept) - len(form.jumps)
     measured = model.variables if model.agents_observe is None else model.agents_observe
-    chosen = np.eye(len(model.variables))[positions(measured, model.variables, "variable")]
-    noisy = () if model.agents_observe is None else model.errors
-    errors = np.zeros((len(measured), len(model.covariance)))
-    for row, name in enumerate(measured):
-        if name in noisy:
-            errors[row, len(model.shocks) + noisy.index(name)] = 1.0
+    chosen, errors = observing(model, measured)
+    errors *= model.agents_observe is not None  # under perfect information, errors are the econometrician's alone
     on_instruments = (form.Y + form.Y_estimates)[:, set_by_policy]
     return {
         "A": form.G[np.ix_(kept, kept)],

@@ -13,9 +13,8 @@ from partialinfo.linalg.compiling import plain
 from partialinfo.linalg.factors import RANK_TOLERANCE, lower_factor
 from partialinfo.linalg.riccati import steady_filter
 from partialinfo.model.linear import LinearModel
-from partialinfo.solve.first_order_form import FirstOrderForm, first_order_form
+from partialinfo.solve.first_order_form import FirstOrderForm, first_order_form, observing
 from partialinfo.solve.full import ALLOW_UNIT_ROOTS
-from partialinfo.solve.layout import signals_of
 
 _MOST_VALUES = 10**8
 
@@ -76,8 +75,7 @@ def blanchard_kahn(model: LinearModel, radius: float = ALLOW_UNIT_ROOTS) -> Blan
     else:
         names, balanced = model.agents_observe, form.G * form.units / form.units[:, None]
         surprise = _unscaled(form, np.linalg.solve(balanced[size:, size:], balanced[size:, :size]))
-        signals = signals_of(model, names, np.ones(len(model.variables)))
-        chosen, errors = (signals.units[:, None] * part for part in signals[:2])
+        chosen, errors = observing(model, names)
         measured, on_estimates = chosen @ form.Y, chosen @ form.Y_estimates
         measured[:, :count] += errors
     motion, seen = _on_path(form.G[:size], surprise), _on_path(measured, surprise)

@@ -88,6 +88,12 @@ def first_order_form(model: LinearModel, instruments: Indices | None = None) -> 
     )
 
 
+def observing(model: LinearModel, names: tuple[str, ...]) -> tuple[Matrix, Matrix]:
+    """The measurements of these variables, on y(t) and on e(t), in the user's units."""
+    on_variables, on_disturbances, sizes = signals_of(model, names, np.ones(len(model.variables)))
+    return sizes[:, None] * on_variables, sizes[:, None] * on_disturbances
+
+
 def _named_basis(led: Matrix) -> tuple[Indices, Matrix]:
     """Choose s among the variables themselves, and x as near to the others as `led` allows."""
     from scipy.linalg import qr

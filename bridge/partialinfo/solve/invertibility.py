@@ -65,7 +65,7 @@ def invertibility(parts: Responses) -> Invertibility:
     if not parts.model.observed:
         model = replace(parts.model, observed=parts.model.agents_observe or ())
         parts = parts._replace(model=model, layout=parts.layout._replace(data=parts.layout.agents))
-    model, layout, factor, known, surprise = parts[:5]
+    model, layout, factor, known = parts[:4]
     count, active = len(layout.states), np.diag(factor) > 0
     listed = active | (np.arange(len(factor)) < len(model.shocks))
     names = np.array(model.disturbances)
@@ -77,17 +77,10 @@ def invertibility(parts: Responses) -> Invertibility:
     everything = Verdict(True, "Agents observe the shocks themselves.")
     if layout.information == PERFECT:
         ranks |= {"J": int(keep.sum()), "JB": len(live)}
-        agents, agents_test = everything, (0.0, "")
+        agents, root = everything, 0.0
     else:
-        seen = measure(layout.agents, surprise, factor)[:, keep]
-        ranks |= {"J": _rank(seen), "JB": _rank(seen[:, count:])}
-        errors = surprise[layout.states][:, keep]
-        agents_test = _square_test(errors, seen, "JB")
-        agents = _verdict("Agents", _recovery(errors, seen).unexplained, live, agents_test[1])
-        if agents.holds:  # then the solution is that of perfect information
-            history = _recovery(motion, measure(layout.agents, known, factor)[:, keep]).unexplained
-            if not np.diag(history).max(initial=0.0) < RECOVERED:
-                agents = Verdict(True, f"{agents.reason} {_CONFOUNDING}")
+        agents, root, of_agents = _agents(parts)
+        ranks |= of_agents
     space = state_space(parts, warn=False)
     keep = np.concatenate([np.ones(len(space.state), dtype=bool), active])
     imperfect = _recovery(space.state[:, keep], (space.measured / layout.data.units[:, None])[:, keep])
@@ -106,7 +99,7 @@ def invertibility(parts: Responses) -> Invertibility:
         observed=model.observed,
         ranks=ranks,
         root_perfect=perfect_test[0],
-        root_imperfect=agents_test[0],
+        root_imperfect=root,
         a_perfect=everything,
         e_perfect=_verdict("A VAR", perfect.unexplained, live, perfect_test[1]),
         a_imperfect=agents,
@@ -124,6 +117,24 @@ def eigenvalues(measure_of_fit: Matrix) -> Vector:
     live = ~np.isnan(np.diag(measure_of_fit))
     values = np.clip(np.linalg.eigvalsh(measure_of_fit[np.ix_(live, live)])[::-1], 0.0, 1.0)
     return np.concatenate([values, np.full(np.sum(~live), np.nan)])
+
+
+def _agents(parts: Responses) -> tuple[Verdict, float, dict[str, int]]:
+    """A-invertibility under imperfect information, with its root and ranks."""
+    model, layout, factor, known, surprise = parts[:5]
+    # An error in a series that only the econometrician sees is nothing for agents to recover.
+    theirs = (np.arange(len(factor)) < len(model.shocks)) | (layout.agents.on_disturbances @ factor).any(axis=0)
+    theirs &= np.diag(factor) > 0
+    count, names = len(layout.states), np.array(model.disturbances)[theirs].tolist()
+    keep = np.concatenate([np.ones(count, dtype=bool), theirs])
+    errors, seen = surprise[layout.states][:, keep], measure(layout.agents, surprise, factor)[:, keep]
+    root, finding = _square_test(errors, seen, "JB")
+    verdict = _verdict("Agents", _recovery(errors, seen).unexplained, names, finding)
+    if verdict.holds:  # then the solution is that of perfect information
+        history = _recovery(known[layout.states][:, keep], measure(layout.agents, known, factor)[:, keep])
+        if not np.diag(history.unexplained).max(initial=0.0) < RECOVERED:
+            verdict = Verdict(True, f"{verdict.reason} {_CONFOUNDING}")
+    return verdict, root, {"J": _rank(seen), "JB": _rank(seen[:, count:])}
 
 
 def _recovery(motion: Matrix, signals: Matrix) -> _Recovery:
