@@ -140,7 +140,7 @@ def estimate(
 def compare(
     results: Annotated[list[Path], typer.Argument(help=".mod files that were run, results files, or .json estimates.")],
 ) -> None:
-    """Tabulate Bayes factors."""
+    """Tabulate Bayes factors, or likelihood-ratio tests for models without priors."""
     from partialinfo import api
 
     _print(api.compare(results))

@@ -1,5 +1,8 @@
 function [request, services] = describe(M_, options_, oo_)
 % The model at its current parameters as Python wants it, and what Python may ask Octave to do.
+if pi_hooks.markov_requested(M_, options_)
+    pi_hooks.refuse('A model on a Markov chain has no linear solution, which this command needs. Use stoch_simul.');
+end
 pi_hooks.channel('start');
 if M_.exo_nbr == 0
     pi_hooks.refuse('The model has no shocks. Declare one with varexo.');
@@ -15,10 +18,10 @@ model.name = M_.fname;
 model.variables = M_.endo_names;
 model.declared = M_.orig_endo_nbr;
 model.shocks = M_.exo_names;
-model.parameters = field_or(M_, 'param_names', {});
+model.parameters = pi_hooks.field_or(M_, 'param_names', {});
 model.parameter_values = M_.params;
 model.exogenous_values = [oo_.exo_steady_state; oo_.exo_det_steady_state];
-model.observed = field_or(options_, 'varobs', {});
+model.observed = pi_hooks.field_or(options_, 'varobs', {});
 model.lead_lag_incidence = M_.lead_lag_incidence;
 model.maximum_lag = M_.maximum_endo_lag;
 model.shock_covariance = M_.Sigma_e;
@@ -31,10 +34,10 @@ if ~isempty(M_.aux_vars)
     model.auxiliary = [[M_.aux_vars.endo_index]', [M_.aux_vars.type]'];
 end
 model.equation_names = repmat({''}, M_.endo_nbr, 1);
-tags = field_or(M_, 'equations_tags', cell(0, 3));
+tags = pi_hooks.field_or(M_, 'equations_tags', cell(0, 3));
 named = strcmp(tags(:, 2), 'name');
 model.equation_names([tags{named, 1}]) = tags(named, 3);
-model.trends = cellfun(@char, field_or(options_, 'trend_coeffs', {}), 'UniformOutput', false);
+model.trends = cellfun(@char, pi_hooks.field_or(options_, 'trend_coeffs', {}), 'UniformOutput', false);
 model.steady_file = '';
 if options_.steadystate_flag == 1
     model.steady_file = fileread(which([M_.fname '_steadystate']));
@@ -43,7 +46,7 @@ end
 % Features of the model that the table of options refuses, and options that nothing of ours reads.
 options = pi_hooks.without(options_, {'ms', 'ep', 'particle', 'parallel', 'parallel_info', 'simul', 'mom', 'threads', ...
     'plot_shock_decomp', 'initial_condition_decomp', 'simpsa', 'saopt', 'solveopt', 'cmaes', 'simplex', 'gmhmaxlik'});
-options.filter_initial_state = any(~cellfun('isempty', field_or(M_, 'filter_initial_state', {})));
+options.filter_initial_state = any(~cellfun('isempty', pi_hooks.field_or(M_, 'filter_initial_state', {})));
 options.prior_restrictions = struct('status', exist([M_.fname '_prior_restrictions.m'], 'file') == 2);
 options.occbin = struct('likelihood', struct('status', options_.occbin.likelihood.status));
 if isfield(options, 'partialinfo') && isfield(options.partialinfo, 'error_ar') && iscell(options.partialinfo.error_ar)
@@ -60,11 +63,4 @@ options.order = pi_hooks.order_asked_for(M_, options_);
 request = struct('model', model, 'options', options, 'package', fullfile(pwd, ['+' M_.fname]));
 services.linearise = @(parameters) pi_hooks.linearise(M_, options_, oo_, parameters);
 services.data = @pi_hooks.data_variables;
-end
-
-function value = field_or(record, name, default)
-value = default;
-if isfield(record, name) && ~isempty(record.(name))
-    value = record.(name);
-end
 end

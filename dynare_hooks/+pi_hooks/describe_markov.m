@@ -16,26 +16,19 @@ if options_.steadystate_flag
 end
 model.variables = M_.endo_names;
 model.declared = M_.orig_endo_nbr;
-model.shocks = field_or(M_, 'exo_names', {});
-model.parameters = field_or(M_, 'param_names', {});
+model.shocks = pi_hooks.field_or(M_, 'exo_names', {});
+model.parameters = pi_hooks.field_or(M_, 'param_names', {});
 model.lead_lag_incidence = M_.lead_lag_incidence;
 model.maximum_lag = M_.maximum_endo_lag;
 model.shock_covariance = M_.Sigma_e;
 model.error_covariance = M_.H;
-model.planned_shocks = M_.exo_det_nbr + numel(field_or(M_, 'det_shocks', []));
+model.planned_shocks = M_.exo_det_nbr + numel(pi_hooks.field_or(M_, 'det_shocks', []));
 model.history = numel(M_.endo_histval);
 model.auxiliary = zeros(0, 2);
 if ~isempty(M_.aux_vars)
     model.auxiliary = [[M_.aux_vars.endo_index]', [M_.aux_vars.type]'];
 end
-tags = field_or(M_, 'equations_tags', cell(0, 3));
+tags = pi_hooks.field_or(M_, 'equations_tags', cell(0, 3));
 model.tags = struct('equations', [tags{:, 1}], 'names', {tags(:, 2)}, 'values', {tags(:, 3)});
 request = struct('model', model, 'options', options_, 'package', fullfile(pwd, ['+' M_.fname]));
-end
-
-function value = field_or(record, name, default)
-value = default;
-if isfield(record, name) && ~isempty(record.(name))
-    value = record.(name);
-end
 end

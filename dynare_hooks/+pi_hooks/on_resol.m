@@ -2,7 +2,8 @@ function varargout = on_resol(varargin)
 % Every command of Dynare's own that solves the model comes through here.
 global M_ options_
 if isfield(options_, 'partial_information')
-    if pi_hooks.requested(options_) || (isfield(options_, 'partialinfo_state') && options_.partialinfo_state.solved)
+    earlier = pi_hooks.state(options_);
+    if earlier.solved || pi_hooks.requested(options_) || pi_hooks.markov_requested(M_, options_)
         pi_hooks.refuse_stock_command(M_);
     end
 end

@@ -70,6 +70,10 @@ function oo_ = without_earlier_results(oo_, were_ours)
 oo_ = pi_hooks.without(oo_, {'variance_decomposition', 'variance_decomposition_ME', 'skewness', 'kurtosis', ...
     'conditional_variance_decomposition', 'conditional_variance_decomposition_ME', 'contemporaneous_correlation', ...
     'mean', 'var', 'autocorr', 'gamma_y'});
+if isfield(oo_, 'partialinfo')
+    oo_.partialinfo = pi_hooks.without(oo_.partialinfo, {'blanchard_kahn', 'aces', 'error_irfs', 'endo_simul_beliefs', ...
+        'error_simul', 'variance_decomposition_errors', 'conditional_variance_decomposition_errors'});
+end
 if ~were_ours
     oo_ = pi_hooks.without(oo_, {'irfs'});
 end

@@ -63,7 +63,8 @@ def test_likelihood_and_smoother_are_stock_dynare_s_when_agents_see_everything(t
     declarations, _, rest = model.partition("shocks;")
     text = (
         f"{declarations}{OBSERVED}shocks;{rest}\noptions_.riccati_tol = 1e-15;\n%s\n"
-        f"estimation(datafile=%s, mode_compute=0, nograph, smoother, filter_step_ahead=[1 3], forecast=4, {options}) x p r z;"
+        "estimation(datafile=%s, mode_compute=0, nograph, smoother, filter_step_ahead=[1 3], forecast=4, "
+        f"{options}) x p r z;"
     )
     ours = dynare(tmp_path, text % ("options_.usePartInfo = 1;\n" + PERFECT, "'sample.csv'")).oo
     theirs = stock(tmp_path, text % ("options_.debug = 1;", "sample_script")).oo

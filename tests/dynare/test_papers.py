@@ -102,9 +102,7 @@ def test_smets_wouters_likelihood(tmp_path, shocks, expected):
 def test_example_7_modes(tmp_path):
     copy_paper_data("fs2000.csv", tmp_path)
     # Under imperfect information psi lies beyond the point where Dynare cuts off its prior by default.
-    command = (
-        "estimation(partial_information, datafile='fs2000.csv', loglinear, mh_replic=0, nograph, prior_trunc=0);\n"
-    )
+    command = "estimation(partial_information, datafile=fs2000, loglinear, mh_replic=0, nograph, prior_trunc=0);\n"
     run = dynare(
         tmp_path,
         example("cash_in_advance.inc")

@@ -20,7 +20,8 @@ oo_.saved.at_mode = partialinfo_likelihood(model);
 with_priors = partialinfo_load(M_, oo_, options_, estim_params_);
 mode = [bayestopt_.name, num2cell(oo_.posterior.optimization.mode)];
 oo_.saved.moved = partialinfo_likelihood(with_priors, mode);
-oo_.saved.prior = priordens(oo_.posterior.optimization.mode, bayestopt_.pshape, bayestopt_.p6, bayestopt_.p7, bayestopt_.p3, bayestopt_.p4);
+oo_.saved.prior = priordens(oo_.posterior.optimization.mode, ...
+    bayestopt_.pshape, bayestopt_.p6, bayestopt_.p7, bayestopt_.p3, bayestopt_.p4);
 oo_.saved.estimate = partialinfo_estimate(with_priors, 'draws', 0);
 [~, first] = system(sprintf('pgrep -P %d -f "partialinfo ser[v]e"', getpid()));
 for i = 1:20, partialinfo_likelihood(model, struct('tau', 1.5 + i/100)); end

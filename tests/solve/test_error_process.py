@@ -4,7 +4,6 @@ from scipy.linalg import solve_discrete_lyapunov
 from scipy.stats import multivariate_normal
 
 import partialinfo
-from partialinfo.model.klein import klein_form
 from support import brute_force
 from support.random_models import random_matrices
 
@@ -70,7 +69,7 @@ def test_klein_form_of_the_growth_model_with_full_depreciation():
     alpha, saving, rho = 0.3, 0.3 * 0.95, 0.8
     a = [[saving, 0, 0], [0, 1, 0], [1 - alpha, -1, 1]]
     b = [[alpha, 1, saving - 1], [0, rho, 0], [0, 0, 1]]
-    model = partialinfo.from_matrices(**klein_form(a, b, [[0], [0.5]], ["k", "z", "c"]))
+    model = partialinfo.from_matrices(**partialinfo.klein_form(a, b, [[0], [0.5]], ["k", "z", "c"]))
     paths = model.solve().impulse_responses("e1", 6)
     np.testing.assert_allclose(paths.z, 0.5 * rho ** np.arange(6))
     np.testing.assert_allclose(paths.c, alpha * paths.k + paths.z)

@@ -8,6 +8,7 @@ from partialinfo.api.model import Model
 from partialinfo.api.ranking import rank_observables
 from partialinfo.api.regions import invertibility_map
 from partialinfo.api.solution import Solution
+from partialinfo.model.klein import klein_form
 from partialinfo.model.priors import prior
 
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "from_function",
     "from_matrices",
     "invertibility_map",
+    "klein_form",
     "load",
     "prior",
     "rank_observables",

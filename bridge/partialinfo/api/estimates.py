@@ -13,13 +13,15 @@ import pandas as pd
 
 from partialinfo.arrays import Matrix
 from partialinfo.errors import PartialInfoError
+from partialinfo.estimate.correlations import fit_over_correlations
 from partialinfo.estimate.density import Report
 from partialinfo.estimate.metropolis_setup import MetropolisSettings
-from partialinfo.estimate.procedure import Plan, Target, draw_sample, fit_mode
+from partialinfo.estimate.procedure import Plan, Target, draw_sample
 from partialinfo.estimate.smc import SmcSettings
 from partialinfo.estimate.spread import spread_of
 from partialinfo.estimate.summary import summarise
 from partialinfo.files import replacing
+from partialinfo.solve.anderson import AndersonLikelihood
 from partialinfo.solve.posterior import Posterior
 
 FORMAT, FORMAT_VERSION = "partialinfo estimate", 1
@@ -37,6 +39,7 @@ class Estimate:
     """The unsolvable draws, by cause."""
     basis: dict[str, str]
     """Summaries of the data and of the filter's start, which estimates must share to be compared."""
+    bayesian: bool
 
     @property
     def mode(self) -> pd.Series:
@@ -67,6 +70,7 @@ class Estimate:
                 {name: float(np.nan if x is None else x) for name, x in content["log_marginal_density"].items()},
                 dict(content["rejections"]),
                 dict(content["basis"]),
+                bool(content["bayesian"]),
             )
         except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
             raise PartialInfoError(f"{path} is missing, or is not an estimate saved by partialinfo.") from None
@@ -93,7 +97,7 @@ def run_estimation(
 ) -> Estimate:
     assert isinstance(target.density, Posterior)
     table, densities, rejections = pd.DataFrame(index=target.density.names), {}, {}
-    fit = fit_mode(target, plan, report)
+    fit = fit_over_correlations(target, plan, report)
     table["mode"], table["standard_error"] = (
         fit.values,
         fit.curvature.standard_errors if fit.curvature else np.nan,
@@ -118,5 +122,9 @@ def run_estimation(
         if not (plan.optimisers or fit.curvature):
             table["mode"], log_posterior = summary.best_values, summary.best_log_posterior
     likelihood = target.density.likelihood
-    basis = basis_of(likelihood.data.values, likelihood.data.presample, likelihood.lik_init)
-    return Estimate(table, log_posterior, densities, rejections, basis)
+    basis = basis_of(
+        likelihood.data.values,
+        likelihood.data.presample + isinstance(likelihood, AndersonLikelihood),
+        likelihood.lik_init,
+    )
+    return Estimate(table, log_posterior, densities, rejections, basis, target.spread is not None)

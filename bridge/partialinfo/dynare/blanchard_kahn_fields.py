@@ -9,11 +9,9 @@ from partialinfo.solve.imperfect import Responses
 
 
 def blanchard_kahn_fields(description: Description, parts: Responses) -> dict[str, Any]:
-    """Called by every stoch_simul."""
-    fields = aces_fields(description)
-    if description.settings.flag("partialinfo.blanchard_kahn_form"):
-        fields["blanchard_kahn"] = vars(blanchard_kahn(parts.model, parts.radius))
-    return fields
+    if not description.settings.flag("partialinfo.blanchard_kahn_form"):
+        return {}
+    return {"blanchard_kahn": vars(blanchard_kahn(parts.model, parts.radius))}
 
 
 def aces_fields(description: Description) -> dict[str, Any]:

@@ -20,14 +20,16 @@ from partialinfo.dynare.problem import Problem
 from partialinfo.dynare.simulation import solution_fields
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.estimate.chains import Chains
+from partialinfo.estimate.correlations import fit_over_correlations
 from partialinfo.estimate.density import Report
 from partialinfo.estimate.metropolis_setup import MetropolisSettings
-from partialinfo.estimate.procedure import Fit, draw_sample, fit_mode, target_of
+from partialinfo.estimate.procedure import Fit, draw_sample, target_of
 from partialinfo.estimate.summary import Summary, summarise, thin
 from partialinfo.files import exclusive, replacing
 from partialinfo.solve.dsge_var import DsgeVarLikelihood
 from partialinfo.solve.imperfect import state_space
 from partialinfo.solve.likelihood import Likelihood, likelihood_for
+from partialinfo.solve.time_varying import TimeVaryingLikelihood
 
 
 class Estimation:
@@ -69,6 +71,8 @@ class Estimation:
             "",
             f"Initial value of the log posterior (or likelihood): {value:.6f}",
         ]
+        if isinstance(self.posterior.likelihood, TimeVaryingLikelihood):
+            lines.insert(0, "  The likelihood is time-varying; the smoother and diagnostics use the steady gain.")
         from_prior = not plan.optimisers and not plan.with_hessian and self.problem.settings.flag("cova_compute")
         lower, upper = self.target.lower, self.target.upper
         return {
@@ -97,7 +101,7 @@ class Estimation:
                 stacklevel=2,
             )
         quiet = self.problem.settings.flag("silent_optimizer")
-        fit = fit_mode(self.target, self.plan, (lambda _: None) if quiet else self.report, hessian)
+        fit = fit_over_correlations(self.target, self.plan, (lambda _: None) if quiet else self.report, hessian)
         self.centre, curvature = fit.values, fit.curvature
         if self.covariance is None and curvature:
             self.covariance = curvature.covariance

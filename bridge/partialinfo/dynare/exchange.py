@@ -58,7 +58,7 @@ def read_message(path: Path) -> Any:
 
     def unpack(node: Any) -> Any:
         if isinstance(node, list):
-            return numbers[node[0] : node[0] + int(np.prod(node[1:]))].reshape(node[1:], order="F")
+            return numbers[node[0] : node[0] + int(np.prod(node[1:]))].reshape(node[1:], order="F").copy()
         if isinstance(node, dict) and "cell__" in node:
             return [unpack(item) for item in node["cell__"].values()]
         if isinstance(node, dict):

@@ -19,7 +19,7 @@ _FILES = {
     "slopes": ("static_resid_tt", "static_g1_tt", "static_g1"),
     "jacobian": ("dynamic_resid_tt", "dynamic_g1_tt", "dynamic_g1"),
 }
-_FRAME = re.compile(
+FRAME = re.compile(
     r"%|function |end$|if T_flag$|if ~isreal\(|assert\(|info = 0;$|T = \w+\.\w+_tt\(|(g1|residual) = (zeros|real)\(|$"
 )
 
@@ -31,7 +31,7 @@ def read_formulas(package: Path) -> dict[str, list[str]]:
         paths = [package / f"{stem}.m" for stem in stems]
         if all(path.is_file() for path in paths):
             lines = (line.strip() for path in paths for line in path.read_text(errors="replace").splitlines())
-            formulas[name] = [line for line in lines if not _FRAME.match(line)]
+            formulas[name] = [line for line in lines if not FRAME.match(line)]
     return formulas
 
 

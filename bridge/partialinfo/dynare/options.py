@@ -113,7 +113,7 @@ OUR_OPTIONS = {
     "likelihood": "`'steady'`, the default, or `'time_varying'` for the filter of Pearlman (2009).",
     "blanchard_kahn_form": "1 makes `stoch_simul` store the generalised Blanchard-Kahn form.",
     "instruments": "The exogenous variables that are policy instruments in the ACES export.",
-    "aces_file": "`stoch_simul` writes ACES Form 2 to this file, as HDF5 and as `.mat`.",
+    "aces_file": "`stoch_simul` writes ACES Form 2 to this file: `.h5`, `.mat`, or with no suffix both.",
     "markov": "The Markov chain of a model with limited information.",
     "mode_starts": "The number of starting points for the mode search. The default is 1.",
     "tune_proposal": "1 tunes the proposal's scale and covariance before the chains start.",

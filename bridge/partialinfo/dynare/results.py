@@ -16,6 +16,9 @@ class Results(NamedTuple):
     data: Matrix
     presample: int
     lik_init: int
+    log_likelihood: float
+    """At its maximum; NaN for an estimation with priors."""
+    estimated: tuple[str, ...]
 
 
 def results_file(model: Path) -> Path:
@@ -33,15 +36,19 @@ def read_results(path: Path) -> Results:
     try:
         stored = loadmat(path, simplify_cells=True, variable_names=["oo_", "options_", "dataset_info"])
         found, options = stored["oo_"].get("MarginalDensity", {}), stored["options_"]
+        maximum = {} if found else stored["oo_"].get("mle_mode", {})
         raw = stored.get("dataset_info")
         data = np.array(raw["rawdata"] if isinstance(raw, dict) else [], dtype=float)
         data = data[:, None] if data.ndim == 1 else data
+        ours = options.get("partialinfo", {})
         diffuse = options["diffuse_filter"] or options["kalman_algo"] in (3, 4)
         return Results(
             {method: float(found[field]) for field, method in _METHODS.items() if field in found},
             data - np.nanmean(data, axis=0) if options["prefilter"] else data,
-            int(options["presample"]),
+            int(options["presample"]) + (ours.get("error_treatment") == "anderson"),
             3 if diffuse else int(options["lik_init"]),
+            float(stored["oo_"]["posterior"]["optimization"]["log_density"]) if maximum else np.nan,
+            tuple(f"{kind} {name}" for kind, group in maximum.items() for name in group),
         )
     except Exception:  # the reader fails in many ways on a damaged file
         raise PartialInfoError(f"{path} is damaged, or is not Dynare's results file. Run the model again.") from None

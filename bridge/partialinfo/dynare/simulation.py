@@ -6,7 +6,7 @@ import numpy as np
 
 from partialinfo.analysis.paths import impulse_responses, trace
 from partialinfo.arrays import Array, Indices, Matrix, Vector
-from partialinfo.dynare.blanchard_kahn_fields import blanchard_kahn_fields
+from partialinfo.dynare.blanchard_kahn_fields import aces_fields, blanchard_kahn_fields
 from partialinfo.dynare.description import Description
 from partialinfo.dynare.diagnosis import diagnose, information_lines
 from partialinfo.dynare.display import Item, figure, table
@@ -34,11 +34,12 @@ def chosen_variables(description: Description, listed: list[str]) -> Indices:
 def stoch_simul(description: Description, listed: list[str], draws: Array, error_draws: Array) -> dict[str, Any]:
     """The draws are standard normal, (shocks or errors with a variance, periods x replications)."""
     settings, chosen = description.settings, chosen_variables(description, listed)
+    aces = aces_fields(description)  # first, since a model without its policy rule may have no solution
     parts, space = solve_described(description)
     model = space.model
     reply = solution_fields(parts, space)
     shocks, fields = list(model.shocks), reply["oo"]
-    fields["partialinfo"] |= blanchard_kahn_fields(description, parts)
+    fields["partialinfo"] |= aces | blanchard_kahn_fields(description, parts)
     fields["var_list"] = [model.variables[i] for i in chosen]
     covariance = model.covariance[: len(shocks), : len(shocks)]
     title = "MATRIX OF COVARIANCE OF EXOGENOUS SHOCKS"

@@ -4,13 +4,16 @@ Those range freely over [-1, 1], so a maximum at a singular matrix is a maximum 
 """
 
 import itertools
-from dataclasses import dataclass
+import warnings
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from partialinfo.arrays import Indices, Matrix, Vector
-from partialinfo.estimate.density import Density
+from partialinfo.estimate.density import Density, Report
+from partialinfo.estimate.messages import warn
+from partialinfo.estimate.procedure import Fit, Plan, Target, fit_mode
 from partialinfo.model.causes import OUTSIDE_PRIOR
 
 
@@ -85,3 +88,28 @@ class InPartialCorrelations:
 
     def draw_prior(self, generator: np.random.Generator, count: int) -> Matrix:
         return np.array([self.partial(draw) for draw in self.inner.draw_prior(generator, count)])
+
+
+def fit_over_correlations(target: Target, plan: Plan, report: Report, hessian: Matrix | None = None) -> Fit:
+    """`fit_mode`, searching through partial correlations where a whole matrix of them is estimated."""
+    search = InPartialCorrelations(target.density, target.lower, target.upper)
+    if not (search.groups and plan.optimisers):
+        return fit_mode(target, plan, report, hessian)
+    lower, upper = search.bounds()
+    inner = target._replace(density=search, start=search.partial(target.start), lower=lower, upper=upper)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        found = fit_mode(inner, replace(plan, with_hessian=False), report)
+    places = np.concatenate([group[group >= 0] for group in search.groups])
+    edge = sorted({search.names[i] for i in places if abs(found.values[i]) > 1 - 1e-7})
+    for warning in caught:
+        if not (
+            edge and "lies on a bound" in str(warning.message) and str(warning.message).count("'") == 2 * len(edge)
+        ):
+            warnings.warn(warning.message, stacklevel=2)
+    if edge:
+        warn(
+            f"At the maximum the covariance matrix is singular: given the other correlations, {'; '.join(edge)} is at "
+            "its limit. Standard errors and likelihood-ratio tests assume an interior maximum, so take them as rough."
+        )
+    fit = fit_mode(target._replace(start=search.original(found.values)), replace(plan, optimisers=()), report)
+    return fit._replace(modes=tuple(replace(mode, values=search.original(mode.values)) for mode in found.modes))

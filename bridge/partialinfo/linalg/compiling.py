@@ -56,12 +56,12 @@ def compiled(function: Function) -> Function:
 
 @functools.cache
 def _compile(function: Callable[..., Any]) -> Any:
-    dispatcher = numba.njit(function, nogil=True, **OPTIONS)
+    dispatcher: Any = numba.njit(function, nogil=True, **OPTIONS)
     if (folder := cache_folder()) is not None:
         with _numba_settings(CACHE_DIR=str(folder)):
             dispatcher.enable_caching()
     # The kernels bring their own vector instructions, so LLVM's costliest passes would gain nothing.
-    dispatcher.compile = _numba_settings(OPT=type(numba.config.OPT)(1), LOOP_VECTORIZE=0)(dispatcher.compile)
+    dispatcher.compile = _numba_settings(OPT=type(vars(numba.config)["OPT"])(1), LOOP_VECTORIZE=0)(dispatcher.compile)
     return dispatcher
 
 

@@ -26,13 +26,13 @@ def stand_in(function: Callable[..., Any], body: Callable[..., Any]) -> None:
 
     @functools.cache
     def specialise(arguments: tuple[Any, ...]) -> tuple[Any, dict[Any, None]]:
-        dispatcher = numba.njit(body, no_cpython_wrapper=True, **OPTIONS)
+        dispatcher = numba.njit(body, **OPTIONS | {"no_cpython_wrapper": True})
         _needed.append({})
         try:
             dispatcher.compile(arguments)
         finally:
             libraries = _needed.pop()
-        result = dispatcher.overloads[arguments]
+        result: Any = dispatcher.overloads[arguments]
         return result, libraries | {result.library: None}
 
     class Call(AbstractTemplate):

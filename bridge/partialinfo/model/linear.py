@@ -150,7 +150,7 @@ def linear_model(
 def joint_covariance(shocks: Matrix, errors: Matrix) -> Matrix:
     """The covariance of the shocks followed by the measurement errors, which are independent of them."""
     corner = np.zeros((len(shocks), len(errors)))
-    return np.block([[shocks, corner], [corner.T, errors]])
+    return np.ascontiguousarray(np.block([[shocks, corner], [corner.T, errors]]))
 
 
 def checked_matrix(value: ArrayLike, name: str, shape: tuple[int, int | None] | None = None) -> Matrix:

@@ -45,6 +45,10 @@ class FirstOrderForm:
 
 def first_order_form(model: LinearModel, instruments: Indices | None = None) -> FirstOrderForm:
     """`instruments` are the positions of shocks that agents know, and whose future need not average zero."""
+    if model.error_levels:
+        raise PartialInfoError(
+            "The Blanchard-Kahn and ACES forms do not cover error_ar. Write the errors in the model."
+        )
     instruments = np.zeros(0, dtype=np.int64) if instruments is None else instruments
     system = reduce_model(model, instruments)
     count, jumps, shocks = len(system.units), len(system.led), len(system.shock_units)

@@ -124,6 +124,8 @@ def _agents(parts: Responses) -> tuple[Verdict, float, dict[str, int]]:
     model, layout, factor, known, surprise = parts[:5]
     # An error in a series that only the econometrician sees is nothing for agents to recover.
     theirs = (np.arange(len(factor)) < len(model.shocks)) | (layout.agents.on_disturbances @ factor).any(axis=0)
+    if model.error_levels:
+        theirs |= measure(layout.agents, surprise, factor)[:, len(layout.states) :].any(axis=0)
     theirs &= np.diag(factor) > 0
     count, names = len(layout.states), np.array(model.disturbances)[theirs].tolist()
     keep = np.concatenate([np.ones(count, dtype=bool), theirs])

@@ -19,10 +19,10 @@ from partialinfo.linalg.dense import block, columns, identity, largest, place, p
 from partialinfo.linalg.doubling import stationary_covariance
 from partialinfo.linalg.factors import RANK_TOLERANCE, orthonormalise, square_root
 from partialinfo.model import causes
-from partialinfo.model.family import Family, Point
+from partialinfo.model.family import Point
 from partialinfo.model.names import listing
 from partialinfo.solve.kernels import SHARED, Layout, agents_filter, measure
-from partialinfo.solve.likelihood import Likelihood
+from partialinfo.solve.likelihood import DerivedLikelihood, Likelihood
 from partialinfo.solve.observations import Observations, deviations
 from partialinfo.solve.posterior import AnyLikelihood
 from partialinfo.solve.starts import STATIONARY
@@ -80,22 +80,8 @@ def _fit(known: Matrix, surprise: Matrix, point: Point, layout: Layout, data: Ob
 
 
 @dataclass(frozen=True, eq=False)
-class TimeVaryingLikelihood:
+class TimeVaryingLikelihood(DerivedLikelihood):
     """Build one with `time_varying_likelihood`."""
-
-    usual: Likelihood
-
-    @property
-    def family(self) -> Family:
-        return self.usual.family
-
-    @property
-    def data(self) -> Observations:
-        return self.usual.data
-
-    @property
-    def lik_init(self) -> int:
-        return self.usual.lik_init
 
     @property
     def identity(self) -> object:

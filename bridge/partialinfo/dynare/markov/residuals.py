@@ -15,7 +15,7 @@ from scipy import special
 
 from partialinfo.arrays import Indices
 from partialinfo.dynare.formulas import Symbol, UnsupportedFormula, record
-from partialinfo.dynare.generated import _FRAME
+from partialinfo.dynare.generated import FRAME
 from partialinfo.errors import PartialInfoError
 from partialinfo.markov.system import Dated, Equation, outside_class
 from partialinfo.model.tape import BINARY, UNARY, TapeWriter
@@ -120,7 +120,7 @@ def _record(package: Path, inputs: dict[Symbol, int], writer: TapeWriter) -> dic
     paths = [package / f"{stem}.m" for stem in ("dynamic_resid_tt", "dynamic_resid")]
     lines = (line.strip() for path in paths for line in path.read_text(errors="replace").splitlines())
     try:
-        return record((re.sub(r"\bx\(it_,\s*", "x(", line) for line in lines if not _FRAME.match(line)), inputs, writer)
+        return record((re.sub(r"\bx\(it_,\s*", "x(", line) for line in lines if not FRAME.match(line)), inputs, writer)
     except UnsupportedFormula as problem:
         raise PartialInfoError(
             f"The model is outside the class solved on a Markov chain: its equations hold {problem}. "
