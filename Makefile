@@ -29,7 +29,7 @@ bench: setup
 	$(BIN)/python benchmarks/likelihood.py
 
 test-dynare6:
-	scripts/in_debian.sh trixie make setup pytest-bridge
+	scripts/in_debian.sh trixie make pytest-bridge
 
 .PHONY: pytest-bridge
 pytest-bridge: setup

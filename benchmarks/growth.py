@@ -1,0 +1,79 @@
+"""How time and memory grow with the sample, the variables and the draws. Each row is a fresh process."""
+
+import resource
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from partialinfo.dynare.export import read_export
+from partialinfo.dynare.problem import Problem
+from partialinfo.estimate.metropolis_setup import MetropolisSettings
+from partialinfo.estimate.procedure import Plan, draw_sample, target_of
+
+# Sectors, periods and draws.
+SIZES = {
+    "base": (4, 160, 5_000),
+    "ten times the sample": (4, 1600, 5_000),
+    "ten times the variables": (40, 160, 500),
+    "ten times the draws": (4, 160, 50_000),
+}
+MODEL = """
+@#for i in 1:sectors
+var x@{i} p@{i} z@{i} r@{i} q@{i}; varexo e@{i};
+@#endfor
+parameters kappa; kappa = 0.1;
+model(linear);
+@#for i in 1:sectors
+  x@{i} = 0.5*x@{i}(+1) + 0.4*x@{i}(-1) - 0.2*q@{i} + z@{i};
+  p@{i} = 0.9*p@{i}(+1) + kappa*x@{i};
+  r@{i} = 1.5*p@{i};
+  q@{i} = r@{i} - p@{i}(+1);
+  z@{i} = 0.5*z@{i}(-1) + 0.3*z@{1 + mod(i, sectors)}(-1) + e@{i};
+@#endfor
+end;
+shocks;
+@#for i in 1:sectors
+  var e@{i} = 1;
+@#endfor
+end;
+varobs x1 x2 p3;
+estimated_params; kappa, gamma_pdf, 0.1, 0.02; end;
+estimation(partial_information, datafile='sample.csv');
+"""
+
+
+def run_chain(exported: Path, draws: int) -> None:
+    problem = Problem(read_export(exported))
+    posterior = problem.posterior()
+    posterior.checked(problem.estimated.start)
+    plan = Plan(sampler=MetropolisSettings(draws, chains=1), workers=1)
+    start = time.process_time()
+    draw_sample(
+        target_of(posterior, None), plan, problem.estimated.start, np.eye(1) * 1e-4, exported.with_suffix(".nc"), str
+    )
+    print((time.process_time() - start) / draws * 1e3, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+
+
+def growth_table(folder: Path) -> pd.DataFrame:
+    rows = {}
+    for name, (sectors, periods, draws) in SIZES.items():
+        data = np.random.default_rng(0).normal(size=(periods, 3))
+        np.savetxt(folder / "sample.csv", data, delimiter=",", header="x1,x2,p3", comments="")
+        (folder / "ring.mod").write_text(f"@#define sectors = {sectors}\n{MODEL}")
+        subprocess.run(
+            [sys.executable, "-m", "partialinfo", "export", folder / "ring.mod"], check=True, capture_output=True
+        )
+        printed = subprocess.check_output([sys.executable, __file__, folder / "ring.h5", str(draws)], text=True)
+        milliseconds, megabytes = map(float, printed.split())
+        rows[name] = (5 * sectors, periods, draws, round(milliseconds, 3), round(megabytes))
+    return pd.DataFrame.from_dict(
+        rows, orient="index", columns=["variables", "periods", "draws", "ms a draw", "peak MB"]
+    )
+
+
+if __name__ == "__main__":
+    run_chain(Path(sys.argv[1]), int(sys.argv[2]))

@@ -1,0 +1,152 @@
+import contextlib
+import os
+import re
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pandas as pd
+import pytest
+from support.dynare import COMMAND, ROOT, command_line, octave, octave_command, octave_environment
+from support.models import KEYNESIAN, PRIORS, keynesian_data
+
+import partialinfo
+from partialinfo.dynare.options import manual_tables
+from partialinfo.estimate.chains import open_chains
+
+ESTIMATION = "estimation(partial_information, datafile='sample.csv', nograph, mh_jscale=1, mh_replic=@{draws});"
+MODEL = KEYNESIAN + "varobs x p;" + PRIORS + ESTIMATION
+
+
+@pytest.fixture
+def folder(tmp_path):
+    awkward = tmp_path / 'Zoë\'s "new" model $HOME'
+    awkward.mkdir()
+    keynesian_data(awkward)
+    (awkward / "model.mod").write_text(MODEL)
+    return awkward
+
+
+def test_run_from_inside_and_outside_an_awkward_folder(folder):
+    inside = command_line(folder, "run", "model.mod", "-Ddraws=300")
+    mean = inside.oo["posterior_mean"]
+    assert command_line(folder.parent, "run", folder / "model", "-Ddraws=300").status == 0
+    assert command_line(folder, "--help").oo["posterior_mean"] == mean
+
+
+def test_a_failed_run_keeps_earlier_results(folder):
+    results = command_line(folder, "run", "model.mod", "-Ddraws=0").results_file
+    earlier = results.read_bytes()
+    (folder / "model.mod").write_text(MODEL.replace("tau = 1.6", "tau = 0.1"))
+    failed = command_line(folder, "run", "model.mod", "-Ddraws=0")
+    failed.fails_with("indeterminacy")
+    assert results.read_bytes() == earlier and "called from" not in failed.output
+    (folder / "model.mod").write_text("var y; model; y = ; end;")
+    command_line(folder, "run", "model.mod").fails_with("syntax error")
+    command_line(folder, "run", "absent.mod").fails_with("There is no file")
+
+
+def test_doctor_and_the_line_that_replaces_addpath(tmp_path):
+    assert "All is well" in command_line(tmp_path, "doctor").output
+    line = re.search(r"^ *(\[~, .*hooks-path.*)$", (ROOT / "docs" / "octave.md").read_text(), re.MULTILINE)[1]
+    line = line.replace("'partialinfo ", f"'{' '.join(COMMAND)} ")
+    (tmp_path / "model.mod").write_text(f"{line}\n{KEYNESIAN}varobs p;\nstoch_simul(partial_information, irf=0);")
+    assert "F_imperfect" in octave(tmp_path, "dynare model", hooks=False).oo["partialinfo"]
+
+
+def processes_in(folder):
+    """Ours all work in the model's folder."""
+    found = {}
+    for entry in Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(OSError):
+            if (entry / "cwd").resolve() == folder.resolve():
+                found[int(entry.name)] = (entry / "cmdline").read_text()
+    return found
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 300
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+@pytest.mark.parametrize("how", ["ctrl-c", "killed worker", "killed command", "ctrl-c in octave"])
+def test_an_interrupted_run_leaves_nothing_broken(folder, how):
+    results = command_line(folder, "run", "model.mod", "-Ddraws=200").results_file
+    store = folder / "model" / "metropolis" / "model_chains.nc"
+    earlier = results.read_bytes(), store.read_bytes()
+    command = [*COMMAND, "run", "model.mod", "-Ddraws=5000000"]
+    if how == "ctrl-c in octave":
+        command = octave_command("dynare model -Ddraws=5000000")
+    log = folder / "log.txt"
+    with log.open("w") as output:
+        process = subprocess.Popen(command, cwd=folder, env=octave_environment(), stdout=output, stderr=output)
+    try:
+        wait_until(lambda: "Metropolis:" in log.read_text() or process.poll() is not None)
+        if how == "killed worker":
+            command_line(folder, "run", "model.mod", "-Ddraws=0").fails_with("Another run")
+            os.kill(next(pid for pid, line in processes_in(folder).items() if "serve" in line), signal.SIGKILL)
+        else:
+            process.send_signal(signal.SIGKILL if how == "killed command" else signal.SIGINT)
+        assert process.wait(60) != 0
+        wait_until(lambda: not processes_in(folder))
+    finally:
+        for pid in processes_in(folder):
+            os.kill(pid, signal.SIGKILL)
+    assert (results.read_bytes(), store.read_bytes()) == earlier
+    assert "Metropolis:" in log.read_text() and "Traceback" not in log.read_text()
+    assert how != "killed worker" or "ended without an answer" in log.read_text()
+
+
+def test_a_killed_estimation_resumes_with_the_same_draws(folder):
+    store, log = folder / "model" / "metropolis" / "model_chains.nc", folder / "log.txt"
+    assert command_line(folder, "run", "model.mod", "-Ddraws=30000").status == 0
+    unbroken = open_chains(store).read(1)[0]
+    store.unlink()
+    with log.open("w") as output:
+        process = subprocess.Popen([*COMMAND, "run", "model.mod", "-Ddraws=30000"], cwd=folder, stdout=output)
+    wait_until(lambda: any(path.stat().st_size > 10_000 for path in store.parent.glob("*/*")))
+    for pid in processes_in(folder):
+        os.kill(pid, signal.SIGKILL)
+    process.wait()
+    assert "esum" in command_line(folder, "run", "model.mod", "-Ddraws=30000").output
+    np.testing.assert_array_equal(open_chains(store).read(1)[0], unbroken)
+
+
+def test_an_exported_model_needs_no_octave(folder, monkeypatch):
+    through_dynare = command_line(folder, "run", "model.mod", "-Ddraws=600").oo
+    assert command_line(folder, "export", "model.mod", "-Ddraws=600").status == 0
+    monkeypatch.setenv("PATH", "")
+    (folder / "sample.csv").unlink()
+    assert command_line(folder, "estimate", "model.h5").status == 0
+    found = partialinfo.Estimate.open(folder / "model_estimate.json")
+    assert found.table["mean"]["kappa"] == pytest.approx(through_dynare["posterior_mean"]["parameters"]["kappa"])
+    assert command_line(folder, "estimate", "model.h5", "--agents-observe", "all", "--out", "perfect").status == 0
+    assert "harmonic_mean" in command_line(folder, "compare", "perfect.json", "model_estimate.json").output
+    solved = command_line(folder, "solve", "model.h5", "--set", "rho_z=0.5", "--out", "responses.csv")
+    responses = pd.read_csv(folder / "responses.csv").query("shock == 'ez' and kind == 'true'")
+    np.testing.assert_allclose(responses.z, 0.3 * 0.5 ** np.arange(40), atol=1e-14)
+    assert "cannot recover" in solved.output
+    command_line(folder, "solve", "model.h5", "--set", "rhoz=1").fails_with("Did you mean 'rho_z'")
+    command_line(folder, "run", "model.mod").fails_with("Octave was not found")
+    with h5py.File(folder / "model.h5", "r+") as file:
+        file.attrs["format_version"] = 2
+    command_line(folder, "solve", "model.h5").fails_with("format version 2")
+    (folder / "model.h5").write_bytes(b"not HDF5")
+    command_line(folder, "solve", "model.h5").fails_with("damaged")
+
+
+def test_the_compiled_jacobian_is_checked_against_dynare_s(folder):
+    assert command_line(folder, "export", "model.mod", "-Ddraws=0").status == 0
+    with h5py.File(folder / "model.h5", "r+") as file:
+        file["formulas/jacobian"][-1] = file["formulas/jacobian"][-1].rstrip(b";") + b"*1.00001;"
+    command_line(folder, "estimate", "model.h5").fails_with("The compiled derivative of equation 5", "Dynare's is")
+
+
+def test_the_manual_shows_the_table_of_options():
+    manual = (ROOT / "docs" / "options.md").read_text()
+    assert all(table in manual for table in manual_tables()), "Run scripts/update_options.py"
