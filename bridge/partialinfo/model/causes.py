@@ -14,7 +14,12 @@
     HIDDEN_EXPLOSION,
     SINGULAR_LIKELIHOOD,
     NOT_STATIONARY,
-) = range(13)
+    BAD_LEARNING_SETTING,
+    COLLINEAR_REGRESSORS,
+    NO_LAW_OF_MOTION,
+    DIVERGENT_BELIEFS,
+    SINGULAR_FORECAST_ERRORS,
+) = range(18)
 
 DESCRIPTIONS = (
     "solved",
@@ -30,4 +35,9 @@ DESCRIPTIONS = (
     "explosive direction that agents never see",
     "singular likelihood",
     "unit root under a stationary start",
+    "learning setting out of range",
+    "collinear regressors",
+    "no law of motion under the beliefs",
+    "beliefs diverge",
+    "collinear forecast errors",
 )

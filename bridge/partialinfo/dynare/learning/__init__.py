@@ -1,11 +1,11 @@
-"""Adaptive learning, from Dynare's options to its fields."""
+"""Adaptive learning, from Dynare's options to its fields. Every command imports this, so it loads the rest late."""
 
 from typing import TYPE_CHECKING, Any
 
 from partialinfo.arrays import Array, Vector
 from partialinfo.dynare.display import Item
+from partialinfo.dynare.learning.options import check_options, requested
 from partialinfo.dynare.settings import Settings
-from partialinfo.errors import PartialInfoError
 
 if TYPE_CHECKING:
     from partialinfo.dynare.problem import Problem
@@ -13,31 +13,33 @@ if TYPE_CHECKING:
     from partialinfo.solve.observations import Observations
     from partialinfo.solve.posterior import AnyLikelihood
 
-_UNAVAILABLE = "Adaptive learning is not available. Use kalman_algo from 0 to 4."
-
-
-def requested(settings: Settings) -> bool:
-    return settings.number("kalman_algo") > 100
-
-
-def check_options(settings: Settings, command: str) -> None:
-    """Called for every command of ours, whether or not it asks for learning."""
-    if requested(settings) or settings.flag("learning"):
-        raise PartialInfoError(_UNAVAILABLE)
+__all__ = ["check_options", "heading", "likelihood", "requested", "smoother", "stoch_simul"]
 
 
 def likelihood(family: "Family", values: Vector, data: "Observations", settings: Settings) -> "AnyLikelihood":
-    raise PartialInfoError(_UNAVAILABLE)
+    from partialinfo.dynare.learning.building import likelihood_of
+
+    return likelihood_of(family, values, data, settings)
 
 
 def heading(problem: "Problem") -> Item:
     """What an estimation prints first."""
-    raise PartialInfoError(_UNAVAILABLE)
+    from partialinfo.dynare.learning.building import check_estimation, system_of
+    from partialinfo.dynare.learning.fields import description_of
+
+    family, values = problem.family(problem.estimated.names), problem.estimated.start
+    system = system_of(family, values, problem.settings)
+    check_estimation(problem, system)
+    return description_of(system, problem.settings)
 
 
 def smoother(problem: "Problem", listed: list[str], horizon: int, decompose: bool) -> dict[str, Any]:
-    raise PartialInfoError(_UNAVAILABLE)
+    from partialinfo.dynare.learning import smoothing
+
+    return smoothing.smoother(problem, listed, horizon, decompose)
 
 
 def stoch_simul(problem: "Problem", listed: list[str], draws: Array) -> dict[str, Any]:
-    raise PartialInfoError(_UNAVAILABLE)
+    from partialinfo.dynare.learning import simulation
+
+    return simulation.stoch_simul(problem, listed, draws)

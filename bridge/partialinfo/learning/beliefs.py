@@ -1,0 +1,134 @@
+"""Agents' coefficients, and the two ways to revise them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from partialinfo.arrays import Indices, Matrix, Vector
+from partialinfo.learning.motion import SINGULAR_PIVOT
+from partialinfo.learning.rules import Numbers
+from partialinfo.linalg.compiling import kernel
+from partialinfo.linalg.dense import (
+    accumulate,
+    accumulate_outer,
+    beside,
+    block,
+    columns,
+    identity,
+    largest,
+    plus,
+    solve,
+    times,
+    transposed,
+    zeros,
+)
+from partialinfo.linalg.factors import lower_factor
+
+
+class Scheme(NamedTuple):
+    """What stays fixed while parameters move. All models' coefficients stand in one row."""
+
+    kalman: bool
+    projection: bool
+    delayed: bool
+    learned: Indices
+    edges: Indices
+    """Where each model's coefficients start, and where the last ends."""
+    equation: Indices
+    """For each coefficient, the entry of `learned` that it helps to forecast."""
+    current: Indices
+    """For each coefficient, its variable if that is a current shock process, else -1."""
+    judged: Indices
+    """The entries of `learned` whose errors set the BIC weights; none under equal weights."""
+    judged_coefficients: Vector
+    """How many coefficients each model has in those equations."""
+
+
+class Learner(NamedTuple):
+    numbers: Numbers
+    ahead: Matrix
+    """(coefficients, variables + 1): each regressor's expected next value, from (x(t), 1)."""
+    levels: Vector
+    """What turns the learned variables' deviations into the values that agents regress."""
+    start: Matrix
+    """(1, coefficients)"""
+    spread: Matrix
+    """The regressors' second moments or, for the Kalman filter, the scale M of the coefficients' variance."""
+    noise: Matrix
+    """(models x learned, learned): the variance of forecast errors that the Kalman filter assumes."""
+
+
+class Beliefs(NamedTuple):
+    """Changed in place as agents learn."""
+
+    coefficients: Matrix
+    spread: Matrix
+    misses: Matrix
+    """(models x judged, judged): sums of products of forecast errors."""
+    weights: Matrix
+
+
+@kernel
+def first_beliefs(scheme: Scheme, learner: Learner) -> Beliefs:
+    models, judged = scheme.edges.size - 1, scheme.judged.size
+    weights = zeros(1, models)
+    for model in range(models):
+        weights[0, model] = 1.0 / models
+    spread = times(learner.spread, learner.numbers.sigma_0 if scheme.kalman else 1.0)
+    return Beliefs(times(learner.start, 1.0), spread, zeros(models * judged, judged), weights)
+
+
+@kernel
+def forecast_of(scheme: Scheme, learner: Learner, coefficients: Matrix, weights: Matrix) -> Matrix:
+    forecast = zeros(scheme.learned.size, learner.ahead.shape[1])
+    for model in range(weights.shape[1]):
+        if weights[0, model] > 0.0:
+            for i in range(scheme.edges[model], scheme.edges[model + 1]):
+                accumulate(forecast[scheme.equation[i]], learner.ahead[i], weights[0, model] * coefficients[0, i])
+    for j in range(len(forecast)):
+        forecast[j, -1] -= learner.levels[j]
+    return forecast
+
+
+@kernel
+def condition(variance: Matrix, loading: Matrix, noise: Matrix, errors: Matrix) -> tuple[Matrix, Matrix, Matrix, float]:
+    """Update a normal vector on a signal, loading x vector + noise, whose surprise is the row `errors`.
+
+    Returns the row by which the mean shifts, the new variance, F^-1 [covariance with the vector, errors],
+    and log det F + errors F^-1 errors', which is NaN if F, the signal's variance, is singular.
+    """
+    size, cross = len(variance), loading @ variance
+    solved, misfit, pivot = solve(plus(cross @ loading.T, noise, 1.0), beside(cross, transposed(errors)))
+    gain = columns(solved, 0, size)
+    for i in range(len(solved)):
+        misfit += errors[0, i] * solved[i, size]
+    half = times(plus(variance, transposed(cross) @ gain, -1.0), 0.5)
+    return errors @ gain, plus(half, transposed(half), 1.0), solved, misfit if pivot > SINGULAR_PIVOT else np.nan
+
+
+@kernel
+def kalman_update(
+    learner: Learner, beliefs: Beliefs, regressors: Matrix, errors: Matrix, model: int, low: int
+) -> tuple[Matrix, Matrix]:
+    """Coefficients follow an AR(1) around their start. `regressors` is (learned, the model's coefficients)."""
+    count, high, numbers = len(regressors), low + regressors.shape[1], learner.numbers
+    noise = block(learner.noise, model * count, (model + 1) * count, 0, count)
+    shift, variance, _, _ = condition(block(beliefs.spread, low, high, low, high), regressors, noise, errors)
+    start, updated = columns(learner.start, low, high), plus(columns(beliefs.coefficients, low, high), shift, 1.0)
+    drift = times(block(learner.spread, low, high, low, high), numbers.sigma_v)
+    return plus(start, plus(updated, start, -1.0), numbers.rho), plus(drift, variance, numbers.rho * numbers.rho)
+
+
+@kernel
+def gain_update(numbers: Numbers, beliefs: Beliefs, regressors: Matrix, errors: Matrix) -> tuple[Matrix, Matrix]:
+    """Least squares with a constant gain. Every equation has the regressors of the first."""
+    size = len(beliefs.spread)
+    shared, moments = block(regressors, 0, 1, 0, size), times(beliefs.spread, 1.0 - numbers.gain)
+    accumulate_outer(moments, shared[0], shared[0], numbers.gain)
+    ridged = moments
+    if not lower_factor(plus(moments, identity(size), -numbers.ridge))[1]:  # an eigenvalue is below the ridge
+        ridged = plus(moments, identity(size), numbers.ridge / numbers.ridge_adjustment)
+    direction, proposed = transposed(solve(ridged, transposed(shared))[0]), times(beliefs.coefficients, 1.0)
+    for j in range(len(regressors)):
+        accumulate(proposed[0, j * size : (j + 1) * size], direction[0], numbers.gain * errors[0, j])
+    return proposed, moments

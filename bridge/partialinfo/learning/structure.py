@@ -1,0 +1,60 @@
+"""What the pattern of a model's equations says: who looks forward, what is exogenous, what is a state."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from partialinfo.arrays import Indices, Matrix, Vector
+from partialinfo.linalg.compiling import plain
+from partialinfo.model.family import Family, FormulaFamily
+
+
+class Structure(NamedTuple):
+    forward: Indices
+    exogenous: Indices
+    """Shock processes: the variables that no expectation affects."""
+    drivers: Indices
+    """The shock processes on which forward-looking variables depend."""
+    minimum_state: Indices
+    """The variables whose lags, with the current `drivers`, determine the forward-looking ones."""
+    copies: dict[int, int]
+    """For a variable, another that the model defines as its lag."""
+
+
+def structure_of(family: Family, values: Vector) -> Structure:
+    """The model must be solvable at `values`."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_bipartite_matching, shortest_path
+
+    # A coefficient that is 0 or 1 at these values may not stay so.
+    nearby = (values, values * (1 - 1e-7) + 1e-9, values * (1 - 1e-7) - 1e-9)
+    jacobians = [point.jacobian for point in (family.point(each, plain) for each in nearby) if not point.cause]
+    pattern = np.any([jacobian != 0 for jacobian in jacobians], axis=0)
+    if isinstance(family, FormulaFamily):
+        outputs = family.equations.jacobian.outputs
+        pattern[outputs[:, 1], outputs[:, 2]] = True
+    count = len(pattern)
+    involved = pattern[:, : 3 * count].reshape(count, 3, count).any(axis=1)
+    # Any pairing of variables with equations gives the same chains of dependence.
+    own = maximum_bipartite_matching(csr_array(involved), perm_type="row")
+    lag, _, lead, impact = np.hsplit(pattern[own], [count, 2 * count, 3 * count])
+    depends = np.isfinite(shortest_path(csr_array(involved[own]), unweighted=True))
+    forward, exogenous = lead.any(axis=0), ~depends[:, lead.any(axis=1)].any(axis=1)
+    relevant = depends[forward].any(axis=0)
+    core, drivers = relevant & ~exogenous, relevant & exogenous
+    lagged = lag[core].any(axis=0)
+    # An innovation that also acts directly is revealed only by its process together with the lags.
+    twice = impact[:, impact[core].any(axis=0)].any(axis=1)
+    lagged |= lag[drivers & depends[:, twice].any(axis=1)].any(axis=0)
+    chosen = (np.flatnonzero(marks) for marks in (forward, exogenous, drivers, lagged))
+    return Structure(*chosen, _copies(pattern, jacobians))  # type: ignore[call-arg]
+
+
+def _copies(pattern: np.ndarray, jacobians: list[Matrix]) -> dict[int, int]:
+    count, found = len(pattern), {}
+    for row in np.flatnonzero(pattern.sum(axis=1) == 2):
+        first, second = np.flatnonzero(pattern[row]).tolist()
+        cancel = all(jacobian[row, first] == -jacobian[row, second] != 0 for jacobian in jacobians)
+        if cancel and first < count <= second < 2 * count and second != count + first:
+            found[first] = second - count
+    return found
