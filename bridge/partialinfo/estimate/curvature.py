@@ -1,10 +1,10 @@
 """The Hessian at a mode, and the normal approximation that follows from it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -12,12 +12,15 @@ from partialinfo.arrays import Matrix, Vector
 from partialinfo.estimate.differences import (
     NOISE,
     Cost,
+    Differ,
     Difference,
     adapted_difference,
+    agree,
     bend_matrix,
     cross_bends,
     difference,
     first_steps,
+    jumpless_difference,
 )
 from partialinfo.estimate.messages import named, require, warn
 from partialinfo.estimate.workers import Evaluate, Workers
@@ -38,6 +41,10 @@ class Curvature:
     """The Laplace approximation of the log marginal density; NaN if `repaired`."""
 
 
+Visit: TypeAlias = tuple[float, Vector]
+"""Minus the log density, and where."""
+
+
 class _Site(NamedTuple):
     values: Vector
     cost: float
@@ -45,32 +52,47 @@ class _Site(NamedTuple):
     upper: Vector
 
 
-def _measure_axis(site: _Site, evaluate: Evaluate, step: Vector) -> Difference:
+def _measure_axis(site: _Site, evaluate: Evaluate, step: Vector) -> tuple[Difference, Visit]:
     cost = Cost(evaluate, site.lower, site.upper)
-    axis = adapted_difference(cost, site.values, site.cost, step, BEND)
-    half = difference(cost, site.values, site.cost, axis.step / 2)
-    # Curvature that changes with the step is noise, a kink, or the side of a flat curved ridge.
-    unstable = half is not None and abs(4 * half.bend - axis.bend) > 0.25 * abs(axis.bend)
-    return axis._replace(bend=0.0) if unstable or abs(axis.bend) < NOISE else axis
+
+    def measured(differ: Differ) -> Difference:
+        axis = adapted_difference(cost, site.values, site.cost, step, BEND, differ)
+        half = differ(cost, site.values, site.cost, axis.step / 2)
+        # Curvature that changes with the step is noise, a jump, or the side of a flat curved ridge.
+        unstable = half is not None and not agree(axis.bend, 4 * half.bend)
+        return axis._replace(bend=0.0) if unstable or abs(axis.bend) < NOISE else axis
+
+    axis = measured(difference)
+    # Beside a jump, central steps either span it or stay too short.
+    if abs(axis.bend) < BEND / 4 and abs((one_sided := measured(jumpless_difference)).bend) > abs(axis.bend):
+        axis = one_sided
+    return axis, cost.lowest
 
 
-def _measure_row(site: _Site, axes: list[Difference], evaluate: Evaluate, row: int) -> Vector:
-    return cross_bends(Cost(evaluate, site.lower, site.upper), site.values, site.cost, axes, row)
+def _measure_row(site: _Site, axes: list[Difference], evaluate: Evaluate, row: int) -> tuple[Vector, Visit]:
+    cost = Cost(evaluate, site.lower, site.upper)
+    return cross_bends(cost, site.values, site.cost, axes, row, avoid_jumps=True), cost.lowest
 
 
-def _measure(workers: Workers, site: _Site, steps: Matrix) -> tuple[list[Difference], Matrix]:
-    axes = workers.map(partial(_measure_axis, site), list(steps))
-    bends = bend_matrix(axes, workers.map(partial(_measure_row, site, axes), range(len(axes))))
+def _measure(workers: Workers, site: _Site, steps: Matrix, visits: list[Visit]) -> tuple[list[Difference], Matrix]:
+    """Each task's best point is added to `visits`."""
+    measured = workers.map(partial(_measure_axis, site), list(steps))
+    axes = [axis for axis, _ in measured]
+    rows = workers.map(partial(_measure_row, site, axes), range(len(axes)))
+    visits += [visit for _, visit in (*measured, *rows)]
+    bends = bend_matrix(axes, [row for row, _ in rows])
     flat = np.diag(bends) == 0
     bends[flat, :] = bends[:, flat] = 0.0
     return axes, bends
 
 
-def hessian_at(workers: Workers, values: Vector, lower: Vector, upper: Vector) -> Matrix:
+def hessian_at(
+    workers: Workers, values: Vector, lower: Vector, upper: Vector, on_best: Callable[[Visit], None] | None = None
+) -> Matrix:
     """Return the Hessian of minus the log density. What cannot be measured is NaN or 0.
 
     A second pass along the eigenvectors of the first measures weakly identified combinations
-    of parameters as accurately as the others.
+    of parameters as accurately as the others. `on_best` is given the best point met on the way.
     """
     values, lower, upper = (np.array(array, dtype=float) for array in (values, lower, upper))
     site = _Site(values, Cost(workers.density, lower, upper)(values), lower, upper)
@@ -79,7 +101,8 @@ def hessian_at(workers: Workers, values: Vector, lower: Vector, upper: Vector) -
         "The Hessian was asked for at parameters that are out of bounds or have no solution. "
         "Search for the mode first.",
     )
-    axes, bends = _measure(workers, site, first_steps(values))
+    visits = [(site.cost, values)]
+    axes, bends = _measure(workers, site, first_steps(values), visits)
     steps = np.array([axis.step for axis in axes])
     lengths = np.diag(steps).copy()
     inner = np.flatnonzero([not axis.one_sided and axis.bend != 0 for axis in axes])
@@ -87,10 +110,12 @@ def hessian_at(workers: Workers, values: Vector, lower: Vector, upper: Vector) -
     if len(inner) > 1 and np.isfinite(bends).all():
         block = np.ix_(inner, inner)
         rotation[block] = np.linalg.eigh(bends[block])[1].T
-        axes, rotated = _measure(workers, site, rotation @ steps)
+        axes, rotated = _measure(workers, site, rotation @ steps, visits)
         if np.isfinite(rotated).all():
             stretch = np.sum(np.array([axis.step for axis in axes]) / lengths * rotation, axis=1)
             bends = rotation.T @ (rotated / np.outer(stretch, stretch)) @ rotation
+    if on_best is not None:
+        on_best(min(visits, key=lambda visit: visit[0]))
     hessian = bends / np.outer(lengths, lengths)
     return (hessian + hessian.T) / 2
 

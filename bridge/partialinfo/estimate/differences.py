@@ -1,4 +1,4 @@
-"""Finite differences that choose their own steps and stay on the solvable side of a cliff."""
+"""Finite differences that choose their own steps and stay on one side of a cliff."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -25,6 +25,8 @@ class Cost:
         self.lower = lower
         self.upper = upper
         self.evaluations = 0
+        self.lowest: tuple[float, Vector] = (math.inf, lower)
+        """The least cost met so far, and where."""
 
     def within_bounds(self, values: Vector) -> bool:
         return bool(((self.lower <= values) & (values <= self.upper)).all())
@@ -38,7 +40,10 @@ class Cost:
         self.evaluations += 1
         log_prior, log_likelihood, cause = self._evaluate(values)
         total = float(log_prior + log_likelihood)
-        return -total if not cause and math.isfinite(total) else math.inf
+        cost = -total if not cause and math.isfinite(total) else math.inf
+        if cost < self.lowest[0]:
+            self.lowest = cost, np.array(values)
+        return cost
 
 
 class Difference(NamedTuple):
@@ -48,6 +53,9 @@ class Difference(NamedTuple):
     slope: float
     bend: float
     one_sided: bool
+
+
+Differ: TypeAlias = Callable[[Function, Vector, float, Vector], Difference | None]
 
 
 def difference(function: Function, point: Vector, value: float, step: Vector) -> Difference | None:
@@ -62,16 +70,40 @@ def difference(function: Function, point: Vector, value: float, step: Vector) ->
     second, third = function(point + 2 * step) - value, function(point + 3 * step) - value
     if not math.isfinite(second + third):
         return None
-    return Difference(step, 3 * ahead - 1.5 * second + third / 3, 4 * second - 5 * ahead - third, True)
+    return _one_sided(step, ahead, second, third)
 
 
-def adapted_difference(function: Function, point: Vector, value: float, step: Vector, bend: float) -> Difference:
+def _one_sided(step: Vector, first: float, second: float, third: float) -> Difference:
+    return Difference(step, 3 * first - 1.5 * second + third / 3, 4 * second - 5 * first - third, True)
+
+
+def agree(bend: float, other: float) -> bool:
+    """Whether two second differences measure the same curvature."""
+    return abs(other - bend) <= 0.25 * abs(bend) < math.inf
+
+
+def jumpless_difference(function: Function, point: Vector, value: float, step: Vector) -> Difference | None:
+    """Differentiate on a side on which `function` does not jump. None if it jumps on both.
+
+    A jump, such as a hit of the projection facility makes, shows as neighbouring second differences that disagree.
+    """
+    for side in (step, -step):
+        first, second, third = (function(point + count * side) - value for count in (1, 2, 3))
+        near, far = second - 2 * first, third - 2 * second + first
+        if agree(near, far) or abs(near) + abs(far) < NOISE:
+            return _one_sided(side, first, second, third)
+    return None
+
+
+def adapted_difference(
+    function: Function, point: Vector, value: float, step: Vector, bend: float, differ: Differ = difference
+) -> Difference:
     """Rescale `step` until the second difference is about `bend`. NaN if there is no room at all."""
     bend = max(bend, 1e-11 * abs(value))
     found = Difference(step, math.nan, math.nan, True)
     longest = 1e3 * max(1.0, float(np.abs(point).max()))
     for _ in range(MAX_STEP_TRIALS):
-        trial = difference(function, point, value, step)
+        trial = differ(function, point, value, step)
         if trial is None:
             if math.isfinite(found.bend):
                 break
@@ -92,18 +124,30 @@ def first_steps(point: Vector) -> Matrix:
     return np.diag(1e-4 * np.maximum(np.abs(point), 1e-3))
 
 
-def cross_bends(function: Function, point: Vector, value: float, axes: Sequence[Difference], row: int) -> Vector:
+def cross_bends(
+    function: Function, point: Vector, value: float, axes: Sequence[Difference], row: int, avoid_jumps: bool = False
+) -> Vector:
     """Return u'Hv for u = axes[row] and each earlier v, from 2 u'Hv = (u+v)'H(u+v) - u'Hu - v'Hv."""
     bends = np.full(row, np.nan)
     for column, other in enumerate(axes[:row]):
         if math.isnan(axes[row].bend + other.bend):
             continue
         for halvings in range(MAX_HALVINGS):
-            both = difference(function, point, value, (axes[row].step + other.step) / 2**halvings)
+            step = (axes[row].step + other.step) / 2**halvings
+            both = difference(function, point, value, step)
+            if avoid_jumps and both is not None and _crosses_jump(both, step, halvings, axes[row], other):
+                both = jumpless_difference(function, point, value, step)
             if both is not None:
                 bends[column] = (both.bend * 4**halvings - axes[row].bend - other.bend) / 2
                 break
     return bends
+
+
+def _crosses_jump(both: Difference, step: Vector, halvings: int, first: Difference, second: Difference) -> bool:
+    """Slopes add up unless one of them spans a jump."""
+    slope = math.copysign(2**halvings, both.step @ step) * both.slope
+    allowed = 0.05 * (abs(first.bend) + abs(second.bend)) / 2**halvings
+    return first.bend * second.bend != 0 and abs(slope - first.slope - second.slope) > allowed
 
 
 def bend_matrix(axes: Sequence[Difference], rows: Sequence[Vector]) -> Matrix:

@@ -6,14 +6,18 @@ from typing import NamedTuple
 
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.estimate.chains import Chains
-from partialinfo.estimate.curvature import Curvature, curvature_from, hessian_at
+from partialinfo.estimate.curvature import Curvature, Visit, curvature_from, hessian_at
 from partialinfo.estimate.density import Density, Report
+from partialinfo.estimate.messages import warn
 from partialinfo.estimate.metropolis import sample_metropolis
 from partialinfo.estimate.metropolis_setup import MetropolisSettings
 from partialinfo.estimate.mode import Mode, find_mode
 from partialinfo.estimate.smc import SmcSettings, sample_smc
 from partialinfo.estimate.workers import open_workers
 from partialinfo.solve.posterior import Posterior
+
+# A gain in log density below this is within the reach of an optimiser's tolerance.
+NOTABLE_GAIN = 1e-3
 
 
 class Target(NamedTuple):
@@ -59,11 +63,13 @@ class Fit(NamedTuple):
     modes: tuple[Mode, ...]
     hessian: Matrix | None
     curvature: Curvature | None
+    better: Vector | None = None
+    """A point of higher density than `values`, if measuring the Hessian came across one."""
 
 
 def fit_mode(target: Target, plan: Plan, report: Report, hessian: Matrix | None = None) -> Fit:
     """Run each optimiser in turn, then measure the curvature unless `hessian` gives it."""
-    values, modes = target.start, tuple[Mode, ...]()
+    values, modes, best = target.start, tuple[Mode, ...](), list[Visit]()
     with open_workers(target.density, plan.workers, plan.scheduler) as workers:
         for step, method in enumerate(plan.optimisers):
             search = find_mode(
@@ -84,9 +90,22 @@ def fit_mode(target: Target, plan: Plan, report: Report, hessian: Matrix | None 
         if not plan.with_hessian:
             return Fit(values, log_density, modes, None, None)
         if hessian is None:
-            hessian = hessian_at(workers, values, target.lower, target.upper)
+            hessian = hessian_at(workers, values, target.lower, target.upper, best.append)
+    better = _report_if_better(target, values, log_density, *best[0]) if best else None
     curvature = curvature_from(hessian, log_density, target.density.names, spread=target.spread)
-    return Fit(values, log_density, modes, hessian, curvature)
+    return Fit(values, log_density, modes, hessian, curvature, better)
+
+
+def _report_if_better(target: Target, values: Vector, log_density: float, cost: float, point: Vector) -> Vector | None:
+    if -cost - log_density < NOTABLE_GAIN:
+        return None
+    changes = zip(target.density.names, point, values, strict=True)
+    moved = ", ".join(f"'{name}' = {new:.10g}" for name, new, old in changes if new != old)
+    warn(
+        f"Measuring the Hessian met a better point, so these parameters are not the mode: the log density is "
+        f"{-cost:.6f}, against {log_density:.6f}, with {moved}. Search again from there, or with another optimiser."
+    )
+    return point
 
 
 def draw_sample(

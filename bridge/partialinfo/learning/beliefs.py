@@ -15,7 +15,6 @@ from partialinfo.linalg.dense import (
     block,
     columns,
     identity,
-    largest,
     plus,
     solve,
     times,
@@ -128,7 +127,8 @@ def gain_update(numbers: Numbers, beliefs: Beliefs, regressors: Matrix, errors: 
     ridged = moments
     if not lower_factor(plus(moments, identity(size), -numbers.ridge))[1]:  # an eigenvalue is below the ridge
         ridged = plus(moments, identity(size), numbers.ridge / numbers.ridge_adjustment)
-    direction, proposed = transposed(solve(ridged, transposed(shared))[0]), times(beliefs.coefficients, 1.0)
+    solved, _, pivot = solve(ridged, transposed(shared))
+    direction, proposed = transposed(solved), times(beliefs.coefficients, 1.0 if pivot > SINGULAR_PIVOT else np.nan)
     for j in range(len(regressors)):
         accumulate(proposed[0, j * size : (j + 1) * size], direction[0], numbers.gain * errors[0, j])
     return proposed, moments

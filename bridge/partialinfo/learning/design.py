@@ -67,8 +67,8 @@ def design_for(family: Family, values: Vector, rules: Rules, radius: float) -> D
         raise PartialInfoError(
             "No forward-looking variable is left to learn about. Use kalman_algo=0 for rational expectations."
         )
-    chosen = (positions(group, names, "variable") for group in (learned, sorted(rules.rational)))
-    frame = Frame(names, layout, radius, *chosen, layout.states, structure.copies, np.arange(len(names)))  # type: ignore
+    learners, others = (positions(group, names, "variable") for group in (learned, sorted(rules.rational)))
+    frame = Frame(names, layout, radius, learners, others, layout.states, structure.copies, np.arange(len(names)))
     exogenous = [names[i] for i in structure.exogenous]
     if rules.kalman:
         models = tuple(forecasting_model(text, learned, names) for text in rules.forecasting_models)

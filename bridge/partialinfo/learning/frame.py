@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from partialinfo.arrays import Indices, Matrix, Vector
-from partialinfo.learning.motion import SINGULAR_PIVOT, Economy
+from partialinfo.learning.motion import SINGULAR_PIVOT, Economy, Foresight
 from partialinfo.learning.regressors import Term
 from partialinfo.linalg import saddle
 from partialinfo.linalg.compiling import Runner, kernel
@@ -21,6 +21,7 @@ from partialinfo.solve.kernels import Layout, saddle_of
 
 class Rational(NamedTuple):
     economy: Economy
+    foresight: Foresight | None
     levels: Vector
     transition: Matrix
     """(variables, variables)"""
@@ -110,7 +111,8 @@ class Frame:
         transition = np.zeros((count, count))
         transition[:, self.states] = base[:, :size]
         return Rational(
-            Economy(base, through, rule[self.learned], rule[self.rational], self.states, self.rational, self.radius),
+            Economy(base, through, rule[self.learned], self.states),
+            Foresight(self.rational, rule[self.rational], self.radius) if self.rational.size else None,
             point.steady_state[0, self.origins],
             transition,
             base[:, size : width - 1],

@@ -1,4 +1,4 @@
-"""What follows from a run of the filter: smoothed values, expectations, and the economy at each date."""
+"""Histories of learning, smoothed or simulated, and what the economy is like at each date."""
 
 from typing import NamedTuple
 
@@ -8,10 +8,11 @@ from partialinfo.arrays import Array, Indices, Matrix
 from partialinfo.learning.design import Design
 from partialinfo.learning.likelihood import Fit
 from partialinfo.learning.motion import is_stable, transition_of
+from partialinfo.learning.recursions import run_shocks
 from partialinfo.learning.regressors import in_order
-from partialinfo.learning.system import Member
+from partialinfo.learning.system import Member, System
 from partialinfo.learning.updating import Record
-from partialinfo.linalg.compiling import plain
+from partialinfo.linalg.compiling import Runner, plain
 from partialinfo.linalg.doubling import stationary_covariance
 from partialinfo.solve.full import STATIONARY_ONLY
 
@@ -41,6 +42,15 @@ def smooth(fit: Fit) -> Smoothed:
     for t in range(1, periods):
         variables[t] = laws[t] @ np.concatenate([variables[t - 1, states], shocks[t], [1.0]])
     return Smoothed(variables, shocks, surprises @ evidence.error_covariance)
+
+
+def simulate(system: System, member: Member, shocks: Matrix, presample: int, run: Runner) -> tuple[Record, Matrix]:
+    """Also return the law of the last beliefs. `shocks` is (periods, shocks). BIC starts after the `presample`."""
+    agents = member.rational.economy, member.rational.foresight, system.design.scheme, member.learner
+    cause, record, law = run(run_shocks)(*agents, np.ascontiguousarray(shocks), presample)
+    if cause:
+        raise system.explain(member.point, cause)
+    return record, law
 
 
 def predictions(fit: Fit) -> Matrix:

@@ -84,6 +84,6 @@ class LearningLikelihood:
             shock_covariance=rational.shock_covariance,
             error_covariance=errors @ errors.T if len(errors) else np.zeros((len(data.columns),) * 2),
         )
-        scheme = self.system.design.scheme
-        cause, record, filtered = run(run_filter)(rational.economy, scheme, member.learner, evidence, keep)
+        agents = rational.economy, rational.foresight, self.system.design.scheme, member.learner
+        cause, record, filtered = run(run_filter)(*agents, evidence, keep)
         return cause or Fit(member, evidence, record, filtered)

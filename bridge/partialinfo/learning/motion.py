@@ -24,44 +24,53 @@ class Economy(NamedTuple):
     """
 
     base: Matrix
-    """The rational law, beside the response to the gap in each variable of `rational`."""
+    """The rational law, beside the response to the gap in each variable that stays rational."""
     through: Matrix
     """The response to the gap in each learned variable."""
-    learned_rule: Matrix
-    rational_rule: Matrix
-    """With `learned_rule`, the rational solution's forecasts as functions of x(t)."""
+    rule: Matrix
+    """The rational solution's forecasts of the learned variables, as functions of x(t)."""
     states: Indices
-    rational: Indices
+
+
+class Foresight(NamedTuple):
+    """The forward-looking variables that stay rational. Kernels given None instead compile without this part."""
+
+    variables: Indices
+    rule: Matrix
     radius: float
 
 
 @kernel
-def law_of(economy: Economy, forecast: Matrix) -> tuple[Matrix, bool]:
+def law_of(economy: Economy, foresight: Foresight | None, forecast: Matrix) -> tuple[Matrix, bool]:
     """The law under `forecast`, and whether there is exactly one."""
-    count, width = len(economy.base), economy.base.shape[1] - economy.rational.size
-    gap = plus(columns(forecast, 0, count), economy.learned_rule, -1.0)
+    count, width = economy.base.shape
+    if foresight is not None:
+        width -= foresight.variables.size
+    gap = plus(columns(forecast, 0, count), economy.rule, -1.0)
     direct = gap @ economy.base
     for j in range(len(gap)):
         direct[j, width - 1] += forecast[j, count]
     total, _, pivot = solve(plus(identity(len(gap)), gap @ economy.through, -1.0), direct)
     law = plus(economy.base, economy.through @ total, 1.0)
     found = pivot > SINGULAR_PIVOT and largest(law) < np.inf
-    if found and economy.rational.size > 0:
-        return _with_rational_forecasts(economy, columns(law, 0, width), columns(law, width, law.shape[1]))
+    if foresight is not None:
+        law, unique = _with_foresight(foresight, economy.states, law, width)
+        found = found and unique
     return law, found
 
 
 @kernel
-def _with_rational_forecasts(economy: Economy, direct: Matrix, through: Matrix) -> tuple[Matrix, bool]:
+def _with_foresight(foresight: Foresight, states: Indices, response: Matrix, width: int) -> tuple[Matrix, bool]:
     """Solve for the forecasts that are right if the learned beliefs never change again."""
-    count, width, states, rational = len(direct), direct.shape[1], economy.states, economy.rational
-    now = plus(identity(count), through @ economy.rational_rule, 1.0)
+    direct, through = columns(response, 0, width), columns(response, width, response.shape[1])
+    count, rational = len(direct), foresight.variables
+    now = plus(identity(count), through @ foresight.rule, 1.0)
     anchor = zeros(rational.size, states.size)
     for j in range(rational.size):
         for k in range(states.size):
-            anchor[j, k] = economy.rational_rule[j, states[k]]
+            anchor[j, k] = foresight.rule[j, states[k]]
     system = Saddle(times(through, -1.0), now, times(direct, -1.0), states, rational)
-    verdict, law = solve_by_doubling(system, anchor, economy.radius)
+    verdict, law = solve_by_doubling(system, anchor, foresight.radius)
     # The constant lasts, unlike a shock, so it also enters next period's forecast.
     expected = zeros(rational.size, count)
     for j in range(rational.size):

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from partialinfo.arrays import Indices, Matrix, Vector
+from partialinfo.arrays import Indices, Vector
 from partialinfo.linalg.compiling import plain
-from partialinfo.model.family import Family, FormulaFamily
+from partialinfo.model.family import Family, FormulaFamily, Point
 
 
 class Structure(NamedTuple):
@@ -28,8 +28,8 @@ def structure_of(family: Family, values: Vector) -> Structure:
 
     # A coefficient that is 0 or 1 at these values may not stay so.
     nearby = (values, values * (1 - 1e-7) + 1e-9, values * (1 - 1e-7) - 1e-9)
-    jacobians = [point.jacobian for point in (family.point(each, plain) for each in nearby) if not point.cause]
-    pattern = np.any([jacobian != 0 for jacobian in jacobians], axis=0)
+    points = [point for point in (family.point(each, plain) for each in nearby) if not point.cause]
+    pattern = np.any([point.jacobian != 0 for point in points], axis=0)
     if isinstance(family, FormulaFamily):
         outputs = family.equations.jacobian.outputs
         pattern[outputs[:, 1], outputs[:, 2]] = True
@@ -46,15 +46,18 @@ def structure_of(family: Family, values: Vector) -> Structure:
     # An innovation that also acts directly is revealed only by its process together with the lags.
     twice = impact[:, impact[core].any(axis=0)].any(axis=1)
     lagged |= lag[drivers & depends[:, twice].any(axis=1)].any(axis=0)
-    chosen = (np.flatnonzero(marks) for marks in (forward, exogenous, drivers, lagged))
-    return Structure(*chosen, _copies(pattern, jacobians))  # type: ignore[call-arg]
+    where = np.flatnonzero
+    return Structure(where(forward), where(exogenous), where(drivers), where(lagged), _copies(pattern, points))
 
 
-def _copies(pattern: np.ndarray, jacobians: list[Matrix]) -> dict[int, int]:
+def _copies(pattern: np.ndarray, points: list[Point]) -> dict[int, int]:
     count, found = len(pattern), {}
     for row in np.flatnonzero(pattern.sum(axis=1) == 2):
-        first, second = np.flatnonzero(pattern[row]).tolist()
-        cancel = all(jacobian[row, first] == -jacobian[row, second] != 0 for jacobian in jacobians)
-        if cancel and first < count <= second < 2 * count and second != count + first:
-            found[first] = second - count
+        source, copy = (np.flatnonzero(pattern[row]) - [0, count]).tolist()
+        if source < count and 0 <= copy < count and source != copy:
+            cancel = all(point.jacobian[row, source] == -point.jacobian[row, count + copy] != 0 for point in points)
+            if cancel and all(
+                np.isclose(*point.steady_state[0, [source, copy]], rtol=1e-10, atol=0) for point in points
+            ):
+                found[source] = copy
     return found

@@ -6,7 +6,7 @@ import numpy as np
 
 from partialinfo.arrays import Matrix
 from partialinfo.learning.beliefs import Beliefs, Learner, Scheme, forecast_of, gain_update, kalman_update
-from partialinfo.learning.motion import SINGULAR_PIVOT, Economy, is_stable, law_of, shrunk
+from partialinfo.learning.motion import SINGULAR_PIVOT, Economy, Foresight, is_stable, law_of, shrunk
 from partialinfo.linalg.compiling import kernel
 from partialinfo.linalg.dense import accumulate, block, dot, largest, place, solve, times, zeros
 from partialinfo.model import causes
@@ -29,15 +29,13 @@ class Record(NamedTuple):
 def empty_record(learner: Learner, beliefs: Beliefs, periods: int) -> Record:
     rows, models = periods + 1, beliefs.weights.shape[1]
     path, coefficients = zeros(rows, learner.ahead.shape[1] - 1), zeros(rows, len(learner.ahead))
-    record = Record(path, zeros(rows, models + 1), coefficients, zeros(rows, models))
-    accumulate(record.coefficients[0], beliefs.coefficients[0], 1.0)
-    accumulate(record.weights[0], beliefs.weights[0], 1.0)
-    return record
+    return Record(path, zeros(rows, models + 1), coefficients, zeros(rows, models))
 
 
 @kernel
 def learn(
     economy: Economy,
+    foresight: Foresight | None,
     scheme: Scheme,
     learner: Learner,
     beliefs: Beliefs,
@@ -46,10 +44,13 @@ def learn(
     t: int,
     presample: int,
 ) -> tuple[int, Matrix]:
-    """Update `beliefs` from the path up to t, and return the cause and the law that replaces `law`."""
+    """Update `beliefs` from the path up to t, and return the cause and the law that replaces `law`.
+
+    At t = 0 there is nothing to learn from, and the law is that of the initial beliefs, stable or not.
+    """
     models, limit = scheme.edges.size - 1, learner.numbers.projection_limit
     changed = False
-    for model in range(models):
+    for model in range(models if t > 0 else 0):
         low = scheme.edges[model]
         regressors, errors = _surprises(scheme, learner, beliefs, record.path, t, model)
         if scheme.kalman:
@@ -61,7 +62,7 @@ def learn(
         coefficients, alone = times(beliefs.coefficients, 1.0), zeros(1, models)
         place(coefficients, 0, low, proposed)
         alone[0, model] = 1.0
-        trial, found = law_of(economy, forecast_of(scheme, learner, coefficients, alone))
+        trial, found = law_of(economy, foresight, forecast_of(scheme, learner, coefficients, alone))
         accepted = found and is_stable(trial, economy.states, limit)
         record.hits[t, model if scheme.kalman else models] = 0.0 if accepted else 1.0
         if not (scheme.kalman or scheme.projection):
@@ -77,13 +78,13 @@ def learn(
         return causes.SINGULAR_FORECAST_ERRORS, law
     accumulate(record.coefficients[t], beliefs.coefficients[0], 1.0)
     accumulate(record.weights[t], beliefs.weights[0], 1.0)
-    if not scheme.kalman or (models == 1 and changed):  # the law is the one just checked
+    if t > 0 and (not scheme.kalman or (models == 1 and changed)):  # the law is the one just checked
         return causes.SOLVED, law
     if models == 1 and t > 1:  # or the one checked last period
         record.hits[t, models] = record.hits[t - 1, models]
         return causes.SOLVED, law
-    law, found = law_of(economy, forecast_of(scheme, learner, beliefs.coefficients, beliefs.weights))
-    if found and not is_stable(law, economy.states, limit):
+    law, found = law_of(economy, foresight, forecast_of(scheme, learner, beliefs.coefficients, beliefs.weights))
+    if t > 0 and found and not is_stable(law, economy.states, limit):
         record.hits[t, models] = 1.0
         if scheme.projection:
             law = shrunk(law, economy.states, limit)

@@ -51,7 +51,7 @@ def beliefs_path(settings: Settings) -> Path:
     name = settings.text(f"learning.{field}")
     if not name:
         raise PartialInfoError(
-            f"kalman_algo={algorithm.number} takes the initial beliefs from a file. Name it in options_.learning.{field}."
+            f"kalman_algo={algorithm.number} needs a file of initial beliefs. Name it in options_.learning.{field}."
         )
     for path in (Path(name + ".mat"), Path(name), Path(name + ending)):
         if path.is_file():

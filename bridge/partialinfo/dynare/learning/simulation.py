@@ -12,8 +12,7 @@ from partialinfo.dynare.problem import Problem
 from partialinfo.dynare.settings import Settings
 from partialinfo.dynare.simulation import chosen_variables
 from partialinfo.errors import PartialInfoError
-from partialinfo.learning.history import responses
-from partialinfo.learning.simulation import first_law, simulate
+from partialinfo.learning.history import responses, simulate
 from partialinfo.learning.system import Member, System
 from partialinfo.linalg.compiling import compiled, plain
 from partialinfo.model.linear import LinearModel
@@ -42,7 +41,8 @@ def stoch_simul(problem: Problem, listed: list[str], draws: Array) -> dict[str, 
         _simulate(problem, system, member, draws, listed, reply)
     elif not settings.flag("nomoments"):
         reply["moments"] = [text("", "Under learning there are no theoretical moments. Set periods to simulate them.")]
-    for shock, (paths,) in chosen_responses(model, member, first_law(system, member)[None], chosen, settings).items():
+    first_law = simulate(system, member, np.zeros((0, len(model.shocks))), 0, plain)[1]
+    for shock, (paths,) in chosen_responses(model, member, first_law[None], chosen, settings).items():
         stored = {f"{name}_{shock}": paths[None, :, i] for i, name in enumerate(names)}
         reply["oo"].setdefault("irfs", {}).update(stored)
         shown = np.abs(paths).max(axis=0) >= settings.number("impulse_responses.plot_threshold")
@@ -77,8 +77,8 @@ def _simulate(
     standard[:, np.diag(model.covariance)[:count] > 0] = draws.T
     shocks = (standard @ member.point.factor[:count, :count].T).reshape(-1, periods, count)
     run, presample = compiled if len(standard) > WORTH_COMPILING else plain, settings.count("presample")
-    record = simulate(system, member, shocks[0], presample, run)
-    others = (simulate(system, member, each, presample, run).path for each in shocks[1:])
+    record = simulate(system, member, shocks[0], presample, run)[0]
+    others = (simulate(system, member, each, presample, run)[0].path for each in shocks[1:])
     paths = np.array([record.path, *others])[:, 1:, : len(model.variables)] + model.steady_state
     ours = belief_fields(system.design, member, record)
     # The authors' fields of oo_ describe the data, and a simulation leaves them alone.

@@ -39,7 +39,7 @@ def smoother(problem: Problem, listed: list[str], horizon: int, decompose: bool)
         return path[:, : len(names)] + constant + np.outer(data.clock + ahead, growth)
 
     drifts, transitions, impacts = laws_in_levels(member, laws)
-    fields = belief_fields(design, member, fit.record) | {
+    fields: dict[str, Any] = belief_fields(design, member, fit.record) | {
         "SmoothedVariables": by_name(names, levels(smoothed.variables)),
         "UpdatedVariables": by_name(names, levels(fit.record.path[1:])),
         "FilteredVariables": by_name(names, levels(fit.record.path[1:])),
@@ -91,7 +91,8 @@ def _responses_by_date(
     dates = settings.numbers("learning.response_dates") or sorted({1, (len(laws) + 1) // 2, len(laws)})
     if len(dates) > 3 or not all(date in range(1, len(laws) + 1) for date in dates):
         raise PartialInfoError(f"Give options_.learning.response_dates up to three periods from 1 to {len(laws)}.")
-    names, fields, figures = [model.variables[i] for i in chosen], {}, []
+    names, figures = [model.variables[i] for i in chosen], []
+    fields: dict[str, Matrix] = {}
     for shock, paths in chosen_responses(model, member, laws, chosen, settings).items():
         fields |= by_name([f"{name}_{shock}" for name in names], paths.transpose(1, 0, 2))
         lines, legend = [paths[int(date) - 1] for date in dates], [f"period {date:g}" for date in dates]
