@@ -56,8 +56,7 @@ def _copies(pattern: np.ndarray, points: list[Point]) -> dict[int, int]:
         source, copy = (np.flatnonzero(pattern[row]) - [0, count]).tolist()
         if source < count and 0 <= copy < count and source != copy:
             cancel = all(point.jacobian[row, source] == -point.jacobian[row, count + copy] != 0 for point in points)
-            if cancel and all(
-                np.isclose(*point.steady_state[0, [source, copy]], rtol=1e-10, atol=0) for point in points
-            ):
+            levels = np.array([point.steady_state[0] for point in points])
+            if cancel and np.allclose(levels[:, source], levels[:, copy], rtol=1e-10, atol=0):
                 found[source] = copy
     return found

@@ -134,8 +134,8 @@ def _unsupported(settings: Settings, command: str) -> list[tuple[str, str]]:
         method = settings.text("posterior_sampler_options.posterior_sampling_method")
         if settings.flag("mh_replic") or settings.flag("load_mh_file") or method == "hssmc":
             remedy = (
-                "With chains it would run over the draws. Remove it, or set mh_replic=0: every estimation ends with the "
-                "smoother at its estimates. After calib_smoother, set options_.smoother = 0."
+                "With chains it would run over the draws. Remove it, or set mh_replic=0: every estimation ends with "
+                "the smoother at its estimates. After calib_smoother, set options_.smoother = 0."
             )
             remedies |= dict.fromkeys(("smoother", "filtered_vars"), remedy)
     return [(path.replace(".indicator", "_filter"), remedy) for path, remedy in remedies.items() if settings.flag(path)]
