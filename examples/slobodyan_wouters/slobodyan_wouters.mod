@@ -1,6 +1,6 @@
 // The baseline of Slobodyan and Wouters (2012), from the mode search to the figures.
 // The authors' data are not distributed here. Put a file with the seven observables, 1947Q3 to 2008Q4, in this
-// folder as sw2012.csv, or name another with -Ddatafile=\"mine.csv\". -Ddraws=20000 adds Metropolis chains.
+// folder as sw2012.csv, or set the macro variable datafile to its name. -Ddraws=20000 adds Metropolis chains.
 @#ifndef datafile
   @#define datafile = "sw2012.csv"
 @#endif

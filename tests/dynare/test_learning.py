@@ -46,18 +46,19 @@ def evaluation(name, algorithm, settings, options="datafile='data.csv'"):
     """
 
 
-def paper_run(folder, rows, copies):
-    copy_paper_data("sw2012.csv", folder)
-    text = example("slobodyan_wouters.inc")
-    for name in rows:
-        algorithm, settings, parameters, *_ = TABLE[name]
-        text += parameters + evaluation(name, algorithm, f"'penalty', 0, {settings}", SAMPLE)
-    return dynare(folder, text, f"-Dcopies={copies}")
+def paper_rows(names):
+    rows = ((name, *TABLE[name][:3]) for name in names)
+    return "".join(
+        parameters + evaluation(name, algorithm, f"'penalty', 0, {settings}", SAMPLE)
+        for name, algorithm, settings, parameters in rows
+    )
 
 
 @pytest.fixture(scope="module")
 def paper(tmp_path_factory):
-    return paper_run(tmp_path_factory.mktemp("paper"), TABLE, copies=0)
+    folder = tmp_path_factory.mktemp("paper")
+    copy_paper_data("sw2012.csv", folder)
+    return dynare(folder, example("slobodyan_wouters.inc") + paper_rows(TABLE))
 
 
 def check_row(run, name):
@@ -82,14 +83,20 @@ def test_the_authors_beliefs_dates_and_weights(paper):
     np.testing.assert_allclose(found["log_densities"][[0, 1, 4]], [-15.261535, -14.816119, -4.736491], atol=1e-6)
     assert list(found["model_hit_dates"]) == [39, 64]
     assert paper.saved("five_bic")["weights"][2, -1] == pytest.approx(0.999852, abs=1e-6)
-    assert "Projection hits of forecasting model 1: 2, in periods 39, 64" in paper.output
 
 
-def test_lagged_copies_in_the_model_change_nothing(tmp_path):
-    run = paper_run(tmp_path, ["baseline", "rational"], copies=1)
+def test_the_example_draws_its_figures_and_lagged_copies_in_it_change_nothing(tmp_path):
+    copy_paper_data("sw2012.csv", tmp_path)
+    (tmp_path / "slobodyan_wouters.inc").write_text(example("slobodyan_wouters.inc"))
+    # Its mode search takes minutes, so a smaller model's is tested below.
+    text = example("slobodyan_wouters.mod").replace("mode_compute=4", "mode_compute=0, smoother")
+    run = dynare(tmp_path, text + paper_rows(["baseline", "rational"]), "-Dcopies=1")
     check_row(run, "baseline")
     check_row(run, "rational")
     assert run.oo["TT"].shape == (34, 34, 176)
+    if "no graphics toolkit" not in run.output:
+        drawn = {path.stem for path in (tmp_path / "model" / "graphs").iterdir()}
+        assert {"model_Beliefs1", "model_Volatility1", "model_IRF_by_date_em"} <= drawn
 
 
 SMALL = """
@@ -131,7 +138,11 @@ def test_beliefs_from_files_equal_those_of_the_draw_only_at_the_files_parameters
     text += "".join(evaluation(f"a{n}", n, "'mode_file', 'first'") for n in (102, 202, 502, 602))
     text += "\nbeliefs = oo_.saved.a103;\nsave('-v7', 'beliefs.mat', '-struct', 'beliefs', 'betamat', 'SecondMoments');"
     text += "".join(evaluation(f"a{n}", n, "'beliefs_file', 'beliefs'") for n in (101, 201))
-    text += "estimated_params_init; rho, 0.5; end;" + evaluation("moved", 102, "'mode_file', 'first'") + evaluation("following", 103, "")
+    text += (
+        "estimated_params_init; rho, 0.5; end;"
+        + evaluation("moved", 102, "'mode_file', 'first'")
+        + evaluation("following", 103, "")
+    )
     run = dynare(folder, text)
     for number in (101, 102, 201, 202, 502, 602):
         assert run.saved(f"a{number}")["value"] == pytest.approx(run.saved(f"a{number // 100}03")["value"], abs=1e-8)
@@ -154,12 +165,17 @@ def test_without_gain_the_smoother_and_the_simulation_are_stock_dynares(folder):
     np.testing.assert_allclose(ours["exps"][1], theirs["FilteredVariables"]["y"], atol=1e-7)
     surprises = theirs["UpdatedVariables"]["y"][1:] - theirs["FilteredVariables"]["y"][:-1]
     np.testing.assert_allclose(ours["errors"][1, 1:, -1], surprises, atol=1e-7)
-    np.testing.assert_allclose(ours["partialinfo"]["learning"]["irfs"]["y_e_d"][:6, 20], theirs["irfs"]["y_e_d"], atol=1e-7)
+    np.testing.assert_allclose(
+        ours["partialinfo"]["learning"]["irfs"]["y_e_d"][:6, 20], theirs["irfs"]["y_e_d"], atol=1e-7
+    )
 
 
 def test_an_estimated_gain_goes_from_the_mode_to_the_chains_and_to_python(folder):
-    text = "options_.learning.gain = 'g';\nestimation(datafile='data.csv', kalman_algo=203, mh_replic=150, nograph);"
-    oo = dynare(folder, SMALL + text).oo
+    text = "options_.learning.gain = 'g';\n"
+    text += "estimation(datafile='data.csv', kalman_algo=203, mh_replic=150, nodiagnostic, nograph);"
+    run = dynare(folder, SMALL + text)
+    oo = run.oo
+    assert "Projection hits of the law of motion" in run.output
     mode, mean = oo["posterior_mode"]["parameters"], oo["posterior_mean"]
     assert abs(mode["g"] - (0.03 - 0.01**2 / 0.03)) > 1e-4  # the data move it from the prior's mode
     assert np.isfinite(oo["MarginalDensity"]["LaplaceApproximation"])
@@ -183,7 +199,10 @@ REFUSALS = {
     "betamat has shape (2, 2)": ("options_.learning = struct('beliefs_file', 'wrong');", "kalman_algo=101"),
     "has no value for e_d": ("options_.learning = struct('mode_file', 'wrong');", "kalman_algo=102"),
     "selects no learning": ("", "kalman_algo=0, partial_information"),
-    "with partial information (partial_information)": ("options_.learning = [];", "kalman_algo=603, partial_information"),
+    "with partial information (partial_information)": (
+        "options_.learning = [];",
+        "kalman_algo=603, partial_information",
+    ),
     "smoother is not supported": ("options_.partial_information = 0;", "smoother, mh_replic=100"),
     "bayesian_irf is not supported": ("", "bayesian_irf"),
     "forecast is not supported": ("", "forecast=4"),

@@ -1,6 +1,5 @@
 """Learning on small models, checked against the equations themselves."""
 
-
 import numpy as np
 import pytest
 from scipy.linalg import block_diag
@@ -87,7 +86,11 @@ def test_learned_and_rational_forecasts_both_satisfy_the_equations(algorithm):
     model, generator = matrices(), np.random.default_rng(1)
     assert paths.beliefs["pi"].std().min() > 1e-4
     for t in (5, 29):
-        before, shocks, beliefs = LEVELS + generator.standard_normal(6), generator.standard_normal(3), paths.beliefs["pi"]
+        before, shocks, beliefs = (
+            LEVELS + generator.standard_normal(6),
+            generator.standard_normal(3),
+            paths.beliefs["pi"],
+        )
         now = paths.drifts[t] + paths.transitions[t] @ before + paths.impacts[t] @ shocks
         expected = paths.drifts[t] + paths.transitions[t] @ now
         origin = LEVELS * ("constant" not in beliefs)
@@ -105,7 +108,9 @@ def test_a_simulation_satisfies_the_equations_under_the_beliefs_of_the_period_be
     path, forecasts = record.path, record.coefficients[:-1] * record.path[1:, [1, 0]]
     residuals = path[:-1] @ model["lag"].T + path[1:] @ model["now"].T + forecasts @ model["lead"][:, [1, 0]].T
     np.testing.assert_allclose(residuals + shocks @ model["impact"].T, 0.0, atol=1e-12)
-    np.testing.assert_allclose(expectations(system.design, member, record)[:, -1], record.coefficients * path[:, [1, 0]])
+    np.testing.assert_allclose(
+        expectations(system.design, member, record)[:, -1], record.coefficients * path[:, [1, 0]]
+    )
     assert record.coefficients.std(axis=0).min() > 1e-3
 
 
@@ -191,5 +196,28 @@ def test_a_setting_of_another_algorithm_is_pointed_out():
 def test_learning_refuses_partial_information_and_a_singular_likelihood():
     with pytest.raises(PartialInfoError, match="partial information"):
         with_learning(rational().with_information(["r"]), 603)
+    with pytest.raises(PartialInfoError, match="partial information"):
+        learning_paths(with_learning(rational(), 603).with_information(["r"]))
     with pytest.raises(PartialInfoError, match="singular"):
         learning_paths(with_learning(rational(shock_covariance=np.diag([0.04, 0.09, 0.0])), 103))
+
+
+def test_compare_ranks_learning_beside_rational_runs_and_warns_of_another_start():
+    def build(values):
+        return matrices(values["rho"]) | {"variables": NAMES, "observed": NAMES[:3], "steady_state": LEVELS}
+
+    def estimated(model):
+        return model.estimate(draws=0, report=None)
+
+    priors = {"rho": partialinfo.prior("beta", 0.5, 0.1)}
+    imperfect = partialinfo.from_function(build, {"rho": 0.5}, priors=priors).with_data(data())
+    perfect = imperfect.with_information("all")
+    models = {"imperfect": imperfect.with_information(["r", "pi"]), "rational": perfect}
+    models |= {"still": with_learning(perfect, 103, gain=0), "learning": with_learning(perfect, 603)}
+    results = {name: estimated(model) for name, model in models.items()}
+    densities = partialinfo.compare(results)["log_marginal_density"]
+    assert densities["still"] == pytest.approx(densities["rational"], abs=1e-4)
+    assert densities.round(2).nunique() == 3
+    wide = with_learning(perfect.with_data(data(), lik_init=2), 603)
+    with pytest.warns(PartialInfoWarning, match="starts of the filter"):
+        partialinfo.compare([results["rational"], estimated(wide)])

@@ -32,6 +32,9 @@ def likelihood_of(family: Family, values: Vector, data: Observations, settings: 
 
 
 def system_of(family: Family, values: Vector, settings: Settings) -> System:
+    watched = family.template.agents_observe  # a .mod file's varobs stand here even under perfect information
+    if watched not in (None, family.template.observed):
+        raise PartialInfoError("Learning cannot be combined with partial information. Leave out `agents_observe`.")
     system = system_for(family, values, rules_of(settings), settings.number("qz_criterium", ALLOW_UNIT_ROOTS))
     source = algorithm_of(settings).beliefs
     if source not in (FROM_FILE, FROM_MODE):
