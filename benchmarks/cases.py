@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import learning
-
 import partialinfo
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"

@@ -7,6 +7,7 @@ from partialinfo.errors import PartialInfoError, PartialInfoWarning
 if TYPE_CHECKING:
     from partialinfo.api import (
         Estimate,
+        LearningPaths,
         Model,
         Solution,
         compare,
@@ -15,13 +16,16 @@ if TYPE_CHECKING:
         from_matrices,
         invertibility_map,
         klein_form,
+        learning_paths,
         load,
         prior,
         rank_observables,
+        with_learning,
     )
 
 __all__ = [
     "Estimate",
+    "LearningPaths",
     "Model",
     "PartialInfoError",
     "PartialInfoWarning",
@@ -32,9 +36,11 @@ __all__ = [
     "from_matrices",
     "invertibility_map",
     "klein_form",
+    "learning_paths",
     "load",
     "prior",
     "rank_observables",
+    "with_learning",
 ]
 
 

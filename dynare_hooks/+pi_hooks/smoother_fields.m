@@ -1,4 +1,5 @@
 function names = smoother_fields()
 names = {'Smoother', 'SmoothedVariables', 'UpdatedVariables', 'SmoothedShocks', 'SmoothedMeasurementErrors', ...
-    'FilteredVariables', 'FilteredVariablesKStepAhead'};
+    'FilteredVariables', 'FilteredVariablesKStepAhead', ...
+    'ForecastVariables', 'bet', 'TT', 'RR', 'mus', 'Q', 'exps', 'errors'};
 end

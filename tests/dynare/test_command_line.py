@@ -10,12 +10,12 @@ import h5py
 import numpy as np
 import pandas as pd
 import pytest
-from support.dynare import COMMAND, ROOT, command_line, octave, octave_command, octave_environment
-from support.models import KEYNESIAN, PRIORS, keynesian_data
 
 import partialinfo
 from partialinfo.dynare.options import manual_tables
 from partialinfo.estimate.chains import open_chains
+from support.dynare import COMMAND, ROOT, command_line, octave, octave_command, octave_environment
+from support.models import KEYNESIAN, PRIORS, keynesian_data
 
 ESTIMATION = "estimation(partial_information, datafile='sample.csv', nograph, mh_jscale=1, mh_replic=@{draws});"
 MODEL = KEYNESIAN + "varobs x p;" + PRIORS + ESTIMATION

@@ -107,7 +107,8 @@ def test_example_7_modes(tmp_path):
         tmp_path,
         example("cash_in_advance.inc")
         + command
-        + "oo_.saved.imperfect = oo_.posterior.optimization.log_density;\noptions_.partialinfo.agents_observe = 'all';\n"
+        + "oo_.saved.imperfect = oo_.posterior.optimization.log_density;\n"
+        + "options_.partialinfo.agents_observe = 'all';\n"
         + "estimated_params_init; alp, 0.4; bet, 0.99; rho, 0.8; psi, 0.69; stderr e_m, 0.003; end;\n"
         + command,
     )

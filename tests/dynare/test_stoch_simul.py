@@ -64,7 +64,8 @@ def test_where_information_is_enough_the_results_are_stock_dynare_s(tmp_path, ca
 
 
 def test_a_model_that_asks_for_nothing_runs_as_before(tmp_path):
-    text = GROWTH + "varobs y; stoch_simul(order=2, periods=200, irf=3, replic=2, nograph); forecast(periods=3);"
+    text = GROWTH + "varobs y; stoch_simul(order=1, irf=0); forecast(periods=3, nograph);"
+    text += "stoch_simul(order=2, periods=200, irf=3, replic=2, nograph);"
     ours, theirs = dynare(tmp_path, text, "nointeractive"), stock(tmp_path, text)
     assert ours.oo.keys() == theirs.oo.keys()
     assert ours.results["options_"].keys() == theirs.results["options_"].keys()

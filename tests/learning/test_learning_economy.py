@@ -6,7 +6,7 @@ from scipy.linalg import block_diag
 from scipy.stats import multivariate_normal
 
 import partialinfo
-from partialinfo.api.learning import learning_paths, with_learning
+from partialinfo import learning_paths, with_learning
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.learning.history import expectations, simulate, smooth
 from partialinfo.learning.motion import shrunk
@@ -221,3 +221,12 @@ def test_compare_ranks_learning_beside_rational_runs_and_warns_of_another_start(
     wide = with_learning(perfect.with_data(data(), lik_init=2), 603)
     with pytest.warns(PartialInfoWarning, match="starts of the filter"):
         partialinfo.compare([results["rational"], estimated(wide)])
+
+
+def test_learning_is_never_dropped_in_silence():
+    learner = with_learning(rational(), 603)
+    assert learner.with_data(data(), lik_init=1).log_likelihood() == learner.log_likelihood()
+    assert learner.log_likelihood() != rational().log_likelihood()
+    for attempt in (learner.solve, lambda: learner.with_information(["y"])):
+        with pytest.raises(PartialInfoError, match="whose agents learn"):
+            attempt()

@@ -3,6 +3,7 @@
 from partialinfo.api.aces import export_aces
 from partialinfo.api.comparison import compare
 from partialinfo.api.estimates import Estimate
+from partialinfo.api.learning import LearningPaths, learning_paths, with_learning
 from partialinfo.api.loading import from_function, from_matrices, load
 from partialinfo.api.model import Model
 from partialinfo.api.ranking import rank_observables
@@ -13,6 +14,7 @@ from partialinfo.model.priors import prior
 
 __all__ = [
     "Estimate",
+    "LearningPaths",
     "Model",
     "Solution",
     "compare",
@@ -21,7 +23,9 @@ __all__ = [
     "from_matrices",
     "invertibility_map",
     "klein_form",
+    "learning_paths",
     "load",
     "prior",
     "rank_observables",
+    "with_learning",
 ]

@@ -12,6 +12,7 @@ import pandas as pd
 from partialinfo.api.estimates import Estimate, run_estimation
 from partialinfo.api.solution import Solution, data_matrix
 from partialinfo.arrays import Matrix, Vector
+from partialinfo.dynare import learning
 from partialinfo.dynare.data import prepare
 from partialinfo.dynare.likelihoods import choose_likelihood
 from partialinfo.dynare.planning import jumping_covariance, plan_of
@@ -80,6 +81,7 @@ class Model:
         """Let agents observe these variables. "all" is perfect information."""
         changes: dict[str, Any] = {"agents_observe": None, "agents_know": ()}
         if agents_observe != "all":
+            self._refuse_learning("with_information", "Agents who learn see every variable.")
             changes = {
                 "agents_observe": (agents_observe,) if isinstance(agents_observe, str) else tuple(agents_observe)
             }
@@ -97,7 +99,9 @@ class Model:
         if lik_init not in (None, 1, 2, 3):
             raise PartialInfoError(f"lik_init={lik_init} is not supported. Use 1, 2 or 3.")
         options = {} if presample is None else {"presample": presample}
-        options |= {} if lik_init is None else {"lik_init": lik_init, "diffuse_filter": 0, "kalman_algo": 0}
+        if lik_init is not None:
+            options |= {"lik_init": lik_init, "diffuse_filter": 0}
+            options |= {} if learning.requested(self._settings) else {"kalman_algo": 0}
         sample = {"values": data_matrix(data, self.observed), "first_row": np.array(1)}
         changed: dict[str, Any] = {name: np.array(value) for name, value in options.items()}
         if anderson:
@@ -105,6 +109,7 @@ class Model:
         return replace(self, _sample=sample, _options={**self._options, **changed})
 
     def solve(self, parameters: Parameters | None = None) -> Solution:
+        self._refuse_learning("solve", "Their economy has no fixed solution; `learning_paths` gives its history.")
         model, radius = self._linear(parameters), self._settings.number("qz_criterium")
         if isinstance(self._source, Problem):
             self._source.description.warn_of_long_leads(model)
@@ -171,6 +176,10 @@ class Model:
         return Settings(
             {**(self._source.tree["options"] if isinstance(self._source, Problem) else {}), **self._options}
         )
+
+    def _refuse_learning(self, method: str, reason: str) -> None:
+        if learning.requested(self._settings):
+            raise PartialInfoError(f"`{method}` does not apply to a model whose agents learn. {reason}")
 
     def _family(self, names: tuple[str, ...]) -> Family:
         if names not in self._families:

@@ -113,6 +113,8 @@ class Estimation:
             "Variance": curvature and curvature.covariance,
         }
         ours: dict[str, Any] = {"hessian_repaired": bool(curvature and curvature.repaired)}
+        if fit.better is not None:
+            ours["better_point"] = fit.better
         if fit.modes:
             ours["modes"] = np.column_stack([mode.values for mode in fit.modes])
             ours["mode_log_densities"] = np.array([mode.log_density for mode in fit.modes])

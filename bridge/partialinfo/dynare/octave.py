@@ -58,9 +58,17 @@ def octave_session(show: Callable[[str], None], **environment: str) -> Iterator[
             raise PartialInfoError(f"{executable} does not start. Try it by itself. {HOW_TO_INSTALL}")
         octave = oct2py.octave
 
+        def intact(argument: Any, name: str) -> Any:
+            """Octave 9 cuts short a text with accents that oct2py sends, so such a text travels as numbers."""
+            if not isinstance(argument, str) or argument.isascii():
+                return argument
+            octave.eval(f"{name} = char({list(os.fsencode(argument))});")
+            return octave.get_pointer(name)
+
         def call(function: str, *arguments: Any, nout: int = 1) -> Any:
             try:
-                return octave.feval(function, *arguments, nout=nout, stream_handler=show)
+                sent = [intact(argument, f"pi_hooks_text{i}") for i, argument in enumerate(arguments)]
+                return octave.feval(function, *sent, nout=nout, stream_handler=show)
             except oct2py.Oct2PyError as error:
                 raise PartialInfoError(f"Octave stopped: {error}. Check the output above.") from None
 
