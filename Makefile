@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: setup system demo test lint bench test-dynare6
+.PHONY: setup system demo test lint bench test-dynare6 test-oldest
 
 setup: system .venv/installed
 
@@ -27,6 +27,13 @@ test: lint
 
 bench: setup
 	$(BIN)/python benchmarks/likelihood.py
+
+# Each ">=" in pyproject.toml becomes "==".
+test-oldest: system
+	$(PYTHON) -m venv build/oldest
+	sed -nE 's/^ +"([a-z0-9-]+)(\[.*\])?>=([0-9.]+)",$$/\1==\3/p' pyproject.toml > build/oldest/versions.txt
+	build/oldest/bin/pip install --quiet --constraint build/oldest/versions.txt --editable ".[dev]"
+	build/oldest/bin/pytest --quiet --numprocesses=auto --maxprocesses=4 $(TESTS)
 
 test-dynare6:
 	scripts/in_debian.sh trixie make pytest-bridge
