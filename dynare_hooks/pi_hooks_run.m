@@ -12,6 +12,10 @@ try
 catch problem
     if ~strcmp(problem.identifier, 'partialinfo:exported')
         message = ['!' problem.message];
+        [~, name] = fileparts(file);
+        if exist(name, 'builtin') || ~isempty(file_in_loadpath([name '.m']))
+            message = sprintf('%s\nOctave has a function called %s, which may hide the model. Rename %s.', message, name, file);
+        end
     end
 end
 diary('off');

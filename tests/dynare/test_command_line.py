@@ -46,6 +46,8 @@ def test_a_failed_run_keeps_earlier_results(folder):
     assert results.read_bytes() == earlier and "called from" not in failed.output
     (folder / "model.mod").write_text("var y; model; y = ; end;")
     command_line(folder, "run", "model.mod").fails_with("syntax error")
+    (folder / "full.mod").write_text(MODEL)
+    command_line(folder, "run", "full.mod", "-Ddraws=0").fails_with("Rename full.mod")
     command_line(folder, "run", "absent.mod").fails_with("There is no file")
 
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from partialinfo.dynare.formulas import UnsupportedFormula, record
 from partialinfo.linalg.compiling import compiled, plain
 from partialinfo.model.tape import UNARY, TapeWriter, run_tape
-from support.dynare import octave
+from support.dynare import dynare
 
 INPUTS = np.array([0.3, 1.7])
 EXPRESSIONS = [
@@ -30,7 +30,7 @@ def evaluate(lines, run=plain):
 def test_every_operation_means_what_it_does_in_octave(tmp_path):
     lines = [f"T({i}) = {text};" for i, text in enumerate(EXPRESSIONS, 1)]
     (tmp_path / "formulas.m").write_text("y = [0.3 1.7];\n" + "\n".join(lines) + "\nsave -ascii -double T.txt T\n")
-    assert octave(tmp_path, "pi_hooks_find_dynare(); dynare_config; formulas").status == 0
+    assert dynare(tmp_path, "var unused; model; unused = 0; end;\nformulas;\n").status == 0
     for run in (plain, compiled):
         np.testing.assert_allclose(evaluate(lines, run), np.loadtxt(tmp_path / "T.txt"), rtol=1e-12)
 
