@@ -146,6 +146,19 @@ def compare(
     _print(api.compare(results))
 
 
+@app.command()
+def replicate(
+    names: Annotated[list[str] | None, typer.Argument(help="Such as example1 or ireland. Default: all.")] = None,
+    data_dir: Annotated[Path | None, typer.Option(help="The papers' data. Default: bundled stand-ins.")] = None,
+    out: Annotated[Path, typer.Option(help="The folder for the report and the runs.")] = Path("replication"),
+    full: Annotated[bool, typer.Option("--full", help="Use the papers' numbers of draws.")] = False,
+) -> None:
+    """Run the papers' examples, and set each published figure beside ours in OUT/report.html."""
+    from partialinfo import replicate as replication
+
+    raise typer.Exit(replication.replicate(names or [], data_dir, out, full, _show))
+
+
 def _load(path: Path, arguments: list[str] | None, agents_observe: str | None) -> "Model":
     from partialinfo.api import load
 

@@ -2,11 +2,18 @@
 // The paper omits its calibration; this one reproduces its F under perfect information.
 // Its equation (D.76) has no current variable, so the solution under imperfect information is not
 // unique. It is written out here, unless -Das_typed=1.
+// -Dlagged=1 adds Y_lagged and C_lagged, to be observed.
+@#ifndef lagged
+  @#define lagged = 0
+@#endif
 @#ifndef as_typed
   @#define as_typed = 0
 @#endif
 
 var U UC UH C H R Lambda W RK Y K I A G YY CC II;
+@#if lagged
+  var Y_lagged C_lagged;
+@#endif
 varexo eA eG;
 parameters alpha beta delta sigma varrho rhoA rhoG hours spending_share;
 alpha = 0.7; beta = 0.99; delta = 0.025; sigma = 1.5; rhoA = 0.75; rhoG = 0.75;
@@ -35,6 +42,10 @@ model;
   YY = Y/STEADY_STATE(Y);
   CC = C/STEADY_STATE(C);
   II = I/STEADY_STATE(I);
+@#if lagged
+  Y_lagged = Y(-1);
+  C_lagged = C(-1);
+@#endif
 end;
 
 steady_state_model;
@@ -50,6 +61,9 @@ steady_state_model;
   UC = (1-varrho)*C^((1-varrho)*(1-sigma) - 1)*(1-H)^(varrho*(1-sigma));
   UH = -W*UC;
   YY = 1; CC = 1; II = 1;
+@#if lagged
+  Y_lagged = Y; C_lagged = C;
+@#endif
 end;
 
 shocks;

@@ -1,5 +1,11 @@
 // Examples 2 and 3 of Levine, Pearlman and Yang (2020). Output and the interest rate do not reveal
-// the two shocks.
+// the two shocks. -Dobserved="H,R" chooses other observables, and -Drisk_aversion=2 another sigma.
+@#ifndef observed
+  @#define observed = "Y,R"
+@#endif
 @#include "decentralised_rbc.inc"
-varobs Y R;
+@#ifdef risk_aversion
+  sigma = @{risk_aversion};
+@#endif
+varobs @{observed};
 stoch_simul(partial_information, order=1, irf=20) YY CC II;

@@ -1,7 +1,14 @@
 // The New Keynesian model of Appendix F in Levine, Pearlman and Yang (2020): four shocks, three observables.
 // As printed, (F.117) and (F.119) force marginal cost to zero and nothing links the two interest rates.
 // Here the Fisher equation takes the place of (F.117), and the return on capital includes marginal cost.
+// -Dobservables=4 adds the growth of consumption.
+@#ifndef observables
+  @#define observables = 3
+@#endif
 var y c i k h w q x r rn pi mc uc a g ms output_growth inflation interest_rate;
+@#if observables == 4
+  var consumption_growth;
+@#endif
 varexo eA eG eMS eM;
 parameters alpha beta delta hours g_y sigma varrho adjustment xi
            rho_r theta_pi theta_y rhoA rhoG rhoMS trend mean_inflation mean_rate;
@@ -32,17 +39,27 @@ model(linear);
   output_growth = trend + y - y(-1);
   inflation = mean_inflation + pi;
   interest_rate = mean_rate + rn;
+@#if observables == 4
+  consumption_growth = trend + c - c(-1);
+@#endif
 end;
 
 steady_state_model;
   output_growth = trend; inflation = mean_inflation; interest_rate = mean_rate;
+@#if observables == 4
+  consumption_growth = trend;
+@#endif
 end;
 
 shocks;
   var eA; stderr 0.7; var eG; stderr 2; var eMS; stderr 1; var eM; stderr 0.2;
 end;
 
-varobs output_growth inflation interest_rate;
+varobs output_growth inflation interest_rate
+@#if observables == 4
+  consumption_growth
+@#endif
+;
 
 estimated_params;
   stderr eA, inv_gamma_pdf, 0.7, 2;

@@ -1,8 +1,8 @@
 // The baseline of Slobodyan and Wouters (2012), from the mode search to the figures.
-// The authors' data are not distributed here. Put a file with the seven observables, 1947Q3 to 2008Q4, in this
-// folder as sw2012.csv, or name another with -Ddatafile=\"mine.csv\". -Ddraws=20000 adds Metropolis chains.
+// The authors' data are not distributed here. The default file is simulated: name one with the seven observables,
+// 1947Q3 to 2008Q4, with -Ddatafile=\"sw2012.csv\". -Ddraws=20000 adds Metropolis chains.
 @#ifndef datafile
-  @#define datafile = "sw2012.csv"
+  @#define datafile = "slobodyan_wouters_simulated.csv"
 @#endif
 @#ifndef draws
   @#define draws = 0

@@ -1,5 +1,9 @@
 // Smets and Wouters (2007), in percent deviations from the growth path, at the authors' posterior mode.
 // -Dshocks=8 adds an inflation target. -Dshocks=13 also adds errors to five of the observables.
+// -Dimplementable=1 uses the rule (G.135) of Levine, Pearlman and Yang (2020).
+@#ifndef implementable
+  @#define implementable = 0
+@#endif
 @#ifndef shocks
   @#define shocks = 7
 @#endif
@@ -64,11 +68,18 @@ model(linear);
        + Kw*(csigl*lab + (c - H*c(-1))/(1-H) - w))/(1+B) + uw;
 @#if shocks > 7
   target = 0.95*target(-1) + etarget;
-  # inflation_gap = pinf - target;
+  # goal = target;
 @#else
-  # inflation_gap = pinf;
+  # goal = 0;
 @#endif
-  r = crr*r(-1) + (1-crr)*(crpi*inflation_gap + cry*(y - yf)) + crdy*(y - yf - y(-1) + yf(-1)) + m;
+@#if implementable
+  // The bank responds to its estimates of inflation, output and growth, and needs no output gap. The paper prints
+  // the growth term of both rules inside (1-crr). It stays where Smets and Wouters have it, for their prior's sake.
+  r = crr*r(-1) + (1-crr)*(crpi*(EXPECTATION(0)(pinf) - goal) + cry*EXPECTATION(0)(y))
+      + crdy*(EXPECTATION(0)(dy) - ctrend) + m;
+@#else
+  r = crr*r(-1) + (1-crr)*(crpi*(pinf - goal) + cry*(y - yf)) + crdy*(y - yf - y(-1) + yf(-1)) + m;
+@#endif
 
   a = crhoa*a(-1) + ea;
   b = crhob*b(-1) + eb;

@@ -1,0 +1,86 @@
+"""One example's place in the output folder, and its stored result."""
+
+import hashlib
+import json
+import shutil
+import sys
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from importlib.metadata import version
+from pathlib import Path
+
+from partialinfo.dynare.octave import hooks_path
+from partialinfo.errors import PartialInfoError
+from partialinfo.files import replacing
+from partialinfo.replicate.catalogue import Example
+from partialinfo.replicate.findings import Findings
+
+FORMAT, FORMAT_VERSION = "partialinfo replication", 1
+_MARKER = ".partialinfo-replication"
+
+
+@dataclass(frozen=True)
+class Job:
+    example: Example
+    folder: Path
+    data_file: Path | None
+    full: bool
+
+    @property
+    def log(self) -> Path:
+        return self.folder / "log.txt"
+
+    @property
+    def result(self) -> Path:
+        return self.folder / "result.json"
+
+    @cached_property
+    def key(self) -> str:
+        """Changes with anything that the result depends on. A checkout's code changes while its version does not."""
+        code = [*sorted(Path(__file__).parents[1].rglob("*.py")), *sorted(hooks_path().rglob("*.m"))]
+        digest = hashlib.sha256(f"{self.example.name} {self.full} {version('partialinfo')}".encode())
+        for file in [*code, *self.example.files(), *filter(None, [self.data_file])]:
+            with file.open("rb") as stream:
+                digest.update(file.name.encode() + hashlib.file_digest(stream, "sha256").digest())
+        return digest.hexdigest()
+
+    def command(self) -> list[str]:
+        arguments = [self.example.name, self.folder, self.data_file or "", "full" if self.full else "short"]
+        return [sys.executable, "-P", "-u", "-m", "partialinfo.replicate", *map(str, arguments)]
+
+    def clear(self) -> None:
+        """Start with an empty folder. Only one that an earlier replication made is ever deleted."""
+        if (self.folder / _MARKER).is_file():
+            self.result.unlink(missing_ok=True)
+            for entry in self.folder.iterdir():
+                if entry.is_dir():
+                    shutil.rmtree(entry)
+                elif entry.name != _MARKER:
+                    entry.unlink()
+        elif self.folder.is_file() or any(self.folder.glob("*")):
+            raise PartialInfoError(f"{self.folder} exists, and no replication made it. Move it, or give another --out.")
+        self.folder.mkdir(exist_ok=True)
+        (self.folder / _MARKER).touch()
+
+    def save(self, findings: Findings, key: str) -> None:
+        content = {"format": FORMAT, "format_version": FORMAT_VERSION, "key": key, "findings": asdict(findings)}
+        with replacing(self.result) as scratch:
+            scratch.write_text(json.dumps(content, indent=1, allow_nan=False), encoding="utf-8")
+
+    def stored(self) -> Findings | None:
+        """The result of an earlier run with the same inputs, if there is one."""
+        found = read_result(self.result)
+        return found[1] if found and found[0] == self.key else None
+
+
+def read_result(path: Path) -> tuple[str, Findings] | None:
+    """The key and the findings. A file that is absent or damaged gives None, since it can be computed again."""
+    try:
+        content = json.loads(path.read_bytes())
+        if content["format"] != FORMAT:
+            return None
+        if content["format_version"] > FORMAT_VERSION:
+            raise PartialInfoError(f"{path} has a newer format. Update partialinfo, or give another --out.")
+        return content["key"], Findings.from_json(content["findings"])
+    except (FileNotFoundError, NotADirectoryError, ValueError, KeyError, TypeError):
+        return None

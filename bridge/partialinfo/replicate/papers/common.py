@@ -1,0 +1,77 @@
+"""Reading Dynare's results, and drawing them."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from partialinfo import markov
+from partialinfo.arrays import Vector
+from partialinfo.replicate.findings import Group
+from partialinfo.replicate.workspace import Results, Workspace
+
+INFORMATION = {"PI": "perfect", "II": "imperfect"}
+_ROUNDING = 5e-5  # the paper has F to four decimals, but prints 0.0000 as 0 and 1.0000 as 1
+
+
+def deviations(results: Results) -> Vector:
+    return np.sqrt(np.diag(results["var"]))
+
+
+def compare_deviations(group: Group, names: Sequence[str], published: str, results: Results) -> None:
+    """The paper prints ten decimals from a numerical steady state, so seven significant digits are required."""
+    group.note = "The criterion is one part in ten million."
+    for name, theirs, ours in zip(names, published.split(), deviations(results), strict=True):
+        group.number(f"Standard deviation of {name}", theirs, ours, within=1e-7 * float(theirs))
+
+
+def compare_ranks(group: Group, label: str, published: str, diagnostics: Results) -> None:
+    names = ("E", "EB", "J", "JB")
+    group.numbers((f"{label}: rank of {name}" for name in names), published, map(diagnostics["rank"].get, names))
+
+
+def eigenvalues(diagnostics: Results, information: str) -> Vector:
+    """Of F, largest first."""
+    return np.sort(np.ravel(diagnostics["eigenvalues"][f"F_{INFORMATION[information]}"]))[::-1]
+
+
+def diagonal(diagnostics: Results, information: str) -> Vector:
+    return np.ravel(diagnostics["diagonals"][f"F_{INFORMATION[information]}"])
+
+
+def compare_eigenvalues(
+    group: Group, label: str, information: str, published: str, diagnostics: Results, differs: str = ""
+) -> None:
+    ours = eigenvalues(diagnostics, information)
+    labels = (f"{label}: eigenvalue {place} of F under {information}" for place in range(1, len(ours) + 1))
+    group.numbers(labels, published, ours, within=_ROUNDING, differs=differs)
+
+
+def compare_diagonal(
+    group: Group,
+    label: str,
+    information: str,
+    published: str,
+    diagnostics: Results,
+    differs: str = "",
+    shocks: Sequence[str] = (),
+) -> None:
+    """`shocks` is the order of the published figures, where it is not ours."""
+    ours = dict(zip(np.ravel(diagnostics["shock_names"]), diagonal(diagnostics, information), strict=True))
+    names = shocks or list(ours)
+    labels = (f"{label}: F under {information}, diagonal for {name}" for name in names)
+    group.numbers(labels, published, (ours[name] for name in names), within=_ROUNDING, differs=differs)
+
+
+def draw_responses(
+    work: Workspace, title: str, cases: Mapping[str, Results], variables: Sequence[str], shock: str
+) -> None:
+    def paths(results: Results) -> pd.DataFrame:
+        frame = pd.DataFrame({name: results["irfs"][f"{name}_{shock}"] for name in variables})
+        return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="quarter"))
+
+    def draw(file: Path) -> None:
+        markov.plot({label: paths(results) for label, results in cases.items()}, file)
+
+    work.chart(title, f"responses_{shock}", draw)

@@ -1,0 +1,124 @@
+"""What the estimated examples share: posteriors under both kinds of information, and their fit to the data."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from partialinfo import markov
+from partialinfo.arrays import Matrix
+from partialinfo.replicate.findings import Group
+from partialinfo.replicate.papers.common import INFORMATION, deviations
+from partialinfo.replicate.workspace import Data, Results, Workspace
+
+Pair = Mapping[str, Results]
+"""The results under "PI" and "II"."""
+_DENSITIES = {"Laplace": "LaplaceApproximation", "harmonic mean": "ModifiedHarmonicMean"}
+_LAGS = 10
+
+
+def estimate_both(work: Workspace, case: str, name: str, **macros: str | float) -> Pair:
+    return {
+        label: work.run(f"{case}_{word}", name, perfect=int(label == "PI"), **macros)
+        for label, word in INFORMATION.items()
+    }
+
+
+def density(results: Results, kind: str) -> float:
+    """`kind` is "mode", for the log posterior there, or a way to the log data density."""
+    if kind == "mode":
+        return float(results["posterior"]["optimization"]["log_density"])
+    return float(results["MarginalDensity"][_DENSITIES[kind]])
+
+
+def density_label(kind: str) -> str:
+    return "Log posterior at the mode" if kind == "mode" else f"Log data density ({kind})"
+
+
+def gain(pair: Pair, kind: str) -> float:
+    return density(pair["II"], kind) - density(pair["PI"], kind)
+
+
+def compare_densities(group: Group, pair: Pair, kind: str, published: str) -> None:
+    """`published` has the figure under PI, that under II, and their difference."""
+    labels = (f"{density_label(kind)}, {which}" for which in (*pair, "II less PI"))
+    group.numbers(labels, published, [*(density(results, kind) for results in pair.values()), gain(pair, kind)])
+
+
+def density_line(label: str, pair: Pair, kind: str) -> str:
+    values = ", ".join(f"{which} {density(results, kind):.3f}" for which, results in pair.items())
+    return f"{label}: {density_label(kind)}: {values}"
+
+
+def by_parameter(results: Results, field: str) -> dict[str, float]:
+    """A field such as `posterior_mode`, whose entries Dynare splits by kind."""
+    prefixes = {"parameters": "", "shocks_std": "stderr ", "measurement_errors_std": "stderr "}
+    return {
+        prefixes.get(kind, "corr ") + name: value
+        for kind, values in results[field].items()
+        for name, value in values.items()
+    }
+
+
+def tabulate_posteriors(work: Workspace, title: str, pair: Pair, draws: int) -> None:
+    fields = {"mode": "mode", "mean": "mean", "90% from": "hpdinf", "to": "hpdsup"}
+    columns = {
+        f"{which} {label}": by_parameter(results, f"posterior_{field}")
+        for which, results in pair.items()
+        for label, field in fields.items()
+    }
+    work.findings.table(title, ["Parameter", *columns], pd.DataFrame(columns).round(5).itertuples())
+    rows = []
+    for which, results in pair.items():
+        found = results["estimation_diagnostics"]
+        measures = (np.mean(found["acceptance_rates"]), np.max(found["rhat"]), found["log_marginal_density_error"])
+        rows.append([which, draws, np.min(found["effective_draws"]).round(), *np.round(measures, 3)])
+        rows[-1].append("yes" if found["converged"] else "NO")
+        if not found["converged"]:
+            work.findings.summary.append(f"The {which} chains have not converged: their figures are provisional.")
+    header = ["", "Draws in each of two chains", "Fewest effective draws", "Acceptance", "Largest R-hat"]
+    work.findings.table(f"{title}: convergence", [*header, "Error of the log data density", "Converged"], rows)
+
+
+def sample_autocorrelations(sample: pd.DataFrame) -> Matrix:
+    """(lags, series), with every sum divided by the same number of periods."""
+    centred = (sample - sample.mean()).to_numpy()
+    products = [(centred[lag:] * centred[:-lag]).sum(axis=0) for lag in range(1, _LAGS + 1)]
+    return np.array(products) / (centred**2).sum(axis=0)
+
+
+def compare_moments(
+    work: Workspace, title: str, data: Data, sample: pd.DataFrame, pair: Pair, published: Mapping[str, str], why: str
+) -> None:
+    """`sample` has the series of the model's `stoch_simul`, in that order.
+
+    Each entry of `published` has their standard deviations, the others' correlations with the first,
+    and their first autocorrelations. `why` is the reason that the models' moments are not comparable.
+    """
+    first, *others = names = list(sample)
+    labels = [f"standard deviation of {name}" for name in names]
+    labels += [f"correlation of {name} with {first}" for name in others]
+    labels += [f"autocorrelation of {name}" for name in names]
+    correlograms = {"Data": sample_autocorrelations(sample)}
+    moments = {"Data": [*sample.std(), *sample.corr()[first][others], *correlograms["Data"][0]]}
+    for which, results in pair.items():
+        spread = deviations(results)
+        correlograms[which] = np.array([np.diag(matrix) for matrix in results["autocorr"]])
+        moments[which] = [*spread, *(results["var"][0] / spread / spread[0])[1:], *correlograms[which][0]]
+
+    vintage = "The paper does not name the vintage of its data. Neither the 2007 nor the 2009 file gives its moments."
+    group = work.findings.group(f"{title}: moments of the data", incomparable=data.incomparable)
+    group.numbers((f"Data: {label}" for label in labels), published["Data"], moments["Data"], differs=vintage)
+    group = work.findings.group(f"{title}: moments of the models", incomparable=data.incomparable or why)
+    for which in pair:
+        group.numbers((f"{which}: {label}" for label in labels), published[which], moments[which])
+    rows = pd.DataFrame(moments, labels).round(4).itertuples()
+    work.findings.table("Our data against our models", ["Moment", *moments], rows, "At each posterior mean.")
+    work.chart("Autocorrelations in the data and the models", "autocorrelations", partial(_draw, correlograms, names))
+
+
+def _draw(correlograms: Mapping[str, Matrix], names: list[str], file: Path) -> None:
+    lags = pd.RangeIndex(1, _LAGS + 1, name="lag")
+    markov.plot({label: pd.DataFrame(values, lags, names) for label, values in correlograms.items()}, file)

@@ -1,0 +1,33 @@
+"""The report: one HTML file that needs no other."""
+
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import NamedTuple
+
+from partialinfo.files import replacing
+from partialinfo.replicate.findings import VERDICTS, Findings, shown
+from partialinfo.replicate.job import Job
+from partialinfo.replicate.tables import numbered_reasons
+
+
+class Outcome(NamedTuple):
+    job: Job
+    findings: Findings | None
+    failure: str
+    """Why there are no findings."""
+
+
+def write_report(outcomes: Sequence[Outcome], path: Path) -> None:
+    from jinja2 import Environment, StrictUndefined
+
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    page = environment.from_string(Path(__file__).with_suffix(".html").read_text(encoding="utf-8")).render(
+        outcomes=outcomes,
+        verdicts=VERDICTS,
+        version=version("partialinfo"),
+        shown=shown,
+        numbered_reasons=numbered_reasons,
+    )
+    with replacing(path) as scratch:
+        scratch.write_text(page, encoding="utf-8")

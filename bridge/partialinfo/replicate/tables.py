@@ -1,0 +1,81 @@
+"""An example's tables as CSV and LaTeX files."""
+
+import csv
+import re
+from pathlib import Path
+
+from partialinfo.files import replacing
+from partialinfo.replicate.findings import Cell, Findings, Group, Table, shown
+
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
+_LATEX = str.maketrans(
+    {character: f"\\{character}" for character in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": "$<$", ">": "$>$", "|": "$|$", "±": r"$\pm$", "[": "{[}", "*": "{*}"}
+)
+
+
+def write_tables(findings: Findings, folder: Path) -> None:
+    """`comparisons.csv` has every published figure. The numbered files have one table of the report each."""
+    header = ["table", "figure", "source", "published", "ours", "criterion", "verdict", "reason"]
+    rows: list[list[Cell]] = [
+        [group.title, each.label, group.source, each.published, each.ours, each.criterion, each.verdict, each.reason]
+        for group in findings.groups
+        for each in group.comparisons
+    ]
+    _write_csv(Table("", header, rows), folder / "comparisons.csv")
+    for number, table in enumerate([*map(_as_table, findings.groups), *findings.tables], 1):
+        name = f"{number:02}-" + "-".join(re.findall("[a-z0-9]+", table.title.lower())[:7])
+        if number > len(findings.groups):
+            _write_csv(table, folder / f"{name}.csv")
+        with replacing(folder / f"{name}.tex") as scratch:
+            scratch.write_text(latex(table), encoding="utf-8")
+
+
+def numbered_reasons(group: Group) -> dict[str, int]:
+    """Each distinct reason is written once, under the table."""
+    distinct = dict.fromkeys(each.reason for each in group.comparisons if each.reason)
+    return {reason: number for number, reason in enumerate(distinct, 1)}
+
+
+def _as_table(group: Group) -> Table:
+    reasons = numbered_reasons(group)
+    rows: list[list[Cell]] = [
+        [
+            each.label,
+            each.published,
+            shown(each.ours, each.published),
+            each.verdict + (f" ({reasons[each.reason]})" if each.reason else ""),
+        ]
+        for each in group.comparisons
+    ]
+    note = " ".join([group.note, *(f"({number}) {reason}" for reason, number in reasons.items())])
+    return Table(group.title, ["", group.source, "Ours", "Verdict"], rows, note.strip())
+
+
+def _write_csv(table: Table, path: Path) -> None:
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8-sig", newline="") as stream:
+        csv.writer(stream).writerows([_never_a_formula(value) for value in row] for row in [table.columns, *table.rows])
+
+
+def _never_a_formula(value: Cell) -> Cell:
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(value):
+        return f"'{value}"
+    return value
+
+
+def latex(table: Table) -> str:
+    """A tabular, and its note, to \\input in a table environment. It needs the package booktabs."""
+
+    def entry(value: Cell) -> str:
+        text = shown(value)
+        if not _NUMBER.fullmatch(text):
+            return text.translate(_LATEX)
+        return "$" + re.sub(r"e\+?(-?)0*(\d+)", r"\\times 10^{\1\2}", text) + "$"
+
+    header, *rows = (" & ".join(map(entry, row)) + r" \\" for row in [table.columns, *table.rows])
+    lines = [f"% {table.title}", r"\begin{tabular}{l" + "r" * (len(table.columns) - 1) + "}", r"\toprule", header]
+    lines += [r"\midrule", *rows, r"\bottomrule", r"\end{tabular}"]
+    if table.note:
+        lines.append(r"\par\smallskip{\footnotesize " + table.note.translate(_LATEX) + r"\par}")
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,96 @@
+"""What an example works with: its data, runs of its .mod files, and its findings."""
+
+import base64
+import shutil
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+import pandas as pd
+from scipy.io import loadmat
+
+from partialinfo import api
+from partialinfo.dynare.results import results_file
+from partialinfo.errors import PartialInfoError
+from partialinfo.replicate.findings import Chart, Findings
+from partialinfo.replicate.job import Job
+from partialinfo.replicate.scheduler import STEP
+
+Results: TypeAlias = dict[str, Any]
+"""Dynare's `oo_`."""
+
+
+class Data(NamedTuple):
+    frame: pd.DataFrame
+    file: str
+    """Its name in the folder of each case."""
+    incomparable: str
+    """Empty for the paper's own data."""
+
+
+class Workspace:
+    def __init__(self, job: Job) -> None:
+        self.job, self.findings, self._inputs = job, Findings(), job.example.files()
+
+    def data(self, bundled: str, kind: str, select: Callable[[pd.DataFrame], pd.DataFrame] | None = None) -> Data:
+        """The paper's data, through `select`, if they were given. Otherwise the file `bundled`, of this `kind`."""
+        dataset, source = self.job.example.dataset, self.job.data_file
+        assert dataset is not None
+        if source is None:
+            self.findings.notes.append(f"Data: {kind}. Give --data-dir with {dataset.csv} or {dataset.original}.")
+            frame = pd.read_csv(next(file for file in self._inputs if file.name == bundled))
+            return Data(frame, bundled, f"This run used {kind}, not the data of {dataset.owner}.")
+        dates = pd.Index([str(dataset.start + row) for row in range(dataset.quarters)], name="date")
+        frame = pd.DataFrame(dataset.read(source), dates, dataset.columns)
+        frame, file = select(frame) if select else frame, self.job.folder / "paper_data.csv"
+        frame.to_csv(file)
+        self._inputs.append(file)
+        self.findings.notes.append(f"Data: those of {dataset.owner}, from {source.name}.")
+        return Data(frame, file.name, "")
+
+    def draws(self, short: int, full: int) -> int:
+        return full if self.job.full else short
+
+    def model_file(self, case: str, name: str) -> Path:
+        """Each case has its own copy of the example, so that all their results are kept."""
+        folder = self.job.folder / case
+        if not folder.is_dir():
+            folder.mkdir()
+            for file in self._inputs:
+                shutil.copyfile(file, folder / file.name)
+        return folder / name
+
+    def run(self, case: str, name: str, **macros: str | float) -> Results:
+        """Run a .mod file as a user would. Its warnings become part of the findings."""
+        model, arguments = self.model_file(case, name), [*_defined(macros), "nograph"]
+        print(f"{STEP}{case}\npartialinfo run {case}/{name}", *arguments)
+        command = [sys.executable, "-P", "-m", "partialinfo", "run", str(model), *arguments]
+        last = ""
+        with subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace"
+        ) as process:
+            for line in process.stdout or ():
+                print(line, end="")
+                last = line.strip() or last
+                if line.startswith("Warning: "):
+                    warning = f"{case}: {last.removeprefix('Warning: ')}"
+                    self.findings.warnings += [warning] * (warning not in self.findings.warnings)
+        if process.returncode:
+            raise PartialInfoError(f"{case}/{name} failed. {last.removeprefix('partialinfo: ')}")
+        return loadmat(results_file(model), simplify_cells=True, variable_names=["oo_"])["oo_"]
+
+    def load(self, case: str, name: str, **macros: str | float) -> api.Model:
+        print(f"{STEP}{case}\nLoading {case}/{name}", *_defined(macros))
+        return api.load(self.model_file(case, name), *_defined(macros))
+
+    def chart(self, title: str, name: str, draw: Callable[[Path], object]) -> None:
+        """`draw` writes the file NAME.png, which is kept and also goes into the report."""
+        file = self.job.folder / f"{name}.png"
+        draw(file)
+        self.findings.charts.append(Chart(title, base64.b64encode(file.read_bytes()).decode()))
+
+
+def _defined(macros: dict[str, str | float]) -> list[str]:
+    return [f'-D{name}="{value}"' if isinstance(value, str) else f"-D{name}={value}" for name, value in macros.items()]

@@ -1,0 +1,25 @@
+// Example 6 of Levine, Pearlman and Yang (2020). Its Case 3 is -Dshocks=13 -Dimplementable=1.
+// -Dperfect=1 lets agents see everything. -Ddraws=20000 adds two Metropolis chains. -Ddata="FILE" names the data,
+// which start in 1947Q3, so that row 71 is 1965Q1. The default file is simulated.
+@#ifndef perfect
+  @#define perfect = 0
+@#endif
+@#ifndef draws
+  @#define draws = 0
+@#endif
+@#ifndef data
+  @#define data = "smets_wouters_simulated.csv"
+@#endif
+@#include "smets_wouters.inc"
+
+options_.usePartInfo = 1;
+@#if perfect
+  options_.partialinfo.agents_observe = 'all';
+@#endif
+options_.partialinfo.tune_proposal = 1;
+estimation(datafile='@{data}', first_obs=71, nobs=160, presample=4, mh_replic=@{draws}, mh_drop=0.2,
+           mh_jscale=0.3, plot_priors=0);
+oo_.estimation_diagnostics = oo_.partialinfo;  // stoch_simul replaces that field
+
+// At the posterior mean, or without chains at the mode.
+stoch_simul(irf=20, ar=10) dy dc dinve dw labobs pinfobs robs;
