@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any, TypeAlias
 
@@ -47,7 +47,7 @@ class Group:
 
         `differs` is the reason for a known difference. Any other difference is a failure.
         """
-        tolerance = max(rounding_of(published), within)
+        tolerance = max(rounding_of(published), within if math.isfinite(within) else 0)
         agrees = abs(ours - float(published)) <= tolerance
         self._add(label, published, cell(ours), f"± {tolerance:.2g}" if tolerance else "same", agrees, differs)
 
@@ -118,7 +118,7 @@ class Findings:
             for group in content["groups"]
         ]
         tables, charts = [Table(**each) for each in content["tables"]], [Chart(**each) for each in content["charts"]]
-        return cls(**content | {"groups": groups, "tables": tables, "charts": charts})
+        return replace(cls(**content), groups=groups, tables=tables, charts=charts)
 
 
 def decimals_of(published: str) -> int:

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from partialinfo.files import replacing
@@ -55,7 +56,9 @@ def _as_table(group: Group) -> Table:
 
 def _write_csv(table: Table, path: Path) -> None:
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8-sig", newline="") as stream:
-        csv.writer(stream).writerows([_never_a_formula(value) for value in row] for row in [table.columns, *table.rows])
+        writer = csv.writer(stream)
+        writer.writerow(map(_never_a_formula, table.columns))
+        writer.writerows(map(_never_a_formula, row) for row in table.rows)
 
 
 def _never_a_formula(value: Cell) -> Cell:
@@ -73,7 +76,8 @@ def latex(table: Table) -> str:
             return text.translate(_LATEX)
         return "$" + re.sub(r"e\+?(-?)0*(\d+)", r"\\times 10^{\1\2}", text) + "$"
 
-    header, *rows = (" & ".join(map(entry, row)) + r" \\" for row in [table.columns, *table.rows])
+    cells: list[Sequence[Cell]] = [table.columns, *table.rows]
+    header, *rows = (" & ".join(map(entry, row)) + r" \\" for row in cells)
     lines = [f"% {table.title}", r"\begin{tabular}{l" + "r" * (len(table.columns) - 1) + "}", r"\toprule", header]
     lines += [r"\midrule", *rows, r"\bottomrule", r"\end{tabular}"]
     if table.note:

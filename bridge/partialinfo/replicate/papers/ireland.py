@@ -39,7 +39,7 @@ def ireland(work: Workspace) -> None:
 
     group = findings.group("The maximum of the likelihood", incomparable=data.incomparable)
     group.number("Log likelihood, full form", "2323.6", maxima["full"])
-    note = f"Besides rounding, a parameter may be {_STANDARD_ERRORS:.3f} standard errors away, as 0.0005 of likelihood allows."
+    note = f"A parameter may be {_STANDARD_ERRORS:.3f} standard errors away, which costs 0.0005 of log likelihood."
     group = findings.group("A re-estimate of Table 1", INDEPENDENT, incomparable=data.incomparable, note=note)
     group.number("Log likelihood, full form", "2323.550", maxima["full"])
     group.at_least("Log likelihood, diagonal form", "2204.22", maxima["diagonal"])

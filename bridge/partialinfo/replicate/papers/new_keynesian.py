@@ -22,7 +22,7 @@ _DIAGONALS = {"PI": "0.0012 0.9988 0.0013 0", "II": "0.0393 0.9998 0.0019 0"}
 
 
 def _from_1984(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame.loc["1984Q1":"2008Q2", list(_SERIES)].rename(columns=_SERIES)  # type: ignore[misc]
+    return frame.loc["1984Q1":"2008Q2", list(_SERIES)].rename(columns=_SERIES)
 
 
 def example4(work: Workspace) -> None:

@@ -18,7 +18,10 @@ _ABOUT_CASES = (
     "Case 1 has the original 7 shocks, and Case 2 adds an inflation target. Case 3 also has five measurement errors "
     "and the rule (G.135), in which the central bank responds to its own estimates."
 )
-_NO_PARAMETERS = "The paper does not give its parameters. Ours are the posterior mode of Smets and Wouters (2007)."
+_NO_PARAMETERS = (
+    "The paper gives neither its parameters nor the law of the inflation target. Ours are the posterior mode of "
+    "Smets and Wouters (2007), and a target with persistence 0.95."
+)
 _NO_PRIORS = (
     "The paper gives neither its priors nor its estimates, nor the law of the inflation target, and its data are of "
     "another vintage. The priors here are those of Smets and Wouters (2007), and ours for the added shocks."
