@@ -1,6 +1,6 @@
 // The baseline of Slobodyan and Wouters (2012), from the mode search to the figures.
-// The authors' data are not distributed here. The default file is simulated: name one with the seven observables,
-// 1947Q3 to 2008Q4, with -Ddatafile=\"sw2012.csv\". -Ddraws=20000 adds Metropolis chains.
+// The authors' data are not distributed here, and the default file is simulated. Set the macro variable datafile to
+// a file with the seven observables, 1947Q3 to 2008Q4. -Ddraws=20000 adds Metropolis chains.
 @#ifndef datafile
   @#define datafile = "slobodyan_wouters_simulated.csv"
 @#endif
