@@ -20,7 +20,7 @@ def deviations(results: Results) -> Vector:
 
 
 def compare_deviations(group: Group, names: Sequence[str], published: str, results: Results) -> None:
-    """The paper prints ten decimals from a numerical steady state, so seven significant digits are required."""
+    """The paper prints ten decimals, which is more than two numerical solutions need share."""
     group.note = "The criterion is one part in ten million."
     for name, theirs, ours in zip(names, published.split(), deviations(results), strict=True):
         group.number(f"Standard deviation of {name}", theirs, ours, within=1e-7 * float(theirs))

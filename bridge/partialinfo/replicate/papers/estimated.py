@@ -45,6 +45,13 @@ def compare_densities(group: Group, pair: Pair, kind: str, published: str) -> No
     """`published` has the figure under PI, that under II, and their difference."""
     labels = (f"{density_label(kind)}, {which}" for which in (*pair, "II less PI"))
     group.numbers(labels, published, [*(density(results, kind) for results in pair.values()), gain(pair, kind)])
+    if kind == "harmonic mean" and not all(results["estimation_diagnostics"]["converged"] for results in pair.values()):
+        group.note = "Our chains have not converged, so our harmonic means are provisional."
+
+
+def compare_ranking(group: Group, pair: Pair) -> None:
+    """By the Laplace densities, which do not depend on the length of the chains."""
+    group.claim("The data favour II (Laplace)", True, gain(pair, "Laplace") > 0)
 
 
 def density_line(label: str, pair: Pair, kind: str) -> str:
@@ -76,6 +83,11 @@ def tabulate_posteriors(work: Workspace, title: str, pair: Pair, draws: int) -> 
         measures = (np.mean(found["acceptance_rates"]), np.max(found["rhat"]), found["log_marginal_density_error"])
         rows.append([which, draws, np.min(found["effective_draws"]).round(), *np.round(measures, 3)])
         rows[-1].append("yes" if found["converged"] else "NO")
+        if len(modes := np.ravel(found.get("mode_log_densities", []))) > 1:
+            work.findings.notes.append(
+                f"{title}: under {which} the search found modes with log posteriors "
+                f"{', '.join(f'{mode:.2f}' for mode in modes)}. The Laplace density covers only the highest."
+            )
         if not found["converged"]:
             work.findings.summary.append(f"The {which} chains have not converged: their figures are provisional.")
     header = ["", "Draws in each of two chains", "Fewest effective draws", "Acceptance", "Largest R-hat"]

@@ -23,19 +23,19 @@ _STANDARD_ERRORS = np.sqrt(2 * 0.0005)
 
 def ireland(work: Workspace) -> None:
     data, findings = work.data("ireland_simulated.csv", "simulated data"), work.findings
-    start = work.load("full", _MODEL, data=data.file).parameters
+    model = work.load("full", _MODEL, data=data.file)
+    start = model.parameters.rename({name: f"stderr {name}" for name in model.shocks + model.observed})
     runs = {form: work.run(form, _MODEL, data=data.file, form=form) for form in _FORMS}
     maxima = {form: density(results, "mode") for form, results in runs.items()}
 
     findings.summary.append("Start: " + ", ".join(f"{name} = {value:g}" for name, value in start.items() if value))
     findings.summary[-1] += "; the other entries of D and the correlations are 0."
-    findings.notes.append(findings.summary[-1])
     for form, results in runs.items():
         findings.summary.append(
             f"{form.capitalize()} form: the log likelihood climbs from "
             f"{-results['likelihood_at_initial_parameters']:.2f} to {maxima[form]:.2f} ({maxima[form]:.6f})."
         )
-    findings.notes += findings.summary[1:]
+    findings.notes += findings.summary
 
     group = findings.group("The maximum of the likelihood", incomparable=data.incomparable)
     group.number("Log likelihood, full form", "2323.6", maxima["full"])

@@ -29,7 +29,7 @@ def example4(work: Workspace) -> None:
     kind = "public-domain US series from statsmodels' macrodata (Skipper Seabold, from FRED and the BLS)"
     data, findings = work.data("us_quarterly.csv", kind, _from_1984), work.findings
     findings.notes.append("The sample is 1984Q1 to 2008Q2, of which four quarters only start the filter.")
-    draws, incomparable = work.draws(50_000, 250_000), data.incomparable or _OTHER_MODEL
+    draws, incomparable = work.draws(100_000, 250_000), data.incomparable or _OTHER_MODEL
     four = estimated.estimate_both(work, "four", _MODEL, data=data.file, observables=4)
     three = estimated.estimate_both(work, "three", _MODEL, data=data.file, draws=draws)
 
@@ -39,7 +39,7 @@ def example4(work: Workspace) -> None:
     group = findings.group("Table 4: three observables", incomparable=incomparable)
     estimated.compare_densities(group, three, "Laplace", "-67.765791 -54.936186 12.829605")
     estimated.compare_densities(group, three, "harmonic mean", "-69.368172 -56.469285 12.898887")
-    group.claim("The data favour II", True, estimated.gain(three, "harmonic mean") > 0)
+    estimated.compare_ranking(group, three)
 
     group = findings.group("Tables 3 and 6: invertibility", incomparable=data.incomparable)
     group.claim("With four observables II equals PI", True, four["II"]["partialinfo"]["equals_perfect_information"])
@@ -56,5 +56,10 @@ def example4(work: Workspace) -> None:
         draw_responses(work, f"Figure 6: responses to {title}", three, names, shock)
     findings.summary += [
         estimated.density_line("Four observables", four, "Laplace"),
+        estimated.density_line("Three observables", three, "Laplace"),
         estimated.density_line("Three observables", three, "harmonic mean"),
     ]
+    if estimated.gain(three, "Laplace") < 0:
+        reversal = "With three observables this model and these priors favour PI, whereas the paper's favour II."
+        findings.summary.append(reversal)
+        findings.notes.append(reversal)

@@ -71,7 +71,7 @@ def slobodyan_wouters(work: Workspace) -> None:
 
 
 def _estimate(work: Workspace, file: str) -> None:
-    iterations, draws = work.draws(15, 200), work.draws(0, 250_000)
+    iterations, draws = work.draws(50, 200), work.draws(0, 250_000)
     results = work.run("baseline", _MODEL, datafile=file, iterations=iterations, draws=draws)
     line = (
         f"A search of at most {iterations} iterations from the authors' mode takes the log posterior from "

@@ -103,9 +103,10 @@ def example6(work: Workspace) -> None:
     findings.notes += [
         _ABOUT_CASES,
         "The likelihood covers 1966Q1 to 2004Q4. In Case 2 the target's variance is fixed.",
+        "Each mode comes from one search, which starts at the mode of Smets and Wouters (2007).",
     ]
     _compare_likelihoods(work, data)
-    draws, incomparable = work.draws(30_000, 250_000), data.incomparable or _NO_PRIORS
+    draws, incomparable = work.draws(80_000, 250_000), data.incomparable or _NO_PRIORS
     pairs = {
         case: estimated.estimate_both(
             work, f"case{case}", _ESTIMATION, data=data.file, draws=draws * (case == 3), **macros
@@ -126,7 +127,7 @@ def example6(work: Workspace) -> None:
     group = findings.group("Table 10: Case 3", incomparable=incomparable)
     estimated.compare_densities(group, pairs[3], "Laplace", "-910.631977 -908.170031 2.461946")
     estimated.compare_densities(group, pairs[3], "harmonic mean", "-905.469531 -904.886754 0.582777")
-    group.claim("The data favour II", True, estimated.gain(pairs[3], "harmonic mean") > 0)
+    estimated.compare_ranking(group, pairs[3])
 
     sample = data.frame[_OBSERVED].iloc[74:230]
     estimated.compare_moments(work, "Table 11", data, sample, pairs[3], _TABLE_11, _NO_PRIORS)
