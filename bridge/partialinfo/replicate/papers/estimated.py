@@ -56,7 +56,7 @@ def compare_ranking(group: Group, pair: Pair) -> None:
 
 def density_line(label: str, pair: Pair, kind: str) -> str:
     values = ", ".join(f"{which} {density(results, kind):.3f}" for which, results in pair.items())
-    return f"{label}: {density_label(kind)}: {values}"
+    return f"{label}: {density_label(kind)}: {values.replace('nan', 'not available')}"
 
 
 def by_parameter(results: Results, field: str) -> dict[str, float]:
