@@ -16,7 +16,7 @@ options_.usePartInfo = 1;
 @#if perfect
   options_.partialinfo.agents_observe = 'all';
 @#endif
-options_.partialinfo.tune_proposal = 1;
+// As in the paper, the proposal is the inverse Hessian, scaled for an acceptance rate of about a quarter.
 estimation(datafile='@{data}', first_obs=71, nobs=160, presample=4, mh_replic=@{draws}, mh_drop=0.2,
            mh_jscale=0.3, plot_priors=0);
 oo_.estimation_diagnostics = oo_.partialinfo;  // stoch_simul replaces that field
