@@ -12,6 +12,17 @@
 @#endif
 @#include "smets_wouters.inc"
 
+// With 13 shocks the posterior has several modes. -Dnoisy_start=1 starts the search where a measurement error, and
+// not spending, explains what output does apart from consumption and investment.
+@#ifndef noisy_start
+  @#define noisy_start = 0
+@#endif
+@#if noisy_start
+  estimated_params_init;
+    stderr dy, 0.5; stderr eg, 0.1; crhog, 0.55; cgy, 0.05;
+  end;
+@#endif
+
 options_.usePartInfo = 1;
 @#if perfect
   options_.partialinfo.agents_observe = 'all';

@@ -40,6 +40,12 @@ def test_verdicts(published, ours, options, verdict):
     assert group.comparisons[0].verdict == verdict
 
 
+def test_an_undecided_claim_is_not_a_no():
+    group = Group("title")
+    group.claim("label", False, None)
+    assert (group.comparisons[0].ours, group.comparisons[0].verdict) == (None, UNEXPLAINED)
+
+
 def test_agreement_on_other_data_is_no_match():
     group = Group("title", incomparable="simulated")
     group.number("label", "1.0", 1.0)

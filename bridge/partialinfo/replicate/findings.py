@@ -59,9 +59,10 @@ class Group:
     def at_least(self, label: str, published: str, ours: float) -> None:
         self._add(label, published, cell(ours), "at least", ours >= float(published), "")
 
-    def claim(self, label: str, published: bool, ours: bool, *, differs: str = "") -> None:
+    def claim(self, label: str, published: bool, ours: bool | None, *, differs: str = "") -> None:
+        """None means that ours could not be decided."""
         theirs, found = ("yes" if holds else "no" for holds in (published, ours))
-        self._add(label, theirs, found, "same", theirs == found, differs)
+        self._add(label, theirs, None if ours is None else found, "same", ours is not None and theirs == found, differs)
 
     def _add(self, label: str, published: str, ours: Cell, criterion: str, agrees: bool, differs: str) -> None:
         if self.incomparable:

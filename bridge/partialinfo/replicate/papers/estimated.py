@@ -51,7 +51,8 @@ def compare_densities(group: Group, pair: Pair, kind: str, published: str) -> No
 
 def compare_ranking(group: Group, pair: Pair) -> None:
     """By the Laplace densities, which do not depend on the length of the chains."""
-    group.claim("The data favour II (Laplace)", True, gain(pair, "Laplace") > 0)
+    difference = gain(pair, "Laplace")
+    group.claim("The data favour II (Laplace)", True, difference > 0 if np.isfinite(difference) else None)
 
 
 def density_line(label: str, pair: Pair, kind: str) -> str:

@@ -103,16 +103,15 @@ def example6(work: Workspace) -> None:
     findings.notes += [
         _ABOUT_CASES,
         "The likelihood covers 1966Q1 to 2004Q4. In Case 2 the target's variance is fixed.",
-        "Each mode comes from one search, which starts at the mode of Smets and Wouters (2007).",
+        "The searches start at the mode of Smets and Wouters (2007), and in Case 3 also at a second point.",
     ]
     _compare_likelihoods(work, data)
-    draws, incomparable = work.draws(80_000, 250_000), data.incomparable or _NO_PRIORS
+    draws, incomparable = work.draws(70_000, 250_000), data.incomparable or _NO_PRIORS
     pairs = {
-        case: estimated.estimate_both(
-            work, f"case{case}", _ESTIMATION, data=data.file, draws=draws * (case == 3), **macros
-        )
-        for case, macros in _CASES.items()
+        case: estimated.estimate_both(work, f"case{case}", _ESTIMATION, data=data.file, **_CASES[case])
+        for case in (1, 2)
     }
+    pairs[3] = _estimate_case_3(work, data, draws)
 
     note = "The criteria allow for two separate searches, each with a numerical Hessian."
     group = findings.group(
@@ -159,3 +158,28 @@ def _compare_likelihoods(work: Workspace, data: Data) -> None:
         model = work.load(f"case{case}_imperfect", _ESTIMATION, data=data.file, **_CASES[case])
         ours = (model.with_information("all").log_likelihood(), model.log_likelihood())
         group.numbers((f"Case {case}, {which}" for which in INFORMATION), published, ours, within=1e-5)
+
+
+def _estimate_case_3(work: Workspace, data: Data, draws: int) -> estimated.Pair:
+    """Search from two starts, and run the chains from the one that leads higher."""
+    macros: dict[str, str | float] = {"data": data.file, **_CASES[3]}
+    searches = [
+        estimated.estimate_both(work, f"case3_start{start + 1}", _ESTIMATION, noisy_start=start, **macros)
+        for start in (0, 1)
+    ]
+    pair, rows, kinds = {}, [], ("mode", "Laplace")
+    for which, word in INFORMATION.items():
+        found = [[estimated.density(search[which], kind) for kind in kinds] for search in searches]
+        rows += [[f"{which}, start {start}", *values] for start, values in enumerate(found, 1)]
+        best = int(found[1][0] > found[0][0])
+        pair[which] = work.run(
+            f"case3_{word}", _ESTIMATION, perfect=int(which == "PI"), noisy_start=best, draws=draws, **macros
+        )
+    caveat = (
+        "Case 3 can have several modes. The higher of two searches is used, and may not be the highest. A Laplace "
+        "density covers one mode only, so it is not a safe ranking of PI and II."
+    )
+    work.findings.table("Case 3 from two starts", ["", *map(estimated.density_label, kinds)], rows, caveat)
+    work.findings.notes.append(caveat)
+    work.findings.summary.append(caveat)
+    return pair
