@@ -13,7 +13,7 @@ from support.dynare import dynare
 INPUTS = np.array([0.3, 1.7])
 EXPRESSIONS = [
     *(f"{name}(y({1 + (name == 'acosh')}))" for name in UNARY),
-    *("-y(1)^2", "2^-y(1)", "y(2)^y(1)^3", "2^-y(1)^2", "1-y(1)-y(2)", "1/y(1)/y(2)", "y(1)*-y(2)", "--y(1)"),
+    *("-y(1)^2", "2^-y(1)", "y(2)^y(1)^3", "2^-y(1)^2", "1-y(1)-y(2)", "1/y(1)/y(2)", "y(1)*-y(2)", "-(-y(1))"),
     *("1d-3+007+.5+2.+1E2", "y(1)<y(2)", "1+y(1)>=y(2)", "y(1)==.3", "y(1)~=.3", "y(1)<=.3", "y(2)>y(1)"),
     *("max(y(1),y(2))", "min(y(1),-Inf)", "log10(y(2))", "nthroot(-y(2),3)", "getPowerDeriv(y(2),y(1),1)"),
     *("normcdf(y(1),1,y(2))", "normpdf(y(1),1,y(2))", "normcdf(-30)"),

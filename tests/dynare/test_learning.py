@@ -90,6 +90,7 @@ def test_the_example_draws_its_figures_and_lagged_copies_in_it_change_nothing(tm
     (tmp_path / "slobodyan_wouters.inc").write_text(example("slobodyan_wouters.inc"))
     # Its mode search takes minutes, so a smaller model's is tested below.
     text = example("slobodyan_wouters.mod").replace("mode_compute=4", "mode_compute=0, smoother")
+    text = text.replace("slobodyan_wouters_simulated.csv", "sw2012.csv")
     run = dynare(tmp_path, text + paper_rows(["baseline", "rational"]), "-Dcopies=1")
     check_row(run, "baseline")
     check_row(run, "rational")

@@ -61,7 +61,7 @@ class Run:
         assert self.status != 0, self.output
         for phrase in phrases:
             assert phrase in self.output, self.output[-700:]
-        assert "Traceback" not in self.output and "Unexpected" not in self.output, self.output
+        assert not any(sign in self.output for sign in ("Traceback", "Unexpected", "refuse at line")), self.output
 
 
 def octave_command(code, hooks=True):

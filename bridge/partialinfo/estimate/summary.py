@@ -1,6 +1,7 @@
 """Posterior moments, marginal density and convergence diagnostics of stored draws."""
 
 import math
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -62,8 +63,9 @@ def _diagnose(chains: Chains, first: int) -> tuple[Vector, Vector]:
         with np.errstate(divide="ignore", invalid="ignore"):
             return float(array_stats.rhat(compared)), float(array_stats.ess(draws, method="bulk"))
 
-    # Each thread holds a few copies of one parameter's draws, so there are not many.
-    with ThreadPoolExecutor(min(local_cores(), 4)) as pool:
+    # Each thread holds a few copies of one parameter's draws, so there are not many. ArviZ swaps the warning
+    # filters without a lock, and could leave them silenced.
+    with warnings.catch_warnings(), ThreadPoolExecutor(min(local_cores(), 4)) as pool:
         rhat, effective = np.array(list(pool.map(diagnose, range(len(chains.names))))).T
     return rhat, effective
 
