@@ -28,8 +28,8 @@ class Case(NamedTuple):
 
 
 def simulated(name: str, model: str, periods: int, target: float, folder: Path) -> Case:
-    (folder / "source.mod").write_text(model)
-    loaded = partialinfo.load(folder / "source.mod")
+    (folder / "simulated.mod").write_text(model)
+    loaded = partialinfo.load(folder / "simulated.mod")
     data = loaded.solve().simulate(periods + 100, seed=1)[100:]
     (folder / "sample.m").write_text("".join(f"{name} = {data[name].tolist()}';\n" for name in loaded.observed))
     command = "estimation(%sdatafile=sample, presample=4, mode_compute=0, nograph);"

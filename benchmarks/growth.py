@@ -1,6 +1,6 @@
 """How time and memory grow with the sample, the variables and the draws. Each row is a fresh process."""
 
-import resource
+import re
 import subprocess
 import sys
 import time
@@ -55,7 +55,10 @@ def run_chain(exported: Path, draws: int) -> None:
     draw_sample(
         target_of(posterior, None), plan, problem.estimated.start, np.eye(1) * 1e-4, exported.with_suffix(".nc"), str
     )
-    print((time.process_time() - start) / draws * 1e3, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+    seconds = time.process_time() - start
+    # getrusage would count the peak of the parent too.
+    peak = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
+    print(seconds / draws * 1e3, int(peak) / 1024)
 
 
 def growth_table(folder: Path) -> pd.DataFrame:

@@ -86,7 +86,7 @@ def plan_new_run(
     starts = starting_points(density, mode, proposal, settings)
     if settings.tune or settings.tune_covariance:
         walkers = walkers_of(_plan(proposal, *starts, 0), density, settings)
-        proposal = tune_proposal(
+        proposal, walkers = tune_proposal(
             workers,
             walkers,
             settings.tuning_draws,
@@ -94,4 +94,6 @@ def plan_new_run(
             settings.tune_covariance,
             report,
         )
+        # The proposal suits where tuning went, which may be far from a narrow mode.
+        starts = np.array([walker.values for walker in walkers]), np.array([walker.log_posterior for walker in walkers])
     return _plan(proposal, *starts, 0) | {"seconds": time.monotonic() - began, "given_covariance": covariance}

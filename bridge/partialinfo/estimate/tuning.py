@@ -49,8 +49,8 @@ def tune_proposal(
     target: float,
     covariance: bool,
     report: Report,
-) -> Proposal:
-    """Tune the scale, and the covariance if asked, with `draws` draws from each walker."""
+) -> tuple[Proposal, list[Walker]]:
+    """Tune the scale, and the covariance if asked, with `draws` draws from each walker. Return where they end too."""
     proposal = walkers[0].proposal
     size = len(proposal.scale)
     if draws is None:
@@ -76,7 +76,7 @@ def tune_proposal(
             f"Tuning ended with an acceptance rate of {rate:.2f}, not {target:.2f}. "
             "Allow more tuning draws, or check the mode and its Hessian."
         )
-    return proposal
+    return proposal, walkers
 
 
 def _reshaped(proposal: Proposal, recent: list[tuple[Moments, int]], target: float) -> Proposal:
