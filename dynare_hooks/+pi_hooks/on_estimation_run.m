@@ -115,7 +115,7 @@ end
 if ~options_.nodiagnostic && ~drawn.particles && (drawn.chains == 1 || ~options_.nograph)
     oo_ = pi_hooks.stock('mcmc_diagnostics', M_, options_, estim_params_, oo_);
 end
-oo_ = GetPosteriorParametersStatistics(estim_params_, M_, options_, bayestopt_, oo_, prior_dist_names);
+oo_ = posterior_table(M_, options_, oo_, estim_params_, bayestopt_);
 if ~options_.nograph
     oo_ = PlotPosteriorDistributions(estim_params_, M_, options_, bayestopt_, oo_);
 end
@@ -132,6 +132,13 @@ if options.bayesian_irf || options.moments_varendo || options.smoother || option
     options.nograph = options.nograph || options.no_graph.posterior;
     pi_hooks.show(reply.figures, M_, options);
 end
+end
+
+function oo_ = posterior_table(M_, options_, oo_, estim_params_, bayestopt_)
+stand_ins = fullfile(fileparts(fileparts(mfilename('fullpath'))), 'while_reporting');
+addpath(stand_ins);
+guard = onCleanup(@() rmpath(stand_ins));
+oo_ = GetPosteriorParametersStatistics(estim_params_, M_, options_, bayestopt_, oo_, prior_dist_names);
 end
 
 function [value, info, exit_flag] = minus_density(values, run)

@@ -277,3 +277,17 @@ def test_failures_name_their_cause(tmp_path, case):
     keynesian_data(tmp_path)
     text, *phrases = FAILURES[case]
     dynare(tmp_path, text).fails_with(*phrases)
+
+
+@pytest.mark.parametrize("draws", [12, 1500])
+def test_the_posterior_table_is_what_stock_dynare_makes_of_the_same_draws(tmp_path, draws):
+    keynesian_data(tmp_path)
+    text = f"""{KEYNESIAN} varobs x p; {PRIORS}
+    estimation(partial_information, datafile='sample.csv', nograph, mh_jscale=1, mh_replic={draws});
+    assert(isempty(strfind(which('posterior_moments'), 'while_reporting')));
+    options_.mh_nblck = 2;
+    oo_.saved = GetPosteriorParametersStatistics(estim_params_, M_, options_, bayestopt_, oo_, prior_dist_names);
+    """
+    oo = dynare(tmp_path, text).oo
+    fields = [f"posterior_{name}" for name in ("mean", "median", "variance", "hpdinf", "hpdsup", "deciles", "density")]
+    assert_same(oo, {name: oo["saved"][name] for name in fields}, 1e-10)

@@ -29,6 +29,7 @@ def write_dynare_chains(chains: Chains, folder: Path, model: str, most_bytes: fl
             for file in range(files):
                 values, density = chains.read(chain, file * per_file, min(chains.draws, (file + 1) * per_file))
                 save(f"{model}_mh{file + 1}_blck{chain + 1}.mat", {"x2": values, "logpo2": density})
+                del values  # up to 100 MB
         first, last = (
             [chains.read(chain, row, row + 1) for chain in range(chains.chains)] for row in (0, chains.draws - 1)
         )

@@ -84,6 +84,11 @@ class Commands:
     def sample(self, request: Tree) -> Tree:
         return self._estimation.sample()
 
+    def marginal(self, request: Tree) -> Tree:
+        from partialinfo.dynare.marginals import marginal_of
+
+        return marginal_of(request["draws"].ravel(), request["coverage"].item())
+
     def posterior_statistics(self, request: Tree) -> Tree:
         return self._estimation.posterior_statistics(request["listed"])
 
