@@ -23,7 +23,7 @@ lint: setup
 	$(BIN)/lint-imports
 
 test: lint
-	$(BIN)/pytest --quiet --numprocesses=auto --maxprocesses=4
+	$(BIN)/pytest --quiet --numprocesses=auto --maxprocesses=4 --dist=worksteal
 
 bench: setup
 	$(BIN)/python benchmarks/likelihood.py
@@ -33,11 +33,11 @@ test-oldest: system
 	$(PYTHON) -m venv build/oldest
 	sed -nE 's/^ +"([a-z0-9-]+)(\[.*\])?>=([0-9.]+)",$$/\1==\3/p' pyproject.toml > build/oldest/versions.txt
 	build/oldest/bin/pip install --quiet --constraint build/oldest/versions.txt --editable ".[dev]"
-	build/oldest/bin/pytest --quiet --numprocesses=auto --maxprocesses=4 $(TESTS)
+	build/oldest/bin/pytest --quiet --numprocesses=auto --maxprocesses=4 --dist=worksteal $(TESTS)
 
 test-dynare6:
 	scripts/in_debian.sh trixie make pytest-bridge
 
 .PHONY: pytest-bridge
 pytest-bridge: setup
-	$(BIN)/pytest --quiet --numprocesses=auto --maxprocesses=4 tests/dynare
+	$(BIN)/pytest --quiet --numprocesses=auto --maxprocesses=4 --dist=worksteal tests/dynare

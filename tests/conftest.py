@@ -1,5 +1,10 @@
+import signal
+
 import pytest
 from threadpoolctl import threadpool_limits
+
+# A suite started in the background inherits an ignored Ctrl-C, and would pass that on to what it tests.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session", autouse=True)
