@@ -23,10 +23,9 @@ oo_.saved.moved = partialinfo_likelihood(with_priors, mode);
 oo_.saved.prior = priordens(oo_.posterior.optimization.mode, ...
     bayestopt_.pshape, bayestopt_.p6, bayestopt_.p7, bayestopt_.p3, bayestopt_.p4);
 oo_.saved.estimate = partialinfo_estimate(with_priors, 'draws', 0);
-[~, first] = system(sprintf('pgrep -P %d -f "partialinfo ser[v]e"', getpid()));
+first = pi_hooks.channel('start');  % each process has a folder of its own
 for i = 1:20, partialinfo_likelihood(model, struct('tau', 1.5 + i/100)); end
-[~, last] = system(sprintf('pgrep -P %d -f "partialinfo ser[v]e"', getpid()));
-oo_.saved.one_process = numel(str2num(first)) == 1 && strcmp(first, last);
+oo_.saved.one_process = strcmp(first, pi_hooks.channel('start'));
 pi_hooks.channel('stop');
 oo_.saved.after_restart = partialinfo_likelihood(model);
 end;

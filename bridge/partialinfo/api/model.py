@@ -81,7 +81,7 @@ class Model:
         """Let agents observe these variables. "all" is perfect information."""
         changes: dict[str, Any] = {"agents_observe": None, "agents_know": ()}
         if agents_observe != "all":
-            self._refuse_learning("with_information", "Agents who learn see every variable.")
+            self._refuse_learning("with_information", "Learning cannot be combined with partial information.")
             changes = {
                 "agents_observe": (agents_observe,) if isinstance(agents_observe, str) else tuple(agents_observe)
             }
