@@ -23,6 +23,7 @@ def serve(folder: Path) -> None:
     sys.stdout = channel
     commands, scripts = Commands(channel), None
     try:
+        channel.listen()
         while True:
             request = channel.receive()
             if request["job"].startswith("script_") and scripts is None:

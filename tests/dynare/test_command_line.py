@@ -152,3 +152,10 @@ def test_the_compiled_jacobian_is_checked_against_dynare_s(folder):
 def test_the_manual_shows_the_table_of_options():
     manual = (ROOT / "docs" / "options.md").read_text()
     assert all(table in manual for table in manual_tables()), "Run scripts/update_options.py"
+
+
+@pytest.mark.parametrize("lines", [b"", b"stop\n"])
+def test_a_worker_whose_octave_has_already_gone_leaves_quietly(tmp_path, lines):
+    (messages := tmp_path / "messages").mkdir()
+    done = subprocess.run([*COMMAND, "serve", messages], input=lines, capture_output=True, timeout=120)
+    assert (done.returncode, done.stderr, messages.exists()) == (0, b"", False)

@@ -1,5 +1,6 @@
 """Short sampler runs shared by the tests. As a module, it is the process that they kill or starve."""
 
+import contextlib
 import os
 import resource
 import signal
@@ -30,15 +31,17 @@ class Tripwire(Regression):
 
 
 class Fatal(Tripwire):
-    """Kills the worker process `victim` in the middle of a task."""
+    """Kills one worker process in the middle of a task: the first to get far, since Dask may leave any idle."""
 
-    def __init__(self, victim):
+    def __init__(self, marker):
         super().__init__()
-        self.victim = victim
+        self.marker, self.parent = marker, os.getpid()
 
     def fit(self, values):
-        if os.getpid() == self.victim and self.calls == 3000:
-            os.kill(self.victim, signal.SIGKILL)
+        if os.getpid() != self.parent and self.calls == 3000:
+            with contextlib.suppress(FileExistsError):
+                self.marker.symlink_to(str(os.getpid()))
+                os.kill(os.getpid(), signal.SIGKILL)
         return super().fit(values)
 
 

@@ -64,15 +64,16 @@ def test_a_cluster_gives_the_local_draws_even_if_a_worker_is_killed(tmp_path):
     with (
         scheduler() as cluster,
         worker_process(address := cluster.scheduler_address, tmp_path / "first") as first,
-        worker_process(address, tmp_path / "second"),
+        worker_process(address, tmp_path / "second") as second,
     ):
         cluster.wait_for_workers(2, timeout=90)
         assert_same_run(metropolis(tmp_path / "whole.nc", scheduler=address), local)
         np.testing.assert_array_equal(searched(address), searched(None))
         settings = {"particles": 300, "max_moves": 12}
         assert_same_run(smc(tmp_path / "a.nc", scheduler=address, **settings), smc(tmp_path / "b.nc", **settings))
-        assert_same_run(metropolis(tmp_path / "hurt.nc", Fatal(first.pid), scheduler=address), local)
-        assert first.wait(timeout=30) == -signal.SIGKILL
+        assert_same_run(metropolis(tmp_path / "hurt.nc", Fatal(tmp_path / "victim"), scheduler=address), local)
+        victim = {first.pid: first, second.pid: second}[int((tmp_path / "victim").readlink().name)]
+        assert victim.wait(timeout=30) == -signal.SIGKILL
 
 
 def test_an_unreachable_scheduler_is_a_clear_error():

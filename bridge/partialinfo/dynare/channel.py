@@ -5,11 +5,12 @@ and lines of text for Octave to show.
 """
 
 import _thread
+import contextlib
 import io
 import os
 import queue
 import shutil
-import sys
+import signal
 import threading
 from pathlib import Path
 from typing import Any
@@ -24,20 +25,24 @@ class Channel(io.TextIOBase):
     """Also stands in for standard output, so that whatever is printed appears in Octave."""
 
     def __init__(self, folder: Path) -> None:
-        self._folder, self._arrived, self._partial = folder, queue.SimpleQueue[None](), ""
+        self._folder, self._arrived, self._partial = folder, queue.SimpleQueue[bool](), ""
         self._lines = os.fdopen(os.dup(1), "w", encoding="utf-8", errors="replace")
         os.dup2(2, 1)  # a library that writes to the descriptor must not garble the protocol
-        threading.Thread(target=self._listen, daemon=True).start()
 
-    def _listen(self) -> None:
-        """When Octave says so or dies, stop whatever is running."""
+    def listen(self) -> None:
+        """From now on, a KeyboardInterrupt may come at any moment: Octave has said stop, or has died."""
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
+        threading.Thread(target=self._watch_input, daemon=True).start()
+
+    def _watch_input(self) -> None:
         with os.fdopen(os.dup(0), "rb", buffering=0) as lines:
             for line in lines:
                 if line.strip() != b"message":
                     break
-                self._arrived.put(None)
+                self._arrived.put(True)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # a library that is interrupted may print a traceback
         _thread.interrupt_main()
-        self._arrived.put(None)
+        self._arrived.put(False)
         threading.Event().wait(_GRACE_SECONDS)
         self.leave()
 
@@ -46,7 +51,8 @@ class Channel(io.TextIOBase):
         os._exit(0)
 
     def receive(self) -> Any:
-        self._arrived.get()
+        if not self._arrived.get():
+            raise KeyboardInterrupt
         return read_message(self._folder / "request.h5")
 
     def send(self, kind: str, content: Any) -> None:
@@ -69,8 +75,6 @@ class Channel(io.TextIOBase):
         return len(text)
 
     def _signal(self, line: str) -> None:
-        try:
+        with contextlib.suppress(BrokenPipeError):  # Octave is gone, which _watch_input deals with
             self._lines.write(line + "\n")
             self._lines.flush()
-        except BrokenPipeError:
-            sys.exit(0)
