@@ -1,11 +1,16 @@
 """A copy of the chains in Dynare's own files, which its tables and trace plots read."""
 
 import math
+import struct
+from collections.abc import Iterable
 from contextlib import ExitStack
+from itertools import islice
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
+from partialinfo.arrays import Vector
 from partialinfo.estimate.chains import Chains
 from partialinfo.files import replacing
 
@@ -20,16 +25,17 @@ def write_dynare_chains(chains: Chains, folder: Path, model: str, most_bytes: fl
     written = set()
     with ExitStack() as pending:
 
-        def save(name: str, content: dict) -> None:
+        def create(name: str) -> BinaryIO:
             written.add(name)
-            with pending.enter_context(replacing(folder / name)).open("wb") as stream:
-                savemat(stream, content, oned_as="column", long_field_names=True)
+            return pending.enter_context(replacing(folder / name)).open("wb")
 
         for chain in range(chains.chains):
             for file in range(files):
-                values, density = chains.read(chain, file * per_file, min(chains.draws, (file + 1) * per_file))
-                save(f"{model}_mh{file + 1}_blck{chain + 1}.mat", {"x2": values, "logpo2": density})
-                del values  # up to 100 MB
+                start, stop = file * per_file, min(chains.draws, (file + 1) * per_file)
+                columns = chains.columns(chain, start, stop)
+                with create(f"{model}_mh{file + 1}_blck{chain + 1}.mat") as stream:
+                    _write_matrix(stream, "x2", (stop - start, len(chains.names)), islice(columns, len(chains.names)))
+                    _write_matrix(stream, "logpo2", (stop - start, 1), columns)
         first, last = (
             [chains.read(chain, row, row + 1) for chain in range(chains.chains)] for row in (0, chains.draws - 1)
         )
@@ -53,7 +59,15 @@ def write_dynare_chains(chains: Chains, folder: Path, model: str, most_bytes: fl
             },
             "partialinfo": 1.0,
         }
-        save(f"{model}_mh_history_0.mat", {"record": record, "version": 2.0})
+        with create(f"{model}_mh_history_0.mat") as stream:
+            savemat(stream, {"record": record, "version": 2.0}, oned_as="column", long_field_names=True)
     for stale in [*folder.glob(f"{model}_mh*_blck*.mat"), *folder.glob(f"{model}_mh_history_*.mat")]:
         if stale.name not in written:
             stale.unlink()
+
+
+def _write_matrix(stream: BinaryIO, name: str, shape: tuple[int, int], columns: Iterable[Vector]) -> None:
+    """In MAT-file level 4, a column at a time. SciPy's writer would hold two copies of up to 100 MB."""
+    stream.write(struct.pack("<5i", 0, *shape, 0, len(name) + 1) + name.encode() + b"\0")
+    for column in columns:
+        stream.write(column.astype("<f8").tobytes())

@@ -56,9 +56,15 @@ class Chains(Run):
 
     def read(self, chain: int, start: int = 0, stop: int | None = None) -> tuple[Matrix, Vector]:
         """Return the values (draws, parameters) and the log posterior of draws start..stop-1."""
+        *values, log_posterior = self.columns(chain, start, stop)
+        return np.array(values).T, log_posterior
+
+    def columns(self, chain: int, start: int, stop: int | None) -> Iterator[Vector]:
+        """`read`, one parameter at a time and the log posterior last."""
         with self._open() as file:
-            columns = [file["posterior"][name][chain, start:stop] for name in variable_names(self.names)]
-            return np.array(columns).T, file["sample_stats/lp"][chain, start:stop]
+            for name in variable_names(self.names):
+                yield file["posterior"][name][chain, start:stop]
+            yield file["sample_stats/lp"][chain, start:stop]
 
     def column(self, parameter: int | str, start: int = 0) -> Matrix:
         """Return (chains, draws) of one parameter, given by name or position."""
