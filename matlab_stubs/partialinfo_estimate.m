@@ -11,7 +11,8 @@ function result = partialinfo_estimate(model, varargin)
 %     'store'      a netCDF file that keeps the draws
 %
 %   The result has names, mode, standard_error, log_posterior and log_marginal_density, and after
-%   sampling also mean, sd, hpd_low, hpd_high (a 90% interval), rhat and effective_draws.
+%   sampling also mean, sd, hpd_low, hpd_high (a 90% interval), rhat, effective_draws and
+%   log_marginal_density_error.
 %
 %   See also PARTIALINFO_LOAD, PARTIALINFO_LIKELIHOOD.
 result = pi_hooks.script_call('estimate', model, struct('settings', pi_hooks.named_values(varargin)));

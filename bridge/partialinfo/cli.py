@@ -130,7 +130,8 @@ def estimate(
     _print(result.table)
     print(f"\nLog posterior (or likelihood) at the mode: {result.log_posterior:.6f}")
     for method, value in result.log_marginal_density.items():
-        print(f"Log data density ({method}): {value:.6f}")
+        error = "" if method == "laplace" else f", with standard error {result.log_marginal_density_error:.4f}"
+        print(f"Log data density ({method}): {value:.6f}{error}")
     for cause, count in result.rejections.items():
         print(f"Draws rejected for {cause}: {count}")
     print(f"Wrote {out}")

@@ -84,6 +84,7 @@ class Scripts:
             **{name: column.to_numpy() for name, column in found.table.items()},
             "log_posterior": found.log_posterior,
             "log_marginal_density": found.log_marginal_density,
+            "log_marginal_density_error": found.log_marginal_density_error,
         }
 
     def script_rank_observables(self, request: Tree) -> Tree:

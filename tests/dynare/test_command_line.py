@@ -127,6 +127,9 @@ def test_an_exported_model_needs_no_octave(folder, monkeypatch):
     assert command_line(folder, "estimate", "model.h5").status == 0
     found = partialinfo.Estimate.open(folder / "model_estimate.json")
     assert found.table["mean"]["kappa"] == pytest.approx(through_dynare["posterior_mean"]["parameters"]["kappa"])
+    assert found.log_marginal_density_error == pytest.approx(
+        through_dynare["partialinfo"]["log_marginal_density_error"]
+    )
     assert command_line(folder, "estimate", "model.h5", "--agents-observe", "all", "--out", "perfect").status == 0
     assert "harmonic_mean" in command_line(folder, "compare", "perfect.json", "model_estimate.json").output
     solved = command_line(folder, "solve", "model.h5", "--set", "rho_z=0.5", "--out", "responses.csv")

@@ -40,6 +40,8 @@ class Estimate:
     basis: dict[str, str]
     """Summaries of the data and of the filter's start, which estimates must share to be compared."""
     bayesian: bool
+    log_marginal_density_error: float = np.nan
+    """The standard error of the density from the draws; NaN without draws."""
 
     @property
     def mode(self) -> pd.Series:
@@ -67,10 +69,11 @@ class Estimate:
             return cls(
                 pd.DataFrame.from_dict(content["table"], orient="index", dtype=float),
                 float(content["log_posterior"]),
-                {name: float(np.nan if x is None else x) for name, x in content["log_marginal_density"].items()},
+                {name: _with_nan(x) for name, x in content["log_marginal_density"].items()},
                 dict(content["rejections"]),
                 dict(content["basis"]),
                 bool(content["bayesian"]),
+                _with_nan(content.get("log_marginal_density_error")),
             )
         except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
             raise PartialInfoError(f"{path} is missing, or is not an estimate saved by partialinfo.") from None
@@ -80,6 +83,10 @@ def _with_nulls(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _with_nulls(item) for key, item in value.items()}
     return None if isinstance(value, float) and not np.isfinite(value) else value
+
+
+def _with_nan(value: Any) -> float:
+    return float(np.nan if value is None else value)
 
 
 def basis_of(data: Matrix, presample: int, lik_init: int) -> dict[str, str]:
@@ -102,7 +109,7 @@ def run_estimation(
         fit.values,
         fit.curvature.standard_errors if fit.curvature else np.nan,
     )
-    log_posterior = fit.log_density
+    log_posterior, error = fit.log_density, np.nan
     if fit.curvature and target.spread is not None:
         densities["laplace"] = fit.curvature.laplace
     if covariance is None and fit.curvature:
@@ -118,7 +125,7 @@ def run_estimation(
         table["hpd_low"], table["hpd_high"] = ([float(each[end]) for each in spreads] for end in ("HPDinf", "HPDsup"))
         table["rhat"], table["effective_draws"] = summary.rhat, summary.effective_draws
         densities["smc" if isinstance(plan.sampler, SmcSettings) else "harmonic_mean"] = summary.log_marginal_density
-        rejections = chains.rejections
+        rejections, error = chains.rejections, summary.log_marginal_density_error
         if not (plan.optimisers or fit.curvature):
             table["mode"], log_posterior = summary.best_values, summary.best_log_posterior
     likelihood = target.density.likelihood
@@ -127,4 +134,4 @@ def run_estimation(
         likelihood.data.presample + isinstance(likelihood, AndersonLikelihood),
         likelihood.lik_init,
     )
-    return Estimate(table, log_posterior, densities, rejections, basis, target.spread is not None)
+    return Estimate(table, log_posterior, densities, rejections, basis, target.spread is not None, error)
