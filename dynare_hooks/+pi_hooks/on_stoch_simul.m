@@ -33,7 +33,7 @@ oo_.partialinfo.warnings = reply.warnings;
 
 shown = options_;
 shown.order = 1;
-if options_.order > 1 && ~options_.linear && ~options_.noprint
+if options_.order > 1 && ~options_.linear
     pi_hooks.note('Under partial information the model is solved at order=1.');
 end
 pi_hooks.show(reply.display, M_, shown);

@@ -14,7 +14,11 @@ text(text > 127) = ' ';
 text = regexprep(text, {'/\*.*?\*/', '(//|%)[^\n]*'}, ' ');
 commands = regexpi(text, '\<stoch_simul\>[^;]*;', 'match');
 ours = ~cellfun('isempty', regexpi(commands, 'partial_information', 'once'));
-if any(ours)
+[before, whole] = pi_hooks.driver_text(M_);
+calls = @(code) numel(strfind(code, '= stoch_simul(M_'));
+if calls(whole) == numel(commands) && calls(before) < numel(commands) % no macro has added or removed one
+    commands = commands(calls(before) + 1);
+elseif any(ours)
     commands = commands(ours);
 end
 names_order = ~cellfun('isempty', regexpi(commands, '\<order\s*=', 'once'));

@@ -144,6 +144,8 @@ FAILURES = {
     "hidden explosion": (EXPLOSIVE + "varobs y;" + SIMULATE, "no equilibrium", "debt"),
     "loglinear": (KEYNESIAN + "stoch_simul(partial_information, loglinear);", "positive steady state", "x, r, u, z"),
     "order": (GROWTH + "stoch_simul(partial_information, order=2);", "order"),
+    "order in one command": (GROWTH + "stoch_simul(partial_information, irf=0);"
+                             "stoch_simul(partial_information, order=2, noprint);", "option order"),
     "refused option": (GROWTH + "stoch_simul(partial_information, spectral_density);", "spectral_density"),
     "misspelt option": (GROWTH + "options_.partialinfo.agent_observes = {'y'};\n" + SIMULATE, "mean 'agents_observe'"),
     "misspelt variable": (GROWTH + "options_.partialinfo.agents_observe = {'Y'};\n" + SIMULATE, "'Y'", "mean 'y'"),
