@@ -9,6 +9,8 @@ import pytest
 from scipy import stats
 
 import partialinfo
+from partialinfo.dynare.export import read_export
+from partialinfo.dynare.problem import Problem
 from partialinfo.linalg.compiling import cache_folder
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -101,3 +103,10 @@ def test_solving_compiles_nothing_and_compiled_code_is_kept_outside_the_package(
     assert not list(tmp_path.rglob("*"))
     partialinfo.load(SAMPLES / "model_v1.h5").log_likelihood()
     assert list(cache_folder().rglob("*.nbc")) and not list(Path(partialinfo.__file__).parent.rglob("*.nbc"))
+
+
+def test_a_model_keeps_its_fingerprint_so_that_stored_chains_can_be_extended():
+    problem = Problem(read_export(SAMPLES / "model_v1.h5"))
+    posterior = problem.posterior()
+    released = "60e31aaea08efd510f0be62c905c6585e17300940e4d08b2339555d155c4e6c2"
+    assert posterior.fingerprint(problem.identity(posterior.likelihood.family)) == released

@@ -1,9 +1,12 @@
 import os
+import re
+import shutil
 import signal
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from estimate.runs import Tripwire, assert_same_run, interrupt, metropolis, smc
@@ -118,3 +121,13 @@ def test_a_second_run_on_one_store_is_refused_and_harms_nothing(tmp_path, unbrok
     chains = metropolis(store, Tripwire(15_000, lambda: rivals.append(child("smc", store, "none", 0))))
     assert "Another run is using" in rivals[0].stderr
     assert_same_run(chains, unbroken["metropolis"][0])
+
+
+@pytest.mark.filterwarnings("ignore::partialinfo.errors.PartialInfoWarning")  # so few particles are imprecise
+@pytest.mark.parametrize(("sampler", "settings"), [("metropolis", {"draws": 1200}), ("smc", {"particles": 100})])
+def test_interrupted_runs_of_format_version_1_resume(tmp_path, sampler, settings):
+    shutil.copytree(Path(__file__).parent / "samples" / f"{sampler}_v1.nc.work", tmp_path / "a.nc.work")
+    lines = []
+    resumed = SAMPLERS[sampler](tmp_path / "a.nc", report=lines.append, recover=True, **settings)
+    assert re.match(r"Resuming the interrupted run after (stage )?[1-9]", lines[0])
+    np.testing.assert_allclose(resumed.read(0)[0], SAMPLERS[sampler](tmp_path / "b.nc", **settings).read(0)[0], 1e-7)

@@ -60,8 +60,6 @@ class Checkpoint:
             f"The checkpoint in {self.folder} was written by a newer partialinfo. Upgrade partialinfo, "
             "or delete that folder to start afresh.",
         )
-        if header["version"] < CHECKPOINT_VERSION:
-            return "an older partialinfo wrote it"
         if header["fingerprint"] != self._header["fingerprint"]:
             return "the model, data or priors have changed"
         then, now = header["settings"], self._header["settings"]
