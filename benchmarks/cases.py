@@ -7,10 +7,10 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-import learning
 import partialinfo
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
+COMMAND = "estimation(%sdatafile=sample, presample=4, mode_compute=0, nograph);"
 
 
 class Case(NamedTuple):
@@ -27,13 +27,23 @@ class Case(NamedTuple):
         return folder / "ours.h5"
 
 
-def simulated(name: str, model: str, periods: int, target: float, folder: Path) -> Case:
+def write_sample(model: str, periods: int, folder: Path, *, perfect: bool = False) -> None:
     (folder / "simulated.mod").write_text(model)
     loaded = partialinfo.load(folder / "simulated.mod")
-    data = loaded.solve().simulate(periods + 100, seed=1)[100:]
+    data = (loaded.with_information("all") if perfect else loaded).solve().simulate(periods + 100, seed=1)[100:]
     (folder / "sample.m").write_text("".join(f"{name} = {data[name].tolist()}';\n" for name in loaded.observed))
-    command = "estimation(%sdatafile=sample, presample=4, mode_compute=0, nograph);"
-    return Case(name, model + command % "", model + command % "partial_information, ", target)
+
+
+def imperfect(name: str, model: str, periods: int, target: float, folder: Path) -> Case:
+    write_sample(model, periods, folder)
+    return Case(name, model + COMMAND % "", model + COMMAND % "partial_information, ", target)
+
+
+def learning(folder: Path) -> Case:
+    model = (EXAMPLES / "slobodyan_wouters" / "slobodyan_wouters.inc").read_text()
+    write_sample(model, 176, folder, perfect=True)
+    ours = model + "options_.learning.rho = 'ro';\n" + COMMAND % "lik_init=2, kalman_algo=603, "
+    return Case("Slobodyan-Wouters, AR(2) learning", model + COMMAND % "lik_init=2, ", ours, 2)
 
 
 def cases() -> list[Callable[[Path], Case]]:
@@ -41,9 +51,9 @@ def cases() -> list[Callable[[Path], Case]]:
     small = (EXAMPLES / "new_keynesian" / "new_keynesian.inc").read_text()
     return [
         *(
-            partial(simulated, f"Smets-Wouters, {count} shocks", f"@#define shocks = {count}\n{large}", 160, target)
+            partial(imperfect, f"Smets-Wouters, {count} shocks", f"@#define shocks = {count}\n{large}", 160, target)
             for count, target in ((7, 50), (8, 30), (13, 30))
         ),
-        partial(simulated, "New Keynesian", small, 98, 50),
-        lambda folder: Case(*learning.case(folder), 2),
+        partial(imperfect, "New Keynesian", small, 98, 50),
+        learning,
     ]

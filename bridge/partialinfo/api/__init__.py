@@ -11,21 +11,3 @@ from partialinfo.api.regions import invertibility_map
 from partialinfo.api.solution import Solution
 from partialinfo.model.klein import klein_form
 from partialinfo.model.priors import prior
-
-__all__ = [
-    "Estimate",
-    "LearningPaths",
-    "Model",
-    "Solution",
-    "compare",
-    "export_aces",
-    "from_function",
-    "from_matrices",
-    "invertibility_map",
-    "klein_form",
-    "learning_paths",
-    "load",
-    "prior",
-    "rank_observables",
-    "with_learning",
-]

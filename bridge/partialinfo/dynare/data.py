@@ -37,13 +37,8 @@ def read_sample(description: Description, octave_data: OctaveData | None) -> dic
             raise PartialInfoError(f"{file} is an Octave script. Save the data as .csv or .mat to read them here.")
         variables = octave_data("script", str(path)) if path else octave_data("series", series)
         table = table_from_variables(variables, names, path.name if path else series)
-    elif path.suffix.lower() not in (
-        ".xls",
-        ".xlsx",
-        ".xlsm",
-        ".ods",
-    ):  # an earlier command may have set a sheet
-        table = read_table(path, names)
+    elif path.suffix.lower() not in (".xls", ".xlsx", ".xlsm", ".ods"):
+        table = read_table(path, names)  # an earlier command may have set a sheet
     else:
         sheet = settings.raw("xls_sheet")
         sheet = sheet if isinstance(sheet, str) else settings.count("xls_sheet", 1, 1)

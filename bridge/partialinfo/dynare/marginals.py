@@ -3,7 +3,7 @@
 import numpy as np
 
 from partialinfo.arrays import Array, Matrix, Vector
-from partialinfo.estimate.spread import spread_of
+from partialinfo.estimate.spread import shortest_interval, spread_of
 
 GRID = 512
 
@@ -14,8 +14,7 @@ def marginal_of(draws: Vector, coverage: float) -> dict[str, Array]:
     fields["interval"] = np.full(2, np.nan)
     if outside > 2:
         # Dynare's search for the shortest interval never reaches the largest draw.
-        shortest = spread_of(np.sort(draws)[:-1], (count - outside) / (count - 1))
-        fields["interval"] = np.array([shortest["HPDinf"], shortest["HPDsup"]])
+        fields["interval"] = np.array(shortest_interval(np.sort(draws)[:-1], max(1, count - outside)))
     if count < 10:
         fields["deciles"] = np.full(9, np.nan)
     fields["density"] = _kernel_density(draws) if fields["Var"] > 1e-12 else np.full((GRID, 2), np.nan)
