@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import partialinfo
 from estimate.runs import Fatal, Tripwire, assert_same_run, metropolis, smc
 from estimate.targets import quiet, unbounded
 from partialinfo.errors import PartialInfoError
@@ -103,3 +104,13 @@ def test_a_missing_extra_is_a_clear_error(monkeypatch):
         open_workers(Tripwire(), 1, "unused"),
     ):
         pass
+
+
+def test_a_compiled_model_gives_the_local_estimate_on_a_cluster(tmp_path):
+    model = partialinfo.load(Path(__file__).parents[1] / "api" / "samples" / "model_v1.h5")
+    settings = {"draws": 3000, "starts": 2, "report": None}
+    local = model.estimate(**settings)
+    with scheduler() as cluster, worker_process(cluster.scheduler_address, tmp_path / "worker"):
+        cluster.wait_for_workers(1, timeout=90)
+        remote = model.estimate(**settings, scheduler=cluster.scheduler_address)
+    np.testing.assert_array_equal(remote.table, local.table)
