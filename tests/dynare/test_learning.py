@@ -8,6 +8,7 @@ from scipy.io import savemat
 
 import partialinfo
 from partialinfo.api.learning import learning_paths, with_learning
+from partialinfo.estimate.chains import open_chains
 from support.dynare import assert_same, copy_paper_data, dynare, example, stock, write_csv
 
 FIVE = "'forecasting_models', {{'AR(1)', 'AR(2)+pinf+r', 'AR(2)', 'AR(2)+pinf', 'AR(2)+pinf+r+y'}}"
@@ -193,6 +194,23 @@ def test_an_estimated_gain_goes_from_the_mode_to_the_chains_and_to_python(folder
     assert pickle.loads(pickle.dumps(model._likelihood(tuple(values), point)))(point)[0] == pytest.approx(expected)
 
 
+def test_the_smoother_over_draws_is_the_mean_of_each_draws_smoother(folder):
+    text = "options_.learning.gain = 'g';\nestimation(datafile='data.csv', kalman_algo=203, mh_replic=20, "
+    oo = dynare(folder, SMALL + text + "sub_draws=20, mh_jscale=1, smoother, nodiagnostic, nograph) d pi_obs;").oo
+    chains, model = open_chains(folder / "model/metropolis/model_chains.nc"), partialinfo.load(folder / "model.mod")
+    draws = np.vstack([chains.read(chain, 10)[0] for chain in range(2)])
+    paths = [learning_paths(model, dict(zip(chains.names, draw, strict=True))) for draw in draws]
+    for field, table, name in [
+        ("SmoothedVariables", "smoothed", "d"),
+        ("FilteredVariables", "filtered", "pi_obs"),
+        ("SmoothedShocks", "shocks", "e_pi"),
+    ]:
+        expected = np.array([getattr(each, table)[name] for each in paths])
+        np.testing.assert_allclose(oo[field]["Mean"][name], expected.mean(axis=0), atol=1e-9)
+        np.testing.assert_allclose(oo[field]["Var"][name], expected.var(axis=0, ddof=1), atol=1e-9)
+    assert oo["SmoothedVariables"]["Var"]["d"].min() > 1e-8 and oo["TT"].shape == (5, 5, 40)
+
+
 REFUSALS = {
     "Did you mean 'gain'": ("options_.learning = struct('gian', 0.1);", "kalman_algo=103"),
     "Did you mean 'kappa'": ("options_.learning = struct('gain', 'kapa');", "kalman_algo=103"),
@@ -204,8 +222,7 @@ REFUSALS = {
         "options_.learning = [];",
         "kalman_algo=603, partial_information",
     ),
-    "smoother is not supported": ("options_.partial_information = 0;", "smoother, mh_replic=100"),
-    "bayesian_irf is not supported": ("", "bayesian_irf"),
+    "bayesian_irf is not supported": ("options_.partial_information = 0;", "bayesian_irf"),
     "forecast is not supported": ("", "forecast=4"),
 }
 

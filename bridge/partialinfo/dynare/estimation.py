@@ -183,7 +183,8 @@ class Estimation:
         quarter = (self.chains.draws - self.summary.first_draw + 3) // 4
         count = settings.count("sub_draws", min(settings.count("posterior_max_subsample_draws", 1200), quarter))
         draws = thin(self.chains, self.plan.drop, count, self.plan.seed) if count else np.zeros((0, 0))
-        return posterior_fields(self.problem, self._usual_likelihood(), draws, listed, self.report)
+        likelihood = self.posterior.likelihood if self.learns else self._usual_likelihood()
+        return posterior_fields(self.problem, likelihood, draws, listed, self.report)
 
     def _usual_likelihood(self) -> Likelihood:
         """The one that solves the model with the agents' steady filter, whichever was estimated."""

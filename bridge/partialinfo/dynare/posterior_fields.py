@@ -10,6 +10,7 @@ import numpy as np
 
 from partialinfo.analysis.paths import trace
 from partialinfo.arrays import Array, Indices, Matrix
+from partialinfo.dynare import learning
 from partialinfo.dynare.display import Item, by_name, figure, table, text
 from partialinfo.dynare.moment_fields import FIXED_GAIN, errors_together, moments_of, shares_by_horizon
 from partialinfo.dynare.problem import Problem
@@ -23,6 +24,7 @@ from partialinfo.model.family import Point
 from partialinfo.model.linear import LinearModel
 from partialinfo.solve.imperfect import state_space
 from partialinfo.solve.likelihood import Likelihood
+from partialinfo.solve.posterior import AnyLikelihood
 from partialinfo.solve.state_space import StateSpace
 
 Key = tuple[str, ...]
@@ -33,7 +35,7 @@ _TITLES = {
     "SmoothedShocks": "Smoothed shocks",
     "SmoothedMeasurementErrors": "Smoothed measurement errors",
     "UpdatedVariables": "Updated variables",
-    "FilteredVariables": "One step ahead forecast (filtered variables)",
+    "FilteredVariables": "Filtered variables",
     "MeanForecast": "Forecasted variables (mean)",
     "PointForecast": "Forecasted variables (point)",
     "PointForecastME": "Forecasted variables (point) with measurement error",
@@ -42,7 +44,7 @@ _TITLES = {
 
 
 def posterior_fields(
-    problem: Problem, likelihood: Likelihood, draws: Matrix, listed: list[str], report: Report
+    problem: Problem, likelihood: AnyLikelihood, draws: Matrix, listed: list[str], report: Report
 ) -> dict[str, Any]:
     settings, model = problem.settings, likelihood.family.template
     chosen = chosen_variables(problem.description, listed)
@@ -50,8 +52,12 @@ def posterior_fields(
     collected: dict[Key, list[Array]] = defaultdict(list)
     reported = time.monotonic()
     for done, values in enumerate(draws):
-        point, parts = likelihood.solve(values, compiled)
-        for key, array in _one_draw(problem, state_space(parts, warn=False), point, chosen, random).items():
+        if isinstance(likelihood, Likelihood):
+            point, parts = likelihood.solve(values, compiled)
+            found = _one_draw(problem, state_space(parts, warn=False), point, chosen, random)
+        else:
+            found = {(field,): path for field, path in learning.at_draw(problem, likelihood, values, chosen).items()}
+        for key, array in found.items():
             collected[key].append(array)
         if time.monotonic() - reported > 3:
             reported = time.monotonic()

@@ -1,5 +1,6 @@
 """The smoother, forecasts and shock decompositions at one set of parameters, in Dynare's fields."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,7 +22,7 @@ from partialinfo.linalg.compiling import Runner, plain
 from partialinfo.model.family import Point, point_of
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.tape import run_tape
-from partialinfo.solve.observations import deviations
+from partialinfo.solve.observations import Observations, deviations
 from partialinfo.solve.state_space import StateSpace
 
 
@@ -42,11 +43,8 @@ class History:
             return smoothed.variables[:, len(model.economy) :]
         return smoothed.disturbances[:, len(model.shocks) :]
 
-    def trend(self, ahead: int = 0) -> Matrix:
-        return np.outer(self.clock + ahead, self.growth)
-
     def levels(self, path: Matrix, ahead: int = 0) -> Matrix:
-        return path + self.constant + self.trend(ahead)
+        return path + self.constant + np.outer(self.clock + ahead, self.growth)
 
     def filtered(self, ahead: int) -> Matrix:
         """In row t, the variables expected `ahead` periods later, given the data up to t."""
@@ -62,10 +60,29 @@ class History:
 def history_of(problem: Problem, space: StateSpace, point: Point, run: Runner) -> History:
     data, means = prepare(space.model, problem.tree["sample"], problem.settings)
     paths = smooth(space, run(deviations)(data, point, space.layout), start_of(problem.settings), run)
-    constant, growth = space.model.steady_state.copy(), np.zeros(len(space.variables))
+    return History(space, paths, *constant_and_growth(point, data, means), data.clock)
+
+
+def constant_and_growth(point: Point, data: Observations, means: Vector) -> tuple[Vector, Vector]:
+    """For each variable, what was taken out of the data: the steady state, `prefilter`'s means and the trend."""
+    constant, growth = point.steady_state[0].copy(), np.zeros(point.steady_state.size)
     constant[data.columns] += means
     growth[data.columns] = point.trend[0]
-    return History(space, paths, constant, growth, data.clock)
+    return constant, growth
+
+
+def smoother_description(
+    description: Description, names: Sequence[str], constant: Vector, growth: Vector, clock: Vector
+) -> dict[str, Any]:
+    """Dynare's field `Smoother`."""
+    return {
+        "loglinear": description.settings.flag("loglinear"),
+        "occbin": False,
+        "SteadyState": description.vector("steady_state"),
+        "TrendCoeffs": growth[: len(names)],
+        "Trend": by_name(names, np.outer(clock, growth)),
+        "Constant": by_name(names, np.tile(constant, (len(clock), 1))),
+    }
 
 
 def filter_steps(settings: Settings) -> list[int]:
@@ -87,14 +104,7 @@ def smoother(problem: Problem, listed: list[str], horizon: int, decompose: bool)
         "SmoothedVariables": by_name(names, variables),
         "UpdatedVariables": by_name(names, history.levels(updated.variables)),
         "SmoothedShocks": by_name(model.shocks, smoothed.disturbances),
-        "Smoother": {
-            "loglinear": settings.flag("loglinear"),
-            "occbin": False,
-            "SteadyState": description.vector("steady_state"),
-            "TrendCoeffs": history.growth[: len(names)],
-            "Trend": by_name(names, history.trend()),
-            "Constant": by_name(names, np.tile(history.constant, (len(variables), 1))),
-        },
+        "Smoother": smoother_description(description, names, history.constant, history.growth, history.clock),
         "partialinfo": {"smoothed_beliefs": by_name(names, beliefs)},
     }
     if model.errors:

@@ -57,9 +57,9 @@ class LearningLikelihood:
         fit = self._fit(values, run, keep=False)
         return (fit.log_likelihood, causes.SOLVED) if isinstance(fit, Fit) else (-np.inf, fit)
 
-    def fit(self, values: Vector) -> Fit:
+    def fit(self, values: Vector, run: Runner = plain) -> Fit:
         """The whole run of the filter, or an error that says why there is none."""
-        fit = self._fit(values, plain, keep=True)
+        fit = self._fit(values, run, keep=True)
         if not isinstance(fit, Fit):
             raise self.explain(values, fit)
         return fit

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from partialinfo.arrays import Array, Vector
+from partialinfo.arrays import Array, Indices, Matrix, Vector
 from partialinfo.dynare.display import Item
 from partialinfo.dynare.learning.options import check_options, requested
 from partialinfo.dynare.settings import Settings
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from partialinfo.solve.observations import Observations
     from partialinfo.solve.posterior import AnyLikelihood
 
-__all__ = ["check_options", "heading", "likelihood", "requested", "smoother", "stoch_simul"]
+__all__ = ["at_draw", "check_options", "heading", "likelihood", "requested", "smoother", "stoch_simul"]
 
 
 def likelihood(family: "Family", values: Vector, data: "Observations", settings: Settings) -> "AnyLikelihood":
@@ -37,6 +37,12 @@ def smoother(problem: "Problem", listed: list[str], horizon: int, decompose: boo
     from partialinfo.dynare.learning import smoothing
 
     return smoothing.smoother(problem, listed, horizon, decompose)
+
+
+def at_draw(problem: "Problem", likelihood: Any, values: Vector, chosen: Indices) -> dict[str, Matrix]:
+    from partialinfo.dynare.learning import smoothing
+
+    return smoothing.at_draw(problem, likelihood, values, chosen)
 
 
 def stoch_simul(problem: "Problem", listed: list[str], draws: Array) -> dict[str, Any]:

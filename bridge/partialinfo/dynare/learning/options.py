@@ -131,11 +131,4 @@ def _unsupported(settings: Settings, command: str) -> list[tuple[str, str]]:
             "bayesian_irf": "Remove it. oo_.partialinfo.learning.irfs holds the responses at the estimates.",
             "moments_varendo": "Remove it, and simulate with stoch_simul after the estimation.",
         }
-        method = settings.text("posterior_sampler_options.posterior_sampling_method")
-        if settings.flag("mh_replic") or settings.flag("load_mh_file") or method == "hssmc":
-            remedy = (
-                "With chains it would run over the draws. Remove it, or set mh_replic=0: every estimation ends with "
-                "the smoother at its estimates. After calib_smoother, set options_.smoother = 0."
-            )
-            remedies |= dict.fromkeys(("smoother", "filtered_vars"), remedy)
     return [(path.replace(".indicator", "_filter"), remedy) for path, remedy in remedies.items() if settings.flag(path)]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from partialinfo.arrays import Array, Indices, Matrix
+from partialinfo.arrays import Array, Indices, Matrix, Vector
 from partialinfo.dynare.data import prepare
 from partialinfo.dynare.display import Item, by_name, figure
 from partialinfo.dynare.learning.building import likelihood_of
@@ -13,10 +13,14 @@ from partialinfo.dynare.learning.simulation import chosen_responses
 from partialinfo.dynare.problem import Problem
 from partialinfo.dynare.settings import Settings
 from partialinfo.dynare.simulation import chosen_variables
+from partialinfo.dynare.smoothing import constant_and_growth, smoother_description
 from partialinfo.errors import PartialInfoError
-from partialinfo.learning.history import laws_in_levels, predictions, smooth, volatilities
+from partialinfo.learning.history import Smoothed, laws_in_levels, predictions, smooth, volatilities
+from partialinfo.learning.likelihood import Fit, LearningLikelihood
 from partialinfo.learning.system import Member
+from partialinfo.linalg.compiling import compiled
 from partialinfo.model.linear import LinearModel
+from partialinfo.solve.observations import Observations
 
 
 def smoother(problem: Problem, listed: list[str], horizon: int, decompose: bool) -> dict[str, Any]:
@@ -31,28 +35,12 @@ def smoother(problem: Problem, listed: list[str], horizon: int, decompose: bool)
     likelihood = likelihood_of(family, values, data, settings)
     fit, design = likelihood.fit(values), likelihood.system.design
     member, laws, smoothed = fit.member, fit.filtered.laws[:-1], smooth(fit)
-    constant, growth = model.steady_state.copy(), np.zeros(len(names))
-    constant[data.columns] += means
-    growth[data.columns] = member.point.trend[0]
-
-    def levels(path: Matrix, ahead: int = 0) -> Matrix:
-        return path[:, : len(names)] + constant + np.outer(data.clock + ahead, growth)
-
+    paths, (constant, growth) = _paths(fit, smoothed, data, means), constant_and_growth(member.point, data, means)
     drifts, transitions, impacts = laws_in_levels(member, laws)
     fields: dict[str, Any] = belief_fields(design, member, fit.record) | {
-        "SmoothedVariables": by_name(names, levels(smoothed.variables)),
-        "UpdatedVariables": by_name(names, levels(fit.record.path[1:])),
-        "FilteredVariables": by_name(names, levels(fit.record.path[1:])),
-        "ForecastVariables": by_name(names, levels(predictions(fit), 1)),
+        **{field: by_name(names, path) for field, path in paths.items()},
         "SmoothedShocks": by_name(model.shocks, smoothed.shocks),
-        "Smoother": {
-            "loglinear": settings.flag("loglinear"),
-            "occbin": False,
-            "SteadyState": problem.description.vector("steady_state"),
-            "TrendCoeffs": growth,
-            "Trend": by_name(names, np.outer(data.clock, growth)),
-            "Constant": by_name(names, np.tile(constant, (len(laws), 1))),
-        },
+        "Smoother": smoother_description(problem.description, names, constant, growth, data.clock),
         "TT": transitions.transpose(1, 2, 0),
         "RR": impacts.transpose(1, 2, 0),
         "mus": drifts.T,
@@ -66,7 +54,7 @@ def smoother(problem: Problem, listed: list[str], horizon: int, decompose: bool)
     ours["volatility"] = by_name(names, deviations)
     ours["log_likelihood"], ours["log_densities"] = fit.log_likelihood, fit.log_densities
     disturbances = np.hstack([smoothed.shocks, smoothed.errors[:, : len(model.errors)]])
-    lines = [levels(smoothed.variables)[:, data.columns], problem.tree["sample"]["values"]]
+    lines = [paths["SmoothedVariables"][:, data.columns], problem.tree["sample"]["values"]]
     title = "Historical and smoothed variables"
     figures = [
         figure("Smoothed shocks", "SmoothedShocks", model.disturbances, [disturbances]),
@@ -82,6 +70,32 @@ def smoother(problem: Problem, listed: list[str], horizon: int, decompose: bool)
         "steady_state": model.steady_state,
         "display": [description_of(likelihood.system, settings), hits],
         "figures": [hits, *figures],  # an estimation shows only these
+    }
+
+
+def at_draw(problem: Problem, likelihood: LearningLikelihood, values: Vector, chosen: Indices) -> dict[str, Matrix]:
+    """The paths whose distribution over the posterior draws is asked for, by their field of oo_."""
+    fit, model = likelihood.fit(values, compiled), likelihood.family.template
+    smoothed, sample = smooth(fit), prepare(model, problem.tree["sample"], problem.settings)
+    found = {field: path[:, chosen] for field, path in _paths(fit, smoothed, *sample).items()}
+    if not problem.settings.flag("smoother"):
+        return {field: found[field] for field in ("FilteredVariables", "ForecastVariables")}
+    errors = {"SmoothedMeasurementErrors": smoothed.errors} if model.errors else {}
+    return {**found, "SmoothedShocks": smoothed.shocks, **errors}
+
+
+def _paths(fit: Fit, smoothed: Smoothed, data: Observations, means: Vector) -> dict[str, Matrix]:
+    """In the levels that the data are in, and without the added lagged copies."""
+    constant, growth = constant_and_growth(fit.member.point, data, means)
+
+    def levels(path: Matrix, ahead: int = 0) -> Matrix:
+        return path[:, : len(constant)] + constant + np.outer(data.clock + ahead, growth)
+
+    return {
+        "SmoothedVariables": levels(smoothed.variables),
+        "UpdatedVariables": levels(fit.record.path[1:]),
+        "FilteredVariables": levels(fit.record.path[1:]),
+        "ForecastVariables": levels(predictions(fit), 1),
     }
 
 
