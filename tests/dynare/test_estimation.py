@@ -78,6 +78,18 @@ def test_likelihood_and_smoother_are_stock_dynare_s_when_agents_see_everything(t
         assert_same(ours["forecast"]["Mean"], theirs["forecast"]["Mean"], 1e-7)
 
 
+def test_a_reporting_variable_changes_nothing_under_the_diffuse_filter(tmp_path):
+    keynesian_data(tmp_path)
+    reporting = LEVELS.replace("var x p r", "var twice change x p r")
+    reporting = reporting.replace("  u = rho", "  twice = 2*x; change = twice - twice(-1);\n  u = rho")
+    command = (
+        OBSERVED + PRIORS + "%s\nestimation(datafile=sample_script, mode_compute=0, nograph, diffuse_filter, smoother);"
+    )
+    ours = dynare(tmp_path, reporting + command % ("options_.usePartInfo = 1;\n" + PERFECT)).oo
+    theirs = stock(tmp_path, LEVELS + command % "options_.debug = 1; options_.riccati_tol = 1e-15;").oo
+    assert_same(ours, {name: theirs[name] for name in ("SmoothedShocks", "likelihood_at_initial_parameters")}, 1e-7)
+
+
 @pytest.mark.parametrize("start", ["lik_init=1", "lik_init=2"])
 def test_an_invertible_model_has_stock_dynare_s_likelihood(tmp_path, start):
     keynesian_data(tmp_path)

@@ -59,8 +59,9 @@ def process_of(
     unknown = np.zeros((size, estimates.split.unit_basis.shape[1]))
     unknown[:count] = estimates.split.unit_basis
     diffuse = transition @ np.hstack([unknown, drifting])
-    # The likelihood's constant depends on this normalisation, which is Dynare's.
-    units = np.resize(layout.units[layout.states], size)
+    # The likelihood depends on this normalisation, which is Dynare's: over the states that move others or the data.
+    moving = np.abs(transition[: size + len(motion.measured)]).max(axis=0, initial=0.0) >= 1e-10
+    units = np.resize(layout.units[layout.states], size) * moving
     lengths = np.linalg.qr(units[:, None] * diffuse[:size]).R
     return Process(transition, noise, every @ prior @ every.T, np.linalg.solve(lengths.T, diffuse.T))
 
