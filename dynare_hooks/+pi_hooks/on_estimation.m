@@ -14,10 +14,10 @@ if ~isempty(options_.mode_file) && ~pi_hooks.given(M_, 'mode_file')
     pi_hooks.note('The mode_file %s belongs to an earlier estimation command, and is not used here.', options_.mode_file);
     options_.mode_file = '';
 end
-interactive = options_.nointeractive;
+[interactive, draws] = deal(options_.nointeractive, options_.mh_replic);
 options_.nointeractive = true; % Dynare would ask which variables to smooth
 oo_recursive_ = builtin('dynare_estimation', varargin{:});
-options_.nointeractive = interactive;
+[options_.nointeractive, options_.mh_replic] = deal(interactive, draws);
 options_.partial_information = false;
 options_.mode_file = '';
 end

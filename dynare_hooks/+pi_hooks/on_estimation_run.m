@@ -28,6 +28,7 @@ oo_ = pi_hooks.without(oo_, {'partialinfo', 'MarginalDensity', 'posterior', 'con
     'PosteriorIRF', 'PosteriorTheoreticalMoments', 'MeanForecast', 'PointForecast', 'PointForecastME'});
 oo_ = pi_hooks.without(oo_, pi_hooks.smoother_fields());
 options_.partialinfo_state = struct('solved', true, 'estimated', true);
+options_.mh_replic = options_.mh_replic * reply.samples; % this tells Dynare where to find recursive forecasts
 run = struct('services', services, 'options', pi_hooks.for_screen(options_), 'start', reply);
 keep(reply, run);
 try

@@ -159,6 +159,16 @@ def test_prefilter_with_gaps_and_recursive_samples(tmp_path):
     assert runs[58].mle_mode.parameters.kappa != runs[59].mle_mode.parameters.kappa
 
 
+def test_recursive_forecasts_without_priors_are_stock_dynare_s(tmp_path):
+    keynesian_data(tmp_path)
+    text = NOISY + "estimated_params; kappa, 0.2, 0, 1; end;\n%s\n"
+    text += "estimation(datafile=sample_script, mode_compute=4, nobs=[59:60], forecast=2, nograph, nodisplay) x;\n"
+    ours, theirs = dynare(tmp_path, text % ("options_.usePartInfo = 1;\n" + PERFECT)), stock(tmp_path, text % "")
+    ours.results_file = tmp_path / "model_60" / "Output" / "model_results.mat"
+    theirs.results_file = tmp_path / "stock_60" / "Output" / "stock_results.mat"
+    assert_same(ours.oo["RecursiveForecast"]["Mean"], theirs.oo["RecursiveForecast"]["Mean"], 1e-4)
+
+
 def test_every_kind_of_figure_is_drawn(tmp_path):
     keynesian_data(tmp_path, periods=24)
     text = NOISY + "estimated_params; kappa, gamma_pdf, 0.2, 0.05; end;\n" + (
