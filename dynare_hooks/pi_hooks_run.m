@@ -11,7 +11,7 @@ try
     end
 catch problem
     if ~strcmp(problem.identifier, 'partialinfo:exported')
-        message = ['!' problem.message];
+        message = ['!' pi_hooks.located(problem)];
         [~, name] = fileparts(file);
         if exist(name, 'builtin') || ~isempty(file_in_loadpath([name '.m']))
             message = sprintf('%s\nOctave has a function called %s, which may hide the model. Rename %s.', message, name, file);

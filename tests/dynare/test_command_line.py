@@ -162,3 +162,13 @@ def test_a_worker_whose_octave_has_already_gone_leaves_quietly(tmp_path, lines):
     (messages := tmp_path / "messages").mkdir()
     done = subprocess.run([*COMMAND, "serve", messages], input=lines, capture_output=True, timeout=120)
     assert (done.returncode, done.stderr, messages.exists()) == (0, b"", False)
+
+
+def test_an_error_in_the_users_own_code_is_located(tmp_path):
+    start = KEYNESIAN + "varobs p; stoch_simul(partial_information, irf=0, noprint);\n"
+    for statement, *phrases in [
+        ("disp(oo_.nothing);", "at the statement `disp(oo_.nothing);`"),
+        ("simult_(M_, options_, oo_.dr.ys, oo_.dr, ones(2, 3), 1);", "in simult_", "oo_.partialinfo.state_space"),
+    ]:
+        (tmp_path / "model.mod").write_text(start + statement + "\n")
+        command_line(tmp_path, "run", "model.mod").fails_with(*phrases)
