@@ -11,6 +11,14 @@ class PartialInfoError(Exception):
     """
 
 
+class Unsolvable(PartialInfoError):
+    """The model has no unique solution at these parameters, for one of the reasons in `model.causes`."""
+
+    def __init__(self, message: str, cause: int = 0) -> None:
+        super().__init__(message)
+        self.cause = cause
+
+
 class PartialInfoWarning(UserWarning):
     """A result was computed, but the user must know something before relying on it."""
 

@@ -3,6 +3,7 @@ function [request, services] = describe(M_, options_, oo_)
 if pi_hooks.markov_requested(M_, options_)
     pi_hooks.refuse('A model on a Markov chain has no linear solution, which this command needs. Use stoch_simul.');
 end
+pi_hooks.check_spelling(options_);
 pi_hooks.channel('start');
 if M_.exo_nbr == 0
     pi_hooks.refuse('The model has no shocks. Declare one with varexo.');
@@ -47,6 +48,7 @@ end
 options = pi_hooks.without(options_, {'ms', 'ep', 'particle', 'parallel', 'parallel_info', 'simul', 'mom', 'threads', ...
     'plot_shock_decomp', 'initial_condition_decomp', 'simpsa', 'saopt', 'solveopt', 'cmaes', 'simplex', 'gmhmaxlik'});
 options.filter_initial_state = any(~cellfun('isempty', pi_hooks.field_or(M_, 'filter_initial_state', {})));
+options.differentiate_forward_vars = any(model.auxiliary(:, 2) == 5);
 options.prior_restrictions = struct('status', exist([M_.fname '_prior_restrictions.m'], 'file') == 2);
 options.occbin = struct('likelihood', struct('status', options_.occbin.likelihood.status));
 if isfield(options, 'partialinfo') && isfield(options.partialinfo, 'error_ar') && iscell(options.partialinfo.error_ar)

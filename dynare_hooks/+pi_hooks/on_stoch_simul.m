@@ -19,7 +19,15 @@ request.listed = var_list;
 periods = max(options_.periods, 0) * options_.simul_replic;
 request.draws = randn(nnz(diag(M_.Sigma_e)), periods);
 request.error_draws = randn(nnz(diag(M_.H)), periods);
+request.may_fail = options_.noprint && pi_hooks.caller_reads_info(M_);
 reply = pi_hooks.call('stoch_simul', request, services);
+if isfield(reply, 'info')
+    pi_hooks.note('stoch_simul returns info = %d. %s', reply.info, reply.reason);
+    info = [reply.info, 0];
+    oo_ = pi_hooks.without(without_earlier_results(oo_, false), {'partialinfo'});
+    [oo_.dr, oo_.endo_simul] = deal(pi_hooks.without(oo_.dr, {'ghx', 'ghu'}), []);
+    return
+end
 
 M_.params = request.model.steady_parameters;
 oo_ = pi_hooks.store_solution(reply, request, M_, options_, oo_);

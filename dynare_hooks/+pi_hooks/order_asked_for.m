@@ -12,17 +12,23 @@ end
 text = fileread(files(1).name);
 text(text > 127) = ' ';
 text = regexprep(text, {'/\*.*?\*/', '(//|%)[^\n]*'}, ' ');
-commands = regexpi(text, '\<stoch_simul\>[^;]*;', 'match');
-ours = ~cellfun('isempty', regexpi(commands, 'partial_information', 'once'));
+calls = regexpi(text, '\<stoch_simul\>[^;]*;', 'match');
+matches = @(pattern) ~cellfun('isempty', regexpi(calls, pattern, 'once'));
+% A call of the function, unlike the command, takes the order that an earlier command or an assignment left.
+commands = ~matches('^stoch_simul\s*\(\s*M_');
 [before, whole] = pi_hooks.driver_text(M_);
-calls = @(code) numel(strfind(code, '= stoch_simul(M_'));
-if calls(whole) == numel(commands) && calls(before) < numel(commands) % no macro has added or removed one
-    commands = commands(calls(before) + 1);
-elseif any(ours)
-    commands = commands(ours);
+count = @(code) numel(regexp(regexprep(code, '%[^\n]*', ''), '\<stoch_simul\s*\('));
+if count(whole) == numel(calls) && count(before) < numel(calls) % no macro has added or removed one
+    running = count(before) + 1;
+    deciding = find(commands(1:running), 1, 'last');
+    assigned = ~commands(running) && ~isempty(regexp(text, 'options_\.order\s*=\s*2', 'once'));
+else
+    ours = commands & matches('partial_information');
+    deciding = find(ours | (commands & ~any(ours)));
+    assigned = false;
 end
-names_order = ~cellfun('isempty', regexpi(commands, '\<order\s*=', 'once'));
-if ~isempty(commands) && all(names_order)
+names_order = matches('\<order\s*=');
+if assigned || (~isempty(deciding) && all(names_order(deciding)))
     order = 2;
 end
 end

@@ -1,4 +1,5 @@
 function varargout = resol(varargin)
 % A method wins over Dynare's function of the same name, wherever that is on the path.
-[varargout{1:nargout}] = pi_hooks.on_resol(varargin{:});
+pi_hooks.guard_full_information();
+[varargout{1:nargout}] = builtin('resol', varargin{:});
 end

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -132,6 +134,28 @@ def test_the_option_lasts_for_one_command(tmp_path):
     assert "uses full information" in run.output
 
 
+def test_true_values_that_dynare_moves_inside_an_expectation_are_named(tmp_path):
+    text = """var a b c x y z; varexo e u;
+    model; a = 0.5*a(-1) + u; b = a + e; c = b; z = 0.5*z(-1) + e;
+      x = exp(z(+2) + a(-2) + u) + z(+2) + c - 1; y = exp(e(+1) + b) - 1; end;
+    shocks; var e = 1; var u = 1; end; varobs b;"""
+    warning = dynare(tmp_path, text + SIMULATE).oo["partialinfo"]["warnings"]
+    assert set(re.search("of a shock, (.*) stands for", str(warning))[1].split(", ")) == {"a", "b", "u"}
+
+
+def test_a_quiet_loop_goes_on_past_parameters_without_a_solution(tmp_path):
+    loop = (
+        "stoch_simul(order=1, irf=0, noprint);\noo_.saved.codes = [];\noo_.saved.kept = [];\n"
+        "for setting = [0.3 1.5 1.5; 0.5 1.2 0.5]\n"
+        "set_param_value('tau', setting(1));\nset_param_value('rho_z', setting(2));\n" + CALL +
+        "oo_.saved.codes(end + 1) = info(1);\noo_.saved.kept(end + 1) = isfield(oo_, 'var');\nend\n"
+    )  # fmt: skip
+    ours = dynare(tmp_path, KEYNESIAN + "varobs p;\noptions_.usePartInfo = 1;\n" + loop)
+    assert list(ours.saved("codes")) == list(stock(tmp_path, KEYNESIAN + loop).saved("codes")) == [4, 3, 0]
+    assert list(ours.saved("kept")) == [0, 0, 1] and "indeterminacy" in ours.output
+
+
+CALL = "[info, oo_, options_, M_] = stoch_simul(M_, options_, oo_, var_list_);\n"
 SIMULATE = "stoch_simul(partial_information, nograph);"
 EXPLOSIVE = (
     "var debt y; varexo e v; model; debt = 1.1*debt(-1) - 0.5*debt(+1) + e; y = v; end; shocks; var e=1; var v=1; end;"
@@ -146,6 +170,12 @@ FAILURES = {
     "order": (GROWTH + "stoch_simul(partial_information, order=2);", "order"),
     "order in one command": (GROWTH + "stoch_simul(partial_information, irf=0);"
                              "stoch_simul(partial_information, order=2, noprint);", "option order"),
+    "order in a loop": (GROWTH + "stoch_simul(order=2, irf=0);\noptions_.usePartInfo = 1;\n" + CALL, "option order"),
+    "quiet indeterminacy": (KEYNESIAN + "tau = 0.3;\n stoch_simul(partial_information, noprint);", "indeterminacy"),
+    "differences": (KEYNESIAN.replace("model(linear", "model(linear, differentiate_forward_vars") + SIMULATE,
+                    "option differentiate_forward_vars"),
+    "extended path": (GROWTH + "options_.usePartInfo = 1;\n extended_path(periods=2);", "command extended_path"),
+    "misspelt switch": (GROWTH + "options_.usepartinfo = 1;\n stoch_simul(order=1);", "mean 'usePartInfo'"),
     "refused option": (GROWTH + "stoch_simul(partial_information, spectral_density);", "spectral_density"),
     "misspelt option": (GROWTH + "options_.partialinfo.agent_observes = {'y'};\n" + SIMULATE, "mean 'agents_observe'"),
     "misspelt variable": (GROWTH + "options_.partialinfo.agents_observe = {'Y'};\n" + SIMULATE, "'Y'", "mean 'y'"),

@@ -9,9 +9,20 @@ from partialinfo.dynare import learning, options
 from partialinfo.dynare.channel import Channel
 from partialinfo.dynare.description import Description
 from partialinfo.dynare.settings import Settings
-from partialinfo.errors import PartialInfoError
+from partialinfo.errors import PartialInfoError, Unsolvable
+from partialinfo.model import causes
 
 Tree = dict[str, Any]
+
+# Dynare's numbers, from get_error_message.
+_INFO_CODES = {
+    causes.NO_STABLE_SOLUTION: 3,
+    causes.HIDDEN_EXPLOSION: 3,
+    causes.INDETERMINATE: 4,
+    causes.DEGENERATE: 7,
+    causes.NO_STEADY_STATE: 20,
+    causes.NOT_POSITIVE: 26,
+}
 
 
 class Commands:
@@ -25,10 +36,15 @@ class Commands:
         from partialinfo.dynare.simulation import stoch_simul
 
         description = _described(request, options.SIMULATION)
-        if learning.requested(description.settings):
-            problem = self.problem(request, options.SIMULATION, with_data=False)
-            return learning.stoch_simul(problem, request["listed"], request["draws"])
-        return stoch_simul(description, request["listed"], request["draws"], request["error_draws"])
+        try:
+            if learning.requested(description.settings):
+                problem = self.problem(request, options.SIMULATION, with_data=False)
+                return learning.stoch_simul(problem, request["listed"], request["draws"])
+            return stoch_simul(description, request["listed"], request["draws"], request["error_draws"])
+        except Unsolvable as error:
+            if not request["may_fail"].item():
+                raise
+            return {"info": _INFO_CODES[error.cause], "reason": str(error)}
 
     def forecast(self, request: Tree) -> Tree:
         from partialinfo.dynare.smoothing import forecast

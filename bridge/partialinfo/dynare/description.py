@@ -10,7 +10,7 @@ import numpy as np
 from partialinfo.arrays import Indices, Matrix, Vector
 from partialinfo.dynare.generated import TapeMaker, jacobian_columns
 from partialinfo.dynare.settings import Settings
-from partialinfo.errors import PartialInfoError, PartialInfoWarning
+from partialinfo.errors import PartialInfoError, PartialInfoWarning, Unsolvable
 from partialinfo.linalg.compiling import plain
 from partialinfo.model import causes
 from partialinfo.model.equations import in_logs
@@ -19,7 +19,7 @@ from partialinfo.model.linear import LinearModel, joint_covariance
 from partialinfo.model.names import listing, positions
 
 # Dynare's kinds of auxiliary variable.
-_LONG_LEAD, _SHOCK_LEAD, _SHOCK_LAG, _EXPECTATION = 0, 2, 3, 4
+_LONG_LEAD, _LONG_LAG, _SHOCK_LEAD, _SHOCK_LAG, _EXPECTATION = range(5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +98,7 @@ class Description:
     def model(self, *, with_errors: bool = False) -> LinearModel:
         """The model where Dynare linearised it. `with_errors` keeps measurement errors of variance 0."""
         if self.tree["failure"]:
-            raise PartialInfoError(self.tree["failure"])
+            raise Unsolvable(self.tree["failure"], causes.NO_STEADY_STATE)
         variables, observed, count = (
             self.names("variables"),
             self.names("observed"),
@@ -108,9 +108,10 @@ class Description:
         cause, steady_state = plain(in_logs)(jacobian, levels, self.logged)
         if cause == causes.NOT_POSITIVE:
             names = [variables[i] for i in np.flatnonzero((levels <= 1e-16) & (self.logged > 0))]
-            raise PartialInfoError(
+            raise Unsolvable(
                 f"The option loglinear needs a positive steady state, and that of {listing(names)} is not. "
-                "Write the model in logs where you want them, and drop the option."
+                "Write the model in logs where you want them, and drop the option.",
+                cause,
             )
         actual = jacobian.copy()
         actual[tuple(self.estimates.T)] = 0.0
@@ -182,13 +183,24 @@ class Description:
         )
 
     def warn_of_long_leads(self, model: LinearModel) -> None:
-        """Dynare moves a whole nonlinear term with a long lead inside the expectation."""
-        rows = [row for row, _ in self.definitions(_LONG_LEAD)]
-        inside = [name for i, name in enumerate(self.declared) if model.part("lag")[rows, i].any()]
+        """Dynare moves a whole nonlinear term with a long lead, or a shock's lead, inside the expectation."""
+        rows = [row for kind in (_LONG_LEAD, _SHOCK_LEAD) for row, _ in self.definitions(kind)]
+        lagged = np.flatnonzero(model.part("lag")[rows].any(axis=0)).tolist()
+        inside = dict.fromkeys(self._origin(model, index) for index in lagged)
         if inside and model.agents_observe is not None:
             warnings.warn(
-                f"In a nonlinear term with a lead of two or more periods, {listing(inside)} stands for agents' "
-                "estimate and not for the true value, because Dynare puts the whole term inside the expectation.",
+                f"In a nonlinear term with a lead of two or more periods, or of a shock, {listing(list(inside))} "
+                "stands for agents' estimate and not for the true value, because Dynare puts the whole term inside "
+                "the expectation. To avoid that, declare a variable for the lead, such as z_next = z(+1).",
                 PartialInfoWarning,
                 stacklevel=2,
             )
+
+    def _origin(self, model: LinearModel, index: int) -> str:
+        """The variable or shock of which an auxiliary variable is a lagged copy; any other's own name."""
+        copies = {copy: row for kind in (_LONG_LAG, _SHOCK_LAG) for row, copy in self.definitions(kind)}
+        while (row := copies.pop(index, None)) is not None:
+            if model.part("impact")[row].any():
+                return model.shocks[np.abs(model.part("impact")[row]).argmax()]
+            index = int(np.abs(model.part("lag")[row]).argmax())
+        return model.variables[index]

@@ -99,6 +99,8 @@ OPTIONS = (
     _refused("ramsey_model", "Dynare derives the planner's conditions under full information. "
              "Write the policy as an equation.", _ALL, "ramsey_policy"),
     _refused("discretionary_policy", "Write the policy as an equation.", _ALL),
+    _refused("differentiate_forward_vars", "It turns part of each forecast into a true value. Only perfect-foresight "
+             "solvers gain from it: take it off the `model` line.", _ALL),
     _refused("block", "It only changes Dynare's speed: take it off the `model` line.", _ALL),
     _refused("bytecode", "It only changes Dynare's speed: take it off the `model` line.", _ALL),
 )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from partialinfo.arrays import Matrix
-from partialinfo.errors import PartialInfoError
+from partialinfo.errors import Unsolvable
 from partialinfo.linalg import saddle
 from partialinfo.linalg.doubling import UNIT_ROOT_MARGIN
 from partialinfo.model import causes
@@ -30,9 +30,13 @@ def known_response(model: LinearModel, factor: Matrix, layout: Layout, radius: f
     verdict, response, roots = saddle.solve_by_qz(system, radius)
     if verdict == saddle.UNIQUE:
         return response
+    raise Unsolvable(_reason(model, layout, radius, verdict, roots), CAUSE_OF_VERDICT[verdict])
+
+
+def _reason(model: LinearModel, layout: Layout, radius: float, verdict: int, roots: np.ndarray) -> str:
     persistence = np.abs(np.linalg.eigvals(persistence_in(model.jacobian, model.error_levels))).max(initial=0.0)
     if persistence >= radius:
-        raise PartialInfoError(
+        return (
             f"The measurement errors are not stationary: error_ar has a root of modulus {persistence:.6g}. "
             "Choose entries whose roots are inside the unit circle."
         )
@@ -41,23 +45,23 @@ def known_response(model: LinearModel, factor: Matrix, layout: Layout, radius: f
     counts = f"The model has {stable} stable roots, and needs {needed}, one for each lagged variable."
     remedy = "Check the parameter values and the timing of each variable; what agents observe plays no part."
     if verdict == saddle.TOO_MANY_STABLE:
-        raise PartialInfoError(f"Blanchard-Kahn conditions are not satisfied: indeterminacy. {counts} {remedy}")
+        return f"Blanchard-Kahn conditions are not satisfied: indeterminacy. {counts} {remedy}"
     if verdict == saddle.TOO_FEW_STABLE and radius < 1 and sizes[needed - 1] < ALLOW_UNIT_ROOTS:
-        raise PartialInfoError(
+        return (
             "The model has a unit root, so the filter cannot start from a stationary distribution. "
             "Use the option diffuse_filter or lik_init=2."
         )
     if verdict == saddle.TOO_FEW_STABLE:
-        raise PartialInfoError(
+        return (
             f"Blanchard-Kahn conditions are not satisfied: no stable solution. {counts} "
             f"The next root has modulus {sizes[stable]:.6g}. {remedy}"
         )
     if verdict == saddle.RANK_FAILURE:
-        raise PartialInfoError(
+        return (
             "Blanchard-Kahn conditions are not satisfied: no stable solution, as the rank condition fails. "
             f"One part of the model is explosive and another has indeterminacy. {remedy}"
         )
-    raise PartialInfoError(_degenerate(model, layout))
+    return _degenerate(model, layout)
 
 
 def _degenerate(model: LinearModel, layout: Layout) -> str:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from partialinfo.arrays import Matrix
-from partialinfo.errors import PartialInfoError, PartialInfoWarning
+from partialinfo.errors import PartialInfoError, PartialInfoWarning, Unsolvable
 from partialinfo.linalg.compiling import plain
 from partialinfo.linalg.factors import lower_factor
 from partialinfo.linalg.riccati import SteadyFilter, steady_filter
@@ -65,7 +65,7 @@ def state_space(parts: Responses, *, warn: bool = True) -> StateSpace:
     else:
         steady, signals = plain(agents_filter)(surprise, factor, layout)
         if not steady.found:
-            raise PartialInfoError(_hidden_explosion(parts, signals))
+            raise Unsolvable(_hidden_explosion(parts, signals), causes.HIDDEN_EXPLOSION)
         state, estimate, miss = plain(joint_motion)(known, surprise, steady, signals, layout.states)
         beliefs = known @ estimate
         variables = beliefs + surprise @ miss

@@ -1,4 +1,4 @@
-function varargout = on_resol(varargin)
+function guard_full_information()
 % Every command of Dynare's own that solves the model comes through here.
 global M_ options_
 if isfield(options_, 'partial_information')
@@ -7,5 +7,4 @@ if isfield(options_, 'partial_information')
         pi_hooks.refuse_stock_command(M_);
     end
 end
-[varargout{1:nargout}] = builtin('resol', varargin{:});
 end
