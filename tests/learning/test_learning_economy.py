@@ -230,3 +230,20 @@ def test_learning_is_never_dropped_in_silence():
     for attempt in (learner.solve, lambda: learner.with_information(["y"])):
         with pytest.raises(PartialInfoError, match="whose agents learn"):
             attempt()
+
+
+@pytest.mark.parametrize("name", ["a_forecast", "z_forecast"])
+def test_the_forecast_itself_is_never_a_regressor(name):
+    """It repeats pi(-1) in equilibrium, but agents who regressed on it would forecast whatever they forecast."""
+    described = {
+        "variables": [name, "pi"],
+        "now": np.eye(2),
+        "lead": [[0, -1], [0, 0]],
+        "lag": [[0, 0], [-0.5, -0.3]],
+        "impact": [[0], [-1]],
+        "observed": ["pi"],
+    }
+    model = partialinfo.from_matrices(**described).with_information("all").with_data(data()[:, 1])
+    assert with_learning(model, 103, gain=0).log_likelihood() == pytest.approx(model.log_likelihood(), abs=1e-9)
+    with pytest.raises(PartialInfoError, match="itself a forecast"):
+        with_learning(model, 103, gain=0, regressors=[name]).log_likelihood()

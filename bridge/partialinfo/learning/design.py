@@ -8,7 +8,7 @@ from partialinfo.arrays import Indices, Vector
 from partialinfo.errors import PartialInfoError
 from partialinfo.learning.beliefs import Scheme
 from partialinfo.learning.frame import Frame, Rational
-from partialinfo.learning.initial import CONSTANT, independent
+from partialinfo.learning.initial import CONSTANT, independent, shared_regression
 from partialinfo.learning.regressors import Equations, Term, forecasting_model, in_order, shared_regressors
 from partialinfo.learning.rules import Rules
 from partialinfo.learning.structure import Structure, structure_of
@@ -17,6 +17,7 @@ from partialinfo.model.family import Family, model_at
 from partialinfo.model.names import positions
 from partialinfo.solve.layout import lay_out
 
+WELL_DETERMINED = 1e-3
 UNIT_ROOT = (
     "The rational solution has a unit root, so it has no moments from which beliefs or the filter could start. "
     "Write the model in stationary variables."
@@ -87,11 +88,37 @@ def _minimum_state(frame: Frame, structure: Structure, solution: Rational | int)
     if not isinstance(solution, Rational) or solution.variance is None:
         raise PartialInfoError(UNIT_ROOT)
     groups = ((structure.drivers, 0), (structure.minimum_state, 1))
-    terms = [Term(frame.variables[i], lag) for group, lag in groups for i in group]
+    terms = [term for group, lag in groups for term in sorted(Term(frame.variables[i], lag) for i in group)]
+    moments, units = solution.moments(), np.tile(frame.layout.units, 2)
+
+    def pruned(ranked: list[Term]) -> tuple[Term, ...]:
+        places = np.array([frame.position(term) for term in ranked], dtype=np.int64)
+        covariance = moments[np.ix_(places, places)] / np.outer(units[places], units[places])
+        return in_order([ranked[i] for i in independent(covariance)])
+
+    # Of regressors that repeat one another, the one that is kept must not be the forecast itself.
+    first = pruned(terms)
+    if len(first) == len(terms) or _determinacy(frame, solution, first) > WELL_DETERMINED:
+        return first
+    choices = []
+    for term in terms:
+        rest = [other for other in terms if other != term]
+        choices += [pruned([*rest, term]), pruned([term, *rest])]
+    return max(dict.fromkeys(choices), key=lambda choice: round(_determinacy(frame, solution, choice), 8))
+
+
+def _determinacy(frame: Frame, solution: Rational, terms: tuple[Term, ...]) -> float:
+    """Zero if forecasts from these regressors, at their rational coefficients, leave the economy undetermined."""
+    count, economy = len(frame.variables), solution.economy
     places = np.array([frame.position(term) for term in terms], dtype=np.int64)
-    units = np.tile(frame.layout.units, 2)[places]
-    covariance = solution.moments()[np.ix_(places, places)] / np.outer(units, units)
-    return in_order([terms[i] for i in independent(covariance)])
+    regression = shared_regression(solution.moments(), places, count + frame.learned)
+    if regression is None:
+        return 0.0
+    ahead = np.vstack([np.eye(count), solution.transition])[places]
+    gap = regression.slopes.reshape(frame.learned.size, -1) @ ahead - economy.rule
+    units = frame.layout.units[frame.learned]
+    sizes = np.linalg.svd(np.eye(len(gap)) - gap @ economy.through * units / units[:, None], compute_uv=False)
+    return float(sizes[-1] / max(1.0, sizes[0]))
 
 
 def _scheme(

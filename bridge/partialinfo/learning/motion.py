@@ -10,11 +10,13 @@ import numpy as np
 
 from partialinfo.arrays import Indices, Matrix
 from partialinfo.linalg.compiling import kernel
-from partialinfo.linalg.dense import columns, identity, largest, place, plus, rows, solve, times, zeros
+from partialinfo.linalg.dense import block, columns, identity, largest, place, plus, rows, solve, times, zeros
 from partialinfo.linalg.doubling import roots_within
 from partialinfo.linalg.saddle import UNIQUE, Saddle, solve_by_doubling
 
 SINGULAR_PIVOT = 1e-12
+SINGULAR_FEEDBACK = 1e-10
+"""Looser, since beliefs from regressions carry more rounding error than the model's coefficients."""
 
 
 class Economy(NamedTuple):
@@ -50,9 +52,12 @@ def law_of(economy: Economy, foresight: Foresight | None, forecast: Matrix) -> t
     direct = gap @ economy.base
     for j in range(len(gap)):
         direct[j, width - 1] += forecast[j, count]
-    total, _, pivot = solve(plus(identity(len(gap)), gap @ economy.through, -1.0), direct)
+    feedback, smallest_row = plus(identity(len(gap)), gap @ economy.through, -1.0), 1.0
+    for j in range(len(gap)):  # `solve` scales rows, which would pass one that has cancelled to rounding error
+        smallest_row = min(smallest_row, largest(block(feedback, j, j + 1, 0, len(gap))))
+    total, _, pivot = solve(feedback, direct)
     law = plus(economy.base, economy.through @ total, 1.0)
-    found = pivot > SINGULAR_PIVOT and largest(law) < np.inf
+    found = pivot * smallest_row > SINGULAR_FEEDBACK and largest(law) < np.inf
     if foresight is not None:
         law, unique = _with_foresight(foresight, economy.states, law, width)
         found = found and unique

@@ -24,7 +24,8 @@ _REMEDIES = {
     causes.COLLINEAR_REGRESSORS: "Under the rational solution the regressors of a forecasting equation are collinear, "
     "or it has no forecast error, so there are no initial beliefs. Drop a regressor that repeats others or is fixed.",
     causes.NO_LAW_OF_MOTION: "Under the agents' beliefs the model has no unique law of motion. Change the initial "
-    "beliefs, keep the projection facility on, or leave fewer variables rational.",
+    "beliefs, drop a regressor that is itself a forecast, keep the projection facility on, or leave fewer variables "
+    "rational.",
     causes.DIVERGENT_BELIEFS: "The agents' beliefs diverge. Lower the gain or the sigmas, raise the ridge, or keep the "
     "projection facility on.",
     causes.SINGULAR_FORECAST_ERRORS: "The forecast errors are collinear, so the BIC weights do not exist. Name fewer "
