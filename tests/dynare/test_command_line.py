@@ -172,3 +172,15 @@ def test_an_error_in_the_users_own_code_is_located(tmp_path):
     ]:
         (tmp_path / "model.mod").write_text(start + statement + "\n")
         command_line(tmp_path, "run", "model.mod").fails_with(*phrases)
+
+
+def test_a_run_and_an_estimate_from_python_give_a_likelihood_ratio(tmp_path):
+    keynesian_data(tmp_path)
+    text = KEYNESIAN + "varobs x p; estimated_params; kappa, 0.2, 0, 1; %s end;\n"
+    text += "estimation(partial_information, datafile='sample.csv', nograph);"
+    (tmp_path / "model.mod").write_text(text % "")
+    (tmp_path / "wide.mod").write_text(text % "stderr eu, 0.2, 0, 5;")
+    narrow = command_line(tmp_path, "run", "model.mod").oo["posterior"]["optimization"]["log_density"]
+    wide = partialinfo.load(tmp_path / "wide.mod").estimate(report=None)
+    table = partialinfo.compare({"narrow": tmp_path / "model.mod", "wide": wide})
+    assert table.loc["narrow", "likelihood_ratio"] == pytest.approx(2 * (wide.log_posterior - narrow))

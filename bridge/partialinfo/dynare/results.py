@@ -34,7 +34,7 @@ def read_results(path: Path) -> Results:
     if not path.is_file():
         raise PartialInfoError(f"There is no file {path}. Estimate the model first.")
     try:
-        stored = loadmat(path, simplify_cells=True, variable_names=["oo_", "options_", "dataset_info"])
+        stored = loadmat(path, simplify_cells=True, variable_names=["oo_", "options_", "dataset_info", "bayestopt_"])
         found, options = stored["oo_"].get("MarginalDensity", {}), stored["options_"]
         maximum = {} if found else stored["oo_"].get("mle_mode", {})
         raw = stored.get("dataset_info")
@@ -48,7 +48,7 @@ def read_results(path: Path) -> Results:
             int(options["presample"]) + (ours.get("error_treatment") == "anderson"),
             3 if diffuse else int(options["lik_init"]),
             float(stored["oo_"]["posterior"]["optimization"]["log_density"]) if maximum else np.nan,
-            tuple(f"{kind} {name}" for kind, group in maximum.items() for name in group),
+            tuple(map(str, np.ravel(stored["bayestopt_"]["name"]))) if maximum else (),
         )
     except Exception:  # the reader fails in many ways on a damaged file
         raise PartialInfoError(f"{path} is damaged, or is not Dynare's results file. Run the model again.") from None
