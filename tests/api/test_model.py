@@ -54,7 +54,7 @@ def test_posterior_and_bayes_factor_in_closed_form(tmp_path):
     def evidence(sd):
         return stats.multivariate_normal(cov=4 * np.eye(50) + sd**2).logpdf(DATA)
 
-    tight, loose = estimated(1, draws=2000), estimated(30, draws=0)
+    tight, loose = estimated(1, draws=2e3), estimated(30, draws=0)
     assert tight.table.loc["mean", "mean"] == pytest.approx(DATA.sum() / 54, abs=0.04)
     tight.save(tmp_path / "tight.json")
     table = partialinfo.compare({"tight": tmp_path / "tight.json", "loose": loose})

@@ -23,6 +23,7 @@ from partialinfo.estimate.metropolis_setup import MetropolisSettings
 from partialinfo.estimate.procedure import Plan, target_of
 from partialinfo.estimate.smc import SmcSettings
 from partialinfo.linalg.compiling import plain
+from partialinfo.markov.checks import whole_number
 from partialinfo.model.estimated import Estimated
 from partialinfo.model.family import Family, model_at
 from partialinfo.model.linear import LinearModel
@@ -144,11 +145,15 @@ class Model:
         sequential Monte Carlo instead. `starts` is the number of starting points for the mode.
         With `store`, a netCDF file, the draws are kept and an interrupted run resumes.
         """
+        draws, seed = _whole(draws, "draws", 0), _whole(seed, "seed", 0)
+        chains, particles = _whole(chains, "chains", 1), _whole(particles, "particles", 0)
+        starts, workers = _whole(starts, "starts", 1), _whole(workers, "workers", 1)
         source, estimated = self._source, self._source.estimated
         estimated.check()
         posterior = Posterior(estimated, self._likelihood(estimated.names, estimated.start))
         posterior.checked(estimated.start)
-        tuned = MetropolisSettings(20_000, scale=2.38 / len(estimated.names) ** 0.5, tune=True)
+        tuning = max(1000, min(draws or 20_000, 10_000))
+        tuned = MetropolisSettings(20_000, scale=2.38 / len(estimated.names) ** 0.5, tune=True, tuning_draws=tuning)
         plan = plan_of(source) if isinstance(source, Problem) else Plan(sampler=tuned if estimated.bayesian else None)
         if (draws or particles) and not estimated.bayesian:
             raise PartialInfoError("Sampling needs priors. Give them, or ask for no draws.")
@@ -214,6 +219,10 @@ def _split(parameters: Parameters | None) -> tuple[tuple[str, ...], Vector]:
     except (TypeError, ValueError):
         raise PartialInfoError("Each parameter's value must be one real number.") from None
     return tuple(map(str, given)), values
+
+
+def _whole(value: Any, name: str, least: int) -> int | None:
+    return None if value is None else whole_number(value, f"value of `{name}`", least, 2**53)
 
 
 def _given(**options: Any) -> dict[str, Any]:

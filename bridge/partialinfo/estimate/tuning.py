@@ -72,10 +72,7 @@ def tune_proposal(
         progress(f"Tuning the proposal: {(turn + 1) / ROUNDS:.0%}, acceptance rate {rate:.2f}")
     rate = sum(accepted for _, accepted in history[-SETTLING_ROUNDS:]) / (SETTLING_ROUNDS * length * len(walkers))
     if abs(rate - target) > MISSED_TARGET:
-        warn(
-            f"Tuning ended with an acceptance rate of {rate:.2f}, not {target:.2f}. "
-            "Allow more tuning draws, or check the mode and its Hessian."
-        )
+        warn(f"Tuning ended with an acceptance rate of {rate:.2f}, not {target:.2f}. Check the mode and its Hessian.")
     return proposal, walkers
 
 
