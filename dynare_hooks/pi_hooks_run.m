@@ -14,7 +14,8 @@ catch problem
         message = ['!' pi_hooks.located(problem)];
         [~, name] = fileparts(file);
         if exist(name, 'builtin') || ~isempty(file_in_loadpath([name '.m']))
-            message = sprintf('%s\nOctave has a function called %s, which may hide the model. Rename %s.', message, name, file);
+            message = sprintf('%s\nOctave has a function called %s, which may hide the model. Rename %s, and delete the folder +%s.', ...
+                message, name, file, name);
         end
     end
 end

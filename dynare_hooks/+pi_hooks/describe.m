@@ -49,6 +49,9 @@ options = pi_hooks.without(options_, {'ms', 'ep', 'particle', 'parallel', 'paral
     'plot_shock_decomp', 'initial_condition_decomp', 'simpsa', 'saopt', 'solveopt', 'cmaes', 'simplex', 'gmhmaxlik'});
 options.filter_initial_state = any(~cellfun('isempty', pi_hooks.field_or(M_, 'filter_initial_state', {})));
 options.differentiate_forward_vars = any(model.auxiliary(:, 2) == 5);
+if isfield(M_.aux_vars, 'orig_expr')
+    options.auxiliary_meanings = cell2struct({M_.aux_vars.orig_expr}', M_.endo_names([M_.aux_vars.endo_index]), 1);
+end
 options.prior_restrictions = struct('status', exist([M_.fname '_prior_restrictions.m'], 'file') == 2);
 options.occbin = struct('likelihood', struct('status', options_.occbin.likelihood.status));
 if isfield(options, 'partialinfo') && isfield(options.partialinfo, 'error_ar') && iscell(options.partialinfo.error_ar)

@@ -5,7 +5,7 @@ if nargin < 4
     estimated = estim_params_;
 end
 pi_hooks.channel('start');
-setup = struct('hessian', [], 'value', [], 'values', []);
+setup = struct('stored', struct('hessian', [], 'value', [], 'fingerprint', ''), 'values', []);
 if ~pi_hooks.estimates_something(estimated)
     [request, services] = pi_hooks.describe(M_, options_, oo_);
     return
@@ -18,7 +18,7 @@ if options_.use_calibration_initialization
     [values, estimated] = do_parameter_initialization(estimated, get_all_parameters(estimated, M_), values);
 end
 if ~isempty(options_.mode_file) && ~options_.mh_posterior_mode_estimation
-    [values, setup.hessian, setup.value] = from_mode_file(options_, priors.name, values);
+    [values, setup.stored] = from_mode_file(options_, priors.name, values);
 end
 estimated = pi_hooks.stock('calibrated_covariances', M_, options_, values, estimated);
 M_ = set_all_parameters(values, estimated, M_);
@@ -30,7 +30,7 @@ request.estimated = struct('names', {priors.name}, 'start', values, 'lower', low
 [setup.values, setup.M_, setup.estim_params_, setup.bayestopt_] = deal(values, M_, estimated, priors);
 end
 
-function [values, hessian, value] = from_mode_file(options_, names, values)
+function [values, mode] = from_mode_file(options_, names, values)
 file = options_.mode_file;
 if exist([file '.mat'], 'file')
     file = [file '.mat'];
@@ -58,11 +58,9 @@ elseif ~all(found)
         file, strjoin(names(~found)', ', '));
 end
 values(found) = stored.xparam1(places(found));
-[hessian, value] = deal([]);
+mode = struct('hessian', [], 'value', pi_hooks.field_or(stored, 'fval', []), ...
+    'fingerprint', pi_hooks.field_or(stored, 'partialinfo_fingerprint', ''));
 if all(found) && isfield(stored, 'hh') && isequal(size(stored.hh), numel(stored.xparam1) * [1 1])
-    hessian = stored.hh(places, places);
-end
-if isfield(stored, 'fval')
-    value = stored.fval;
+    mode.hessian = stored.hh(places, places);
 end
 end

@@ -78,7 +78,7 @@ end
 
 function values = report_mode(setup, bayesian, run)
 global M_ oo_ estim_params_ bayestopt_
-found = step('find_mode', struct('hessian', setup.hessian, 'value', setup.value), run);
+found = step('find_mode', setup.stored, run);
 values = found.values;
 if run.options.mode_check.status && ~run.options.nograph
     objective = @(point, varargin) minus_density(point, run);

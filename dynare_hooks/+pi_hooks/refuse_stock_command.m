@@ -16,7 +16,8 @@ name = regexprep(name, {'^dynare_', '^imcforecast$', '^conditional_forecasts$', 
     {'', 'conditional_forecast', 'conditional_forecast', 'method_of_moments'});
 % These two only count roots, which do not depend on information.
 if ~ismember(name, {'check', 'model_diagnostics'})
-    pi_hooks.refuse(['The command %s is not supported under partial information: it would solve the model again ' ...
-        'under full information. Remove it, or run it in a .mod file that does not ask for partial information.'], name);
+    pi_hooks.refuse(['The command %s is not supported under partial information or learning: it would solve the ' ...
+        'model again under full information and rational expectations. Remove it, or run it in a .mod file that asks ' ...
+        'for neither.'], name);
 end
 end

@@ -148,7 +148,8 @@ def test_sampler_recovers_a_conjugate_posterior(tmp_path, options, field):
     evidence = stats.multivariate_normal(np.ones(40), 4 * np.eye(40) + 0.25).logpdf(data)
     assert run.oo["posterior_mean"]["parameters"]["mu"] == pytest.approx(mean, abs=0.015)
     assert run.oo["posterior_std"]["parameters"]["mu"] == pytest.approx(np.sqrt(variance), rel=0.04)
-    assert run.oo["MarginalDensity"][field] == pytest.approx(evidence, abs=0.06)
+    for name in (field, "ModifiedHarmonicMean"):
+        assert run.oo["MarginalDensity"][name] == pytest.approx(evidence, abs=0.06)
     assert run.oo["MarginalDensity"].get("LaplaceApproximation", evidence) == pytest.approx(evidence, abs=1e-5)
     assert run.results["M_"]["params"] == pytest.approx(run.oo["posterior_mean"]["parameters"]["mu"])
     assert "ESTIMATION RESULTS" in run.output

@@ -211,6 +211,25 @@ def test_the_smoother_over_draws_is_the_mean_of_each_draws_smoother(folder):
     assert oo["SmoothedVariables"]["Var"]["d"].min() > 1e-8 and oo["TT"].shape == (5, 5, 40)
 
 
+@pytest.mark.filterwarnings("ignore::partialinfo.errors.PartialInfoWarning")  # the chains are short
+def test_an_exported_model_carries_its_files_and_a_mode_file_lends_no_curvature(folder):
+    savemat(folder / "jumps.mat", {"jumping_covariance": 1e-4 * np.eye(3)})
+    first = "estimation(datafile='data.csv', kalman_algo=203, mh_replic=0, nograph);"
+    following = dynare(folder, SMALL + first, name="first").oo["MarginalDensity"]["LaplaceApproximation"]
+    (folder / "first/Output/first_mode.mat").rename(folder / "found.mat")
+    text = "options_.learning.mode_file = 'found';\nestimation(datafile='data.csv', kalman_algo=202, mode_file=found, "
+    text += "mode_compute=0, mcmc_jumping_covariance=jumps, mh_replic=50, nograph);"
+    run = dynare(folder, SMALL.partition("estimated_params_init")[0] + text)
+    fixed = run.oo["MarginalDensity"]["LaplaceApproximation"]
+    assert "another posterior" in run.output and abs(fixed - following) > 1e-3
+    model = partialinfo.load(folder / "model.mod")
+    for name in ("found.mat", "jumps.mat"):
+        (folder / name).unlink()
+    found = model.estimate(report=None)
+    assert found.log_marginal_density["laplace"] == pytest.approx(fixed, abs=1e-6)
+    assert found.table["mean"]["rho"] == pytest.approx(run.oo["posterior_mean"]["parameters"]["rho"])
+
+
 REFUSALS = {
     "Did you mean 'gain'": ("options_.learning = struct('gian', 0.1);", "kalman_algo=103"),
     "Did you mean 'kappa'": ("options_.learning = struct('gain', 'kapa');", "kalman_algo=103"),
@@ -224,6 +243,7 @@ REFUSALS = {
     ),
     "bayesian_irf is not supported": ("options_.partial_information = 0;", "bayesian_irf"),
     "forecast is not supported": ("", "forecast=4"),
+    "dsge_var is not supported": ("options_.forecast = 0; options_.bayesian_irf = 0; options_.dsge_var = 1;", "nobs=9"),
 }
 
 

@@ -106,6 +106,7 @@ def test_a_missing_extra_is_a_clear_error(monkeypatch):
         pass
 
 
+@pytest.mark.filterwarnings("ignore::partialinfo.errors.PartialInfoWarning")  # the chains are short
 def test_a_compiled_model_gives_the_local_estimate_on_a_cluster(tmp_path):
     model = partialinfo.load(Path(__file__).parents[1] / "api" / "samples" / "model_v1.h5")
     settings = {"draws": 3000, "starts": 2, "report": None}

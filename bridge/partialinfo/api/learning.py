@@ -49,7 +49,7 @@ def with_learning(model: Model, kalman_algo: int, **options: float | str | os.Pa
     }
     algorithm_of(Settings(ours))
     check_options(Settings(ours), SMOOTHER)
-    return replace(model, _options={**model._options, **ours})
+    return replace(model, _options={**model._options, **ours, "attached": {}})
 
 
 def learning_paths(model: Model, parameters: Parameters | None = None) -> LearningPaths:

@@ -69,9 +69,11 @@ class Commands:
 
     def export(self, request: Tree) -> Tree:
         from partialinfo.dynare.export import write_export
+        from partialinfo.dynare.planning import attached_files
 
         problem = self.problem(request, request["command"], with_data=request["command"] == options.ESTIMATION)
         problem.description.model()
+        problem.tree["options"]["attached"] = attached_files(problem)
         write_export(Path(request["file"]), problem.tree)
         return {}
 
@@ -89,7 +91,7 @@ class Commands:
         }
 
     def find_mode(self, request: Tree) -> Tree:
-        return self._estimation.find_mode(request["hessian"], request["value"].ravel())
+        return self._estimation.find_mode(request["hessian"], request["value"].ravel(), request["fingerprint"])
 
     def minus_density(self, request: Tree) -> Tree:
         return {"value": self._estimation.minus_density(request["values"].ravel())}

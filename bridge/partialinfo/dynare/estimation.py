@@ -89,14 +89,18 @@ class Estimation:
     def minus_density(self, values: Vector) -> float:
         return -sum(self.posterior(values)[:2])
 
-    def find_mode(self, stored_hessian: Matrix, stored_value: Vector) -> dict[str, Any]:
+    def find_mode(self, stored_hessian: Matrix, stored_value: Vector, stored_fingerprint: str) -> dict[str, Any]:
         """The arguments come from `mode_file`, and are empty if it does not have them."""
         hessian = stored_hessian if stored_hessian.size and not self.plan.optimisers else None
-        if hessian is not None and stored_value.size and abs(self.minus_density(self.centre) - stored_value[0]) > 1e-4:
+        # The value alone cannot tell: beliefs fixed at a mode give that mode the same value, but other curvature.
+        if hessian is not None and (
+            stored_fingerprint not in ("", self.target.fingerprint)
+            or (stored_value.size and abs(self.minus_density(self.centre) - stored_value[0]) > 1e-4)
+        ):
             hessian = None
             warnings.warn(
-                "The mode file comes from another posterior: its value at the mode is not this one's. Its Hessian "
-                "is computed again, and its parameters may not be the mode here. Use mode_compute to search.",
+                "The mode file comes from another posterior, with other equations, data, priors or beliefs. Its "
+                "Hessian is computed again, and its parameters may not be the mode here. Use mode_compute to search.",
                 PartialInfoWarning,
                 stacklevel=2,
             )
@@ -165,9 +169,12 @@ class Estimation:
             "converged": summary.converged,
             "log_marginal_density_error": summary.log_marginal_density_error,
         }
+        densities = {"hssmc" if particles else "ModifiedHarmonicMean": summary.log_marginal_density}
+        if particles and np.isfinite(summary.harmonic_mean):  # Dynare's model_comparison knows no other
+            densities["ModifiedHarmonicMean"] = summary.harmonic_mean
         return {
             "oo": {
-                "MarginalDensity": {"hssmc" if particles else "ModifiedHarmonicMean": summary.log_marginal_density},
+                "MarginalDensity": densities,
                 "posterior": {"metropolis": {"mean": summary.mean, "Variance": summary.covariance}},
                 "partialinfo": ours,
             },
@@ -197,7 +204,8 @@ class Estimation:
         content = {key: value for key, value in content.items() if value is not None}
         content["parameter_names"] = np.array(self.posterior.names, dtype=object)
         with replacing(self.folder / "Output" / f"{self.name}_{kind}.mat") as path, path.open("wb") as stream:
-            savemat(stream, {**content, "partialinfo_format_version": 1.0}, oned_as="column")
+            ours = {"partialinfo_format_version": 1.0, "partialinfo_fingerprint": self.target.fingerprint}
+            savemat(stream, content | ours, oned_as="column")
 
 
 def _var_fields(likelihood: DsgeVarLikelihood, values: Vector) -> dict[str, Any]:

@@ -1,10 +1,12 @@
 """From the options of `estimation` to a plan."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
+from partialinfo.dynare import learning
 from partialinfo.dynare.problem import Problem
 from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError
@@ -150,9 +152,24 @@ def jumping_covariance(problem: Problem) -> Matrix | None:
                 "has none. Give it a finite standard deviation, or use the Hessian."
             )
         return np.diag(deviations**2)
-    matrix = read_matrix(Path(choice if choice.endswith(".mat") else choice + ".mat"), "jumping_covariance")
+    matrix = problem.settings.raw("attached.jumping_covariance")
+    if matrix is None:
+        matrix = read_matrix(Path(choice if choice.endswith(".mat") else choice + ".mat"), "jumping_covariance")
     if matrix.shape != (len(names),) * 2 or not np.isfinite(matrix).all() or np.linalg.eigvalsh(matrix)[0] <= 0:
         raise PartialInfoError(
             f"jumping_covariance in {choice} must be a positive definite {len(names)} by {len(names)} matrix."
         )
     return matrix  # as Dynare's manual says; its code inverts the matrix
+
+
+def attached_files(problem: Problem) -> dict[str, Any]:
+    """What the options' files hold, so that an exported model needs no other file and no particular folder."""
+    attached: dict[str, Any] = {}
+    choice = problem.settings.text("MCMC_jumping_covariance", "hessian")
+    if "estimated" in problem.tree and choice not in ("hessian", "identity_matrix", "prior_variance"):
+        attached["jumping_covariance"] = jumping_covariance(problem)
+    if learning.requested(problem.settings):
+        from partialinfo.dynare.learning.building import stored_beliefs
+
+        attached["beliefs"] = stored_beliefs(problem.settings)
+    return attached

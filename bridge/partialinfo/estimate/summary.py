@@ -36,6 +36,8 @@ class Summary:
     log_marginal_density: float
     """The modified harmonic mean for Metropolis; for particles, the sampler's own estimate."""
     log_marginal_density_error: float
+    harmonic_mean: float
+    """Also for particles, where it is a second estimate and NaN if unreliable."""
     rhat: Vector
     effective_draws: Vector
     effective_draws_per_second: float
@@ -103,10 +105,15 @@ def summarise(chains: Chains, drop_fraction: float) -> Summary:
             marginal, error = chains.log_marginal_density, chains.log_marginal_density_error
             rhat, effective = np.full((2, len(chains.names)), np.nan)
             converged = None
+            with warnings.catch_warnings(record=True, action="always") as doubts:
+                harmonic_mean, its_error = modified_harmonic_mean(chains, first, by_half)
+            if doubts or not its_error < LARGEST_MARGINAL_ERROR:
+                harmonic_mean = math.nan
         else:
             rhat, effective = _diagnose(chains, first)
             converged = _check_convergence(chains, rhat, effective)
             marginal, error = modified_harmonic_mean(chains, first, by_half)
+            harmonic_mean = marginal
             if error > LARGEST_MARGINAL_ERROR:
                 warn(
                     f"The modified harmonic mean, {marginal:.2f}, may be off by {error:.2g} or more. "
@@ -123,6 +130,7 @@ def summarise(chains: Chains, drop_fraction: float) -> Summary:
         best_log_posterior=best,
         log_marginal_density=marginal,
         log_marginal_density_error=error,
+        harmonic_mean=harmonic_mean,
         rhat=rhat,
         effective_draws=effective,
         effective_draws_per_second=float(effective.min() / chains.seconds),

@@ -1,7 +1,10 @@
 """From the options to an economy of learners, with its initial beliefs read from files."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -36,16 +39,33 @@ def system_of(family: Family, values: Vector, settings: Settings) -> System:
     if watched not in (None, family.template.observed):
         raise PartialInfoError("Learning cannot be combined with partial information. Leave out `agents_observe`.")
     system = system_for(family, values, rules_of(settings), settings.number("qz_criterium", ALLOW_UNIT_ROOTS))
-    source = algorithm_of(settings).beliefs
-    if source not in (FROM_FILE, FROM_MODE):
+    if not (stored := stored_beliefs(settings)):
         return system
+    with _blaming(stored["file"]):
+        if algorithm_of(settings).beliefs == FROM_FILE:
+            return system.believing(stored["betamat"], stored["SecondMoments"])
+        return system.believing_as_at(_point_at_mode(family, stored["names"], stored["values"], settings))
+
+
+def stored_beliefs(settings: Settings) -> dict[str, Any]:
+    """The content of the algorithm's file, which an exported model carries with it. Empty if it has none."""
+    source = algorithm_of(settings).beliefs
+    if source not in (FROM_FILE, FROM_MODE) or settings.flag("attached.beliefs"):
+        return settings.raw("attached.beliefs") or {}
     path = beliefs_path(settings)
-    try:
+    with _blaming(path):
         if source == FROM_FILE:
-            return system.believing(read_matrix(path, "betamat"), read_matrix(path, "SecondMoments"))
-        return system.believing_as_at(_point_at_mode(family, path, settings))
+            return {"file": str(path), **{name: read_matrix(path, name) for name in ("betamat", "SecondMoments")}}
+        names, values = _mode(path)
+        return {"file": str(path), "names": names, "values": values}
+
+
+@contextmanager
+def _blaming(file: Path | str) -> Iterator[None]:
+    try:
+        yield
     except PartialInfoError as error:
-        raise PartialInfoError(f"The initial beliefs cannot be taken from {path}. {error}") from None
+        raise PartialInfoError(f"The initial beliefs cannot be taken from {file}. {error}") from None
 
 
 def beliefs_path(settings: Settings) -> Path:
@@ -86,10 +106,10 @@ def check_estimation(problem: Problem, system: System) -> None:
         )
 
 
-def _point_at_mode(family: Family, path: Path, settings: Settings) -> Point:
+def _point_at_mode(family: Family, names: list[str], values: Vector, settings: Settings) -> Point:
     if not isinstance(family, FormulaFamily):
         raise PartialInfoError("A mode file needs a model from a .mod file. Use an algorithm that ends in 3.")
-    template, (names, values) = family.template, _mode(path)
+    template = family.template
     declared = {"parameters": family.parameters, "shocks": template.shocks, "observed": template.observed}
     places = places_of(Description(declared, settings), names)
     matters = (places[:, 0] == PARAMETER) | (places[:, 1] < len(template.shocks))  # measurement errors do not

@@ -27,6 +27,7 @@ def description_of(system: System, settings: Settings) -> Item:
         forecasts = f"Forecasting models: {' | '.join(rules.forecasting_models)}{weights}"
     else:
         forecasts = f"Regressors: {listing(design.names_of(design.models[0][0]), 40)}"
+    meanings = settings.raw("auxiliary_meanings") or {}
     method = "the Kalman filter" if rules.kalman else "constant gain"
     return text(
         "",
@@ -34,6 +35,7 @@ def description_of(system: System, settings: Settings) -> Item:
         f"  Learned: {listing(design.learned, 40)}"
         + f". Rational: {listing(rules.rational, 40)}" * bool(rules.rational),
         f"  {forecasts}",
+        *(f"  Dynare's {name} stands for {meaning}" for name, meaning in meanings.items() if isinstance(meaning, str)),
         f"  Initial beliefs: {source}",
         f"  {', '.join(shown)}",
         f"  Projection {'on' if rules.projection else 'off'}; timing of the {'code' if rules.delayed else 'paper'}.",

@@ -105,7 +105,8 @@ def _choice(settings: Settings, name: str, choices: tuple[str, ...]) -> str:
 def _refuse_partial_information(settings: Settings) -> None:
     ours = settings.raw("partialinfo") or {}
     names = [name for name in ("partial_information", "usePartInfo") if settings.flag(name)]
-    others = ("agents_observe", "agents_know", "error_ar", "likelihood", "blanchard_kahn_form", "aces_file")
+    others = ["agents_observe", "agents_know", "error_ar", "error_treatment", "likelihood"]
+    others += ["blanchard_kahn_form", "aces_file"]
     for name in names + [f"options_.partialinfo.{name}" for name in others if name in ours]:
         raise PartialInfoError(
             f"Learning (kalman_algo={settings.number('kalman_algo'):g}) cannot be combined with partial information "
@@ -129,6 +130,7 @@ def _unsupported(settings: Settings, command: str) -> list[tuple[str, str]]:
     if command == ESTIMATION:
         remedies |= {
             "bayesian_irf": "Remove it. oo_.partialinfo.learning.irfs holds the responses at the estimates.",
+            "dsge_var": "Its prior needs fixed moments. Remove it, and any parameter named dsge_prior_weight.",
             "moments_varendo": "Remove it, and simulate with stoch_simul after the estimation.",
         }
     return [(path.replace(".indicator", "_filter"), remedy) for path, remedy in remedies.items() if settings.flag(path)]
