@@ -1,6 +1,6 @@
 """Time our likelihood beside stock Dynare's, in one run on one core each: make bench.
 
-Times are CPU seconds. The two sides take turns, so that a busy machine slows both alike.
+Times are CPU seconds. The two sides take short turns on the same core, so that a busy machine slows both alike.
 """
 
 import os
@@ -28,7 +28,7 @@ from partialinfo.solve.likelihood import Likelihood, fit_motion
 from partialinfo.solve.observations import deviations
 from partialinfo.solve.starts import stationary_process
 
-ROUNDS, SECONDS = 7, 0.4
+ROUNDS, SECONDS = 21, 0.2
 
 
 def seconds_per_call(function: Callable[[], object]) -> float:
@@ -105,7 +105,7 @@ def measure(folder: Path, case: Case) -> tuple[dict[str, object], dict[str, floa
     row = {
         "stock Dynare, ms": spread(stock),
         "ours, ms": spread(ours),
-        "times as fast": round(np.median(stock) / np.median(ours), 1),
+        "times as fast": round(np.median(np.divide(stock, ours)), 1),
         "must reach": case.target,
     }
     parts = steps(posterior.likelihood, values) if isinstance(posterior.likelihood, Likelihood) else {}
@@ -113,6 +113,8 @@ def measure(folder: Path, case: Case) -> tuple[dict[str, object], dict[str, floa
 
 
 def main() -> None:
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     table, profile = {}, {}
     with tempfile.TemporaryDirectory() as scratch:
         for number, make in enumerate(cases()):
