@@ -62,6 +62,18 @@ def test_a_users_folder_is_not_deleted(tmp_path):
     assert mine.read_text() == "mine" and any("no replication made it" in line for line in lines)
 
 
+def test_a_finished_example_is_kept_until_its_successor_has_finished(tmp_path):
+    full, short = (Job(select(["example1"])[0], tmp_path / "example1", None, is_full) for is_full in (True, False))
+    full.clear()
+    full.save(Findings(), full.key)
+    finished = full.result.read_bytes()
+    for _ in range(2):  # two runs that fail
+        short.clear()
+        assert (tmp_path / "example1.earlier" / "result.json").read_bytes() == finished and not short.result.exists()
+    short.save(Findings(), short.key)
+    assert [path.name for path in tmp_path.iterdir()] == ["example1"]
+
+
 def test_wrong_arguments(tmp_path):
     with pytest.raises(PartialInfoError, match="Did you mean 'ireland'"):
         replicate(["irland"], None, tmp_path)

@@ -34,6 +34,10 @@ class Job:
     def result(self) -> Path:
         return self.folder / "result.json"
 
+    @property
+    def _earlier(self) -> Path:
+        return self.folder.with_name(f"{self.folder.name}.earlier")
+
     @cached_property
     def key(self) -> str:
         """Changes with anything that the result depends on. A checkout's code changes while its version does not."""
@@ -49,28 +53,41 @@ class Job:
         return [sys.executable, "-P", "-u", "-m", "partialinfo.replicate", *map(str, arguments)]
 
     def clear(self) -> None:
-        """Start with an empty folder. Only one that an earlier replication made is ever deleted."""
-        if (self.folder / _MARKER).is_file():
-            self.result.unlink(missing_ok=True)
-            for entry in self.folder.iterdir():
-                if entry.is_dir():
-                    shutil.rmtree(entry)
-                elif entry.name != _MARKER:
-                    entry.unlink()
-        elif self.folder.is_file() or any(self.folder.glob("*")):
-            raise PartialInfoError(f"{self.folder} exists, and no replication made it. Move it, or give another --out.")
-        self.folder.mkdir(exist_ok=True)
+        """Start with an empty folder. Only one that an earlier replication made is ever deleted.
+
+        A finished one is set aside until the new run has finished too.
+        """
+        if self.result.is_file() and (self.folder / _MARKER).is_file():
+            _delete(self._earlier)
+            self.folder.rename(self._earlier)
+        _delete(self.folder)
+        self.folder.mkdir()
         (self.folder / _MARKER).touch()
 
     def save(self, findings: Findings, key: str) -> None:
         content = {"format": FORMAT, "format_version": FORMAT_VERSION, "key": key, "findings": asdict(findings)}
         with replacing(self.result) as scratch:
             scratch.write_text(json.dumps(content, indent=1, allow_nan=False), encoding="utf-8")
+        if (self._earlier / _MARKER).is_file():
+            _delete(self._earlier)
 
     def stored(self) -> Findings | None:
         """The result of an earlier run with the same inputs, if there is one."""
         found = read_result(self.result)
         return found[1] if found and found[0] == self.key else None
+
+
+def _delete(folder: Path) -> None:
+    if (folder / _MARKER).is_file():
+        for entry in folder.iterdir():  # the marker goes last, so that an interrupted deletion can be finished
+            if entry.is_dir():
+                shutil.rmtree(entry)
+            elif entry.name != _MARKER:
+                entry.unlink()
+    elif folder.is_file() or any(folder.glob("*")):
+        raise PartialInfoError(f"{folder} exists, and no replication made it. Move it, or give another --out.")
+    if folder.is_dir():
+        shutil.rmtree(folder)
 
 
 def read_result(path: Path) -> tuple[str, Findings] | None:
