@@ -37,8 +37,8 @@ def test_finds_both_modes_with_their_weights(tmp_path):
 
 def test_the_prior_is_not_renormalised_over_the_region_with_a_solution(tmp_path):
     tail = Target(lambda values: 0.0 if values[0] > 1 else None, 2, prior_deviation=1)
-    chains = smc(tmp_path / "a.nc", tail, log_prior_mass=-2)
-    assert_evidence(chains, stats.norm.logsf(1) - 2, 0.05)
+    chains = smc(tmp_path / "a.nc", tail)
+    assert_evidence(chains, stats.norm.logsf(1), 0.05)
     assert chains.column(0).min() > 1
     assert chains.rejections["indeterminate"] > 4000
 

@@ -53,8 +53,6 @@ class SmcSettings:
     max_moves: int = 200
     """Metropolis moves of each particle in one stage, at most."""
     seed: int = 0
-    log_prior_mass: float = 0.0
-    """The log integral of the density's prior over the range of `draw_prior`, if that is not 1."""
     recover: bool = False
 
     def __post_init__(self) -> None:
@@ -191,7 +189,7 @@ def sample_smc(workers: Workers, settings: SmcSettings, store: Path, fingerprint
             size = math.ceil(settings.particles / GROUPS)
             particles, log_shares, failures = from_prior(workers, GROUPS, size, settings.seed)
             scales = np.array([min(settings.scale, 1.0), settings.scale])
-            state = _Tempering(log_shares + settings.log_prior_mass, failures, scales)
+            state = _Tempering(log_shares, failures, scales)
         while state.temperature < 1:
             particles, state = _stage(workers, settings, particles, state, progress)
             state = state._replace(seconds=time.monotonic() - began)
