@@ -195,3 +195,22 @@ def test_a_closure_that_selects_nothing_is_refused():
         solve_model(singular_now(agents_know=["z"]))
     with pytest.raises(PartialInfoError, match="only one"):
         solve_model(random_model(0, agents_know=["y1"]))
+
+
+@pytest.mark.parametrize("loading", np.arange(1, 25) / 12.5)
+def test_rounding_error_near_a_false_fixed_point_is_not_taken_for_the_filter(loading):
+    """y = a - 1.1 b hides its one combination of shocks, and z is stable and never seen."""
+    now, lead = np.eye(5), np.zeros((5, 5))
+    now[3, :2], now[4, 2:4], lead[4, 4] = (-1, 1.1), (-1, -0.1), -0.99
+    impact = -np.array([[1, loading], [1, loading], [0, 1], [0, 0], [0, 0]])
+    model = linear_model(now=now, lead=lead, lag=-np.diag([0.9, 0.5, 0.9, 0, 0]), impact=impact, observed=["y4"])
+    space, confounding = solve_noting_confounding(model)
+    assert not confounding and equation_residual(space, lags=60, terms=300) < 1e-9
+
+
+@pytest.mark.parametrize(("k", "q"), [(1.9, 0.9), (0.7, 2.3), (2.9, 1.7), (1.1, 0.3), (0.3, 2.7), (2.1, 1.3)])
+def test_a_signal_of_rounding_error_reveals_no_explosion(k, q):
+    now = [[1, 0, 0, 0], [0, 1, 0, 0], [0, -q, 1, 0], [-1, -round(k * q, 2), k, 1]]
+    lag, estimate = np.diag([0, -1.25, 0, 0]), np.diag([0, 1, 0, 0])
+    with pytest.raises(PartialInfoError, match="no equilibrium"):
+        solve_model(linear_model(now=now, lag=lag, estimate=estimate, impact=-np.eye(4, 2), observed=["y4"]))

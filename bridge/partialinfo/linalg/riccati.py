@@ -27,7 +27,12 @@ from partialinfo.linalg.dense import (
     zeros,
 )
 from partialinfo.linalg.doubling import MOST_DOUBLINGS, UNIT_ROOT_MARGIN, double_horizon, roots_within
-from partialinfo.linalg.factors import orthonormalise, square_root
+from partialinfo.linalg.factors import RANK_TOLERANCE, orthonormalise, square_root
+
+MOST_GROWTH = 1e4
+"""Near a false fixed point, rounding error grows with the square of the error's transition, and must stay small."""
+LARGEST_VARIANCE = 100 / RANK_TOLERANCE**2
+"""Beyond this, all that reveals an explosive direction is rounding error."""
 
 
 class SteadyFilter(NamedTuple):
@@ -104,11 +109,12 @@ def _stabilising_variance(motion: Matrix, signals: Matrix) -> tuple[Matrix, bool
     variance = zeros(states, states)
     for discount in (1.0, 1.02, 1.0002, 1.0 + UNIT_ROOT_MARGIN):
         if discount > 1.0:
-            variance = _converge(times(motion, 1.0 / discount), signals, identity(states))
+            variance = _converge(times(motion, 1.0 / discount), signals, identity(states), np.inf)
+        most_growth = np.inf if discount == 1.0 + UNIT_ROOT_MARGIN else MOST_GROWTH
         for attempt in range(3):  # noqa: B007
-            variance = _converge(motion, signals, variance)
+            variance = _converge(motion, signals, variance, most_growth)
             closed, _, residual = _one_period(motion, signals, variance)
-            if _is_fixed(residual, signals, variance, 1e-12):
+            if largest(variance) == np.inf or _is_fixed(residual, signals, variance, 1e-12):
                 break
         if _is_fixed(residual, signals, variance, 1e-11) and roots_within(closed, 1.0 + UNIT_ROOT_MARGIN):
             return variance, True
@@ -132,24 +138,26 @@ def _one_period(motion: Matrix, signals: Matrix, variance: Matrix) -> tuple[Matr
 @kernel
 def _is_fixed(change: Matrix, signals: Matrix, variance: Matrix, tolerance: float) -> bool:
     """Judge by the gain: along a unit root that is never seen, the variance grows for ever."""
-    on_state = columns(signals, 0, len(variance))
-    return largest(on_state @ change) <= tolerance * max(largest(on_state) * largest(variance), 1e-12)
+    on_state, size = columns(signals, 0, len(variance)), largest(variance)
+    return size < LARGEST_VARIANCE and largest(on_state @ change) <= tolerance * max(largest(on_state) * size, 1e-12)
 
 
 @kernel
-def _converge(motion: Matrix, signals: Matrix, start: Matrix) -> Matrix:
-    """Run the filter from the variance `start` until its gain settles."""
+def _converge(motion: Matrix, signals: Matrix, start: Matrix, most_growth: float) -> Matrix:
+    """Run the filter from the variance `start` until its gain settles. NaN if errors grow too much on the way."""
     future, information, change = _one_period(motion, signals, start)
     if largest(change) <= 1e-16 * max(largest(start), 1e-12):
         return start
     past, feedback = transposed(future), times(information, -1.0)
     noise_floor = 1e-15 * max(1.0, largest(future)) ** 2
-    variance, horizon = plus(start, change, 1.0), 1.0
+    variance, horizon, ceiling = plus(start, change, 1.0), 1.0, most_growth * max(1.0, largest(future))
     for _ in range(MOST_DOUBLINGS):
         past, future, added, feedback = double_horizon(past, future, change, feedback)
         change = plus(change, added, 1.0)
         variance = plus(start, change, 1.0)
         horizon *= 2.0
+        if largest(future) > ceiling:
+            return times(variance, np.nan)
         if largest(future) < 1e-9 or largest(variance) == np.inf:
             break
         # A change may take as many periods as there are states to reach the signals.
