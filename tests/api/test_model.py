@@ -110,3 +110,25 @@ def test_a_model_keeps_its_fingerprint_so_that_stored_chains_can_be_extended():
     posterior = problem.posterior()
     released = "60e31aaea08efd510f0be62c905c6585e17300940e4d08b2339555d155c4e6c2"
     assert posterior.fingerprint(problem.identity(posterior.likelihood.family)) == released
+
+
+def test_a_variable_that_the_data_ignore_leaves_a_functions_diffuse_likelihood_alone():
+    def build(p):
+        now, lag = [[1, 0, 0], [-p["k"], 1, 0], [0, 0, 1]], [[-1, 0, 0], [0, 0, 0], [0, -1, 0]]
+        return {"now": now, "lag": lag, "impact": [[-1], [0], [0]], "observed": ["y1"]}
+
+    model = partialinfo.from_function(build, {"k": 1}).with_data(DATA, lik_init=3)
+    expected = stats.norm.logpdf(np.diff(DATA)).sum() - np.log(2 * np.pi) / 2
+    assert model.log_likelihood({"k": 10}) == pytest.approx(expected)
+
+
+def test_what_would_give_wrong_numbers_is_refused():
+    walks = {"now": np.eye(2), "lag": -np.eye(2), "impact": np.diag([1e5, 1e-5]), "observed": ["y1", "y2"]}
+    with pytest.raises(partialinfo.PartialInfoError, match="units of similar size"):
+        partialinfo.from_matrices(**walks).with_data(np.ones((5, 2)), lik_init=3).log_likelihood()
+    noisy = {"now": 1, "lag": -0.5, "impact": 1, "observed": ["y1"], "error_covariance": 1}
+    with pytest.raises(partialinfo.PartialInfoError, match="error_ar"):
+        partialinfo.rank_observables(partialinfo.from_matrices(**noisy, error_ar=0.5), 1)
+    model = partialinfo.from_function(lambda p: noisy | {"agents_observe": ["y1"] * int(p["sees"])}, {"sees": 1})
+    with pytest.raises(partialinfo.PartialInfoError, match="`agents_observe` changed"):
+        model.solve({"sees": 0})

@@ -54,6 +54,8 @@ def rank_observables(
     keeps it. At most 5000 sets are compared.
     """
     linear = model._linear(parameters)
+    if linear.error_levels:
+        raise PartialInfoError("Sets of observables cannot be ranked with error_ar. Write the errors in the model.")
     if candidates is None:
         candidates = model._source.description.declared if isinstance(model._source, Problem) else linear.variables
     names = (candidates,) if isinstance(candidates, str) else tuple(candidates)

@@ -61,6 +61,7 @@ class Solution:
             parts = theory.moments(space, space.variables, space.layout.units, 0).by_shock
         else:
             parts = theory.forecast_error_variances(space, space.variables, self._checked(horizon))[-1]
+            parts[parts.sum(axis=1) < (1e-10 * space.layout.units) ** 2] = 0.0  # rounding error has no shares
         shares = theory.divide(parts, parts.sum(axis=1, keepdims=True))
         return pd.DataFrame(shares, index=space.model.variables, columns=space.model.disturbances)
 

@@ -113,6 +113,8 @@ class FunctionFamily:
     template: LinearModel
     build: Callable[[Vector], LinearModel | None]
     portable: bool = False
+    first: LinearModel | None = None
+    """The member at the starting values, as the function gave it."""
 
     @classmethod
     def around(cls, build: Callable[[Vector], LinearModel | None], start: Vector) -> "FunctionFamily":
@@ -121,14 +123,14 @@ class FunctionFamily:
             raise PartialInfoError("At the starting values the function must return the model's matrices.")
         # A coefficient that is zero at the start may not stay so.
         every = np.arange(len(model.variables))
-        return cls(replace(model, states=every, forward=every), build)
+        return cls(replace(model, states=every, forward=every), build, first=model)
 
     def point(self, values: Vector, run: Runner) -> Point:
-        model, first = self.build(values), self.template
+        model, first = self.build(values), self.first
         if model is None:
             return _failure(causes.NO_STEADY_STATE, np.zeros((1, 0)))
-        for field in ("variables", "shocks", "observed", "errors"):
-            if getattr(model, field) != getattr(first, field):
+        for field in ("variables", "shocks", "observed", "errors", "agents_observe", "agents_know"):
+            if first and getattr(model, field) != getattr(first, field):
                 raise PartialInfoError(f"The model's `{field}` changed with the parameters. Keep them fixed.")
         return point_of(model)
 

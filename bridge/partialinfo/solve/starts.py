@@ -5,12 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from partialinfo.arrays import Matrix
+from partialinfo.errors import PartialInfoError
 from partialinfo.linalg.kalman import Process
 from partialinfo.linalg.unit_roots import long_run
 from partialinfo.solve.full import ALLOW_UNIT_ROOTS, STATIONARY_ONLY
 from partialinfo.solve.kernels import Layout, Motion
 
 STATIONARY, WIDE, DIFFUSE = 1, 2, 3
+MOST_DIFFUSE_RATIO = 5e6
 
 
 class Start(NamedTuple):
@@ -60,9 +62,17 @@ def process_of(
     unknown[:count] = estimates.split.unit_basis
     diffuse = transition @ np.hstack([unknown, drifting])
     # The likelihood depends on this normalisation, which is Dynare's: over the states that move others or the data.
-    moving = np.abs(transition[: size + len(motion.measured)]).max(axis=0, initial=0.0) >= 1e-10
+    # A model from a function counts every variable as a state, even one whose lag it never uses.
+    used = np.resize(np.abs(motion.beliefs[:, :count]).max(axis=0, initial=0.0) >= 1e-10, size)
+    moved = np.vstack([transition[:size][used], motion.measured[:, :size]])
+    moving = np.abs(moved).max(axis=0, initial=0.0) >= 1e-10
     units = np.resize(layout.units[layout.states], size) * moving
     lengths = np.linalg.qr(units[:, None] * diffuse[:size]).R
+    if lengths.size and np.linalg.cond(lengths) > MOST_DIFFUSE_RATIO:
+        raise PartialInfoError(
+            f"The variables with unit roots move on scales that differ by more than {MOST_DIFFUSE_RATIO:g}, which "
+            "the diffuse filter cannot resolve. Write them in units of similar size."
+        )
     return Process(transition, noise, every @ prior @ every.T, np.linalg.solve(lengths.T, diffuse.T))
 
 
