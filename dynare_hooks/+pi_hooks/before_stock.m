@@ -9,6 +9,9 @@ end
 if earlier.solved
     oo_ = pi_hooks.without(oo_, {'irfs'});
 end
+if earlier.estimated && strcmp(command, 'estimation')
+    oo_ = pi_hooks.without_estimates(oo_);
+end
 if earlier.solved || earlier.estimated
     options_.partialinfo_state.solved = false;
     options_.partialinfo_state.estimated = earlier.estimated && ~strcmp(command, 'estimation');

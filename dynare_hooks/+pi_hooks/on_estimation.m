@@ -6,6 +6,9 @@ if pi_hooks.markov_requested(M_, options_)
 end
 ours = pi_hooks.requested(options_) || ~isempty(getenv('PARTIALINFO_EXPORT'));
 if ~ours
+    if options_.load_mh_file
+        refuse_our_chains(M_, options_);
+    end
     [options_, oo_] = pi_hooks.before_stock('estimation', options_, oo_);
     oo_recursive_ = builtin('dynare_estimation', varargin{:});
     return
@@ -20,4 +23,12 @@ oo_recursive_ = builtin('dynare_estimation', varargin{:});
 [options_.nointeractive, options_.mh_replic] = deal(interactive, draws);
 options_.partial_information = false;
 options_.mode_file = '';
+end
+
+function refuse_our_chains(M_, options_)
+history = fullfile(pi_hooks.field_or(options_, 'dirname', M_.fname), 'metropolis', [M_.fname '_mh_history_0.mat']);
+if exist(history, 'file') && isfield(getfield(load(history), 'record'), 'partialinfo')
+    pi_hooks.refuse(['load_mh_file would take chains that were drawn under partial information or learning for ' ...
+        'those of the rational model with full information. Repeat that option in this command, or drop load_mh_file.']);
+end
 end

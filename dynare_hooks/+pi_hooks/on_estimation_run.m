@@ -22,11 +22,7 @@ request.output = M_.dname;
 request.asks_for_draws = pi_hooks.given(M_, 'mh_replic');
 reply = pi_hooks.call('begin_estimation', request, services);
 [M_, estim_params_, bayestopt_] = deal(setup.M_, setup.estim_params_, setup.bayestopt_);
-oo_ = pi_hooks.without(oo_, {'partialinfo', 'MarginalDensity', 'posterior', 'convergence', 'posterior_mode', ...
-    'posterior_std_at_mode', 'mle_mode', 'mle_std_at_mode', 'posterior_mean', 'posterior_median', 'posterior_std', ...
-    'posterior_variance', 'posterior_hpdinf', 'posterior_hpdsup', 'posterior_deciles', 'posterior_density', ...
-    'PosteriorIRF', 'PosteriorTheoreticalMoments', 'MeanForecast', 'PointForecast', 'PointForecastME'});
-oo_ = pi_hooks.without(oo_, pi_hooks.smoother_fields());
+oo_ = pi_hooks.without_estimates(oo_);
 options_.partialinfo_state = struct('solved', true, 'estimated', true);
 options_.mh_replic = options_.mh_replic * reply.samples; % this tells Dynare where to find recursive forecasts
 run = struct('services', services, 'options', pi_hooks.for_screen(options_), 'start', reply);

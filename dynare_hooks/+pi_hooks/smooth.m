@@ -10,7 +10,12 @@ if within_estimation
 end
 reply = pi_hooks.call('smoother', request, services);
 M_.params = request.model.steady_parameters;
+rule = oo_.dr;
 oo_ = pi_hooks.store_solution(reply, request, M_, options_, oo_);
+earlier = pi_hooks.state(options_);
+if earlier.estimated && ~earlier.solved && ~pi_hooks.requested(options_) && isfield(rule, 'ghx')
+    oo_.dr = rule; % stock Dynare solved last, and its forecast still follows that solution
+end
 if options_.logged_steady_state
     [oo_.steady_state, oo_.dr.ys] = deal(reply.steady_state);
 end

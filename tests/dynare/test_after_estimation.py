@@ -182,3 +182,25 @@ def test_every_kind_of_figure_is_drawn(tmp_path):
         *("Priors1", "CheckPlots1", "SmoothedShocks1", "SmoothedBeliefs1", "forcst1", "IRF_ez"),
         *("shock_decomposition_x", "PriorsAndPosteriors1", "Bayesian_IRF_ez", "PointForecast1"),
     }
+
+
+def test_stock_commands_after_ours_inherit_nothing(tmp_path):
+    keynesian_data(tmp_path)
+    ours = NOISY + PRIORS + "estimation(partial_information, datafile=sample_script, mh_replic=100, nograph);\n"
+    later = "stoch_simul(order=1, irf=0); oo_.saved.rule = oo_.dr.ghx;\nshock_decomposition(nograph);\n"
+    later += "oo_.saved.kept = oo_.dr.ghx;\nforecast(periods=2, nograph);\n"
+    oo = dynare(tmp_path, ours + later + "estimation(datafile=sample_script, mh_replic=0, nograph) x;").oo
+    np.testing.assert_array_equal(oo["saved"]["kept"], oo["saved"]["rule"])
+    assert list(oo["MarginalDensity"]) == ["LaplaceApproximation"] and "partialinfo" not in oo
+    loading = "estimation(datafile=sample_script, load_mh_file, mh_replic=0, nograph) x;"
+    dynare(tmp_path, NOISY + PRIORS + loading).fails_with("load_mh_file would take chains")
+
+
+def test_forecasts_say_what_they_cannot_know(tmp_path):
+    keynesian_data(tmp_path)
+    text = NOISY + "options_.partialinfo.agents_observe = {'p'};\nstoch_simul(partial_information, irf=0);\n"
+    assert "taken to know" in dynare(tmp_path, text + "histval; z(0) = 1; end; forecast(periods=2, nograph);").output
+    announced = "var x; varexo e; varexo_det d; parameters a; a = 0.5; model; x = a*x(-1) + d + e; end;"
+    announced += "shocks; var e = 1; end; varobs x; estimated_params; a, 0.5, 0, 1; end;"
+    announced += "estimation(partial_information, datafile=sample_script, forecast=2, nograph);"
+    dynare(tmp_path, announced).fails_with("does not support varexo_det")

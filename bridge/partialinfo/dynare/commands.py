@@ -135,4 +135,7 @@ def _described(request: Tree, command: str) -> Description:
     settings = Settings(request["options"])
     options.check_options(settings, command)
     learning.check_options(settings, command)
-    return Description(request["model"], settings)
+    description = Description(request["model"], settings)
+    if command == options.ESTIMATION and settings.count("forecast"):
+        description.refuse_announced_paths()
+    return description

@@ -182,6 +182,13 @@ class Description:
             for row, tag in enumerate(tags)
         )
 
+    def refuse_announced_paths(self) -> None:
+        if self.vector("exogenous_values").size > len(self.tree["shocks"]):
+            raise PartialInfoError(
+                "forecast does not support varexo_det under partial information. Model the announced path as news "
+                "shocks."
+            )
+
     def warn_of_long_leads(self, model: LinearModel) -> None:
         """Dynare moves a whole nonlinear term with a long lead, or a shock's lead, inside the expectation."""
         rows = [row for kind in (_LONG_LEAD, _SHOCK_LEAD) for row, _ in self.definitions(kind)]

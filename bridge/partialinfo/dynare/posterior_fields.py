@@ -113,7 +113,7 @@ def _one_draw(
             found["SmoothedMeasurementErrors",] = history.errors
     if steps:
         found["FilteredVariables",] = history.filtered(1)[:, chosen]
-    for step in set(steps) - {1}:
+    for step in set(steps) if settings.flag("filter_step_ahead") else ():
         found[f"Filtered_Variables_{step}_step_ahead",] = history.filtered(step)[:, chosen]
     if horizon:
         mean, shocks = history.forecast(horizon), random.normal(size=(horizon, len(space.factor)))

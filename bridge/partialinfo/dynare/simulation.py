@@ -1,5 +1,6 @@
 """The command `stoch_simul`."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,11 @@ from partialinfo.dynare.diagnosis import diagnose, information_lines
 from partialinfo.dynare.display import Item, figure, table
 from partialinfo.dynare.moment_fields import theoretical_moments
 from partialinfo.dynare.settings import Settings
-from partialinfo.errors import PartialInfoError
+from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.model.names import positions
 from partialinfo.solve.full import ALLOW_UNIT_ROOTS, known_response
 from partialinfo.solve.imperfect import Responses, responses, state_space
-from partialinfo.solve.kernels import PERFECT
+from partialinfo.solve.kernels import PERFECT, SEPARATE
 from partialinfo.solve.state_space import StateSpace
 
 
@@ -104,6 +105,13 @@ def starting_state(description: Description, space: StateSpace) -> Vector:
     history = description.tree["history"]
     if not history.size:
         return np.zeros(len(space.state))
+    if space.layout.information == SEPARATE:
+        warnings.warn(
+            "Agents are taken to know the values in histval. After smoother2histval that overstates what they know, "
+            "as they do not see the data: forecast with the option forecast of estimation instead.",
+            PartialInfoWarning,
+            stacklevel=2,
+        )
     levels, logged = history[:, -1].copy(), description.logged > 0
     used = np.isin(np.arange(len(levels)), space.model.states)
     if (levels[logged & used] <= 0).any():

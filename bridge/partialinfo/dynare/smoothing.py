@@ -17,7 +17,6 @@ from partialinfo.dynare.families import inputs_of, trend_tape
 from partialinfo.dynare.problem import Problem
 from partialinfo.dynare.settings import Settings
 from partialinfo.dynare.simulation import chosen_variables, solution_fields, solve_described, starting_state
-from partialinfo.errors import PartialInfoError
 from partialinfo.linalg.compiling import Runner, plain
 from partialinfo.model.family import Point, point_of
 from partialinfo.model.linear import LinearModel
@@ -114,6 +113,7 @@ def smoother(problem: Problem, listed: list[str], horizon: int, decompose: bool)
         fields["FilteredVariablesKStepAhead"] = _steps_ahead(history, steps)[:, : len(names)]
     chosen = chosen_variables(description, listed)
     if horizon:
+        description.refuse_announced_paths()
         fields["forecast"] = forecast_fields(space, history.forecast(horizon), chosen, settings)
     if decompose:
         reply["decomposition"] = _decomposition(history, settings)[: len(names)]
@@ -193,10 +193,7 @@ def forecast_fields(space: StateSpace, mean: Matrix, chosen: Indices, settings: 
 
 def forecast(description: Description, listed: list[str]) -> dict[str, Any]:
     """The command `forecast`, which starts from histval or the steady state."""
-    if description.vector("exogenous_values").size > len(description.tree["shocks"]):
-        raise PartialInfoError(
-            "forecast does not support varexo_det under partial information. Model the announced path as news shocks."
-        )
+    description.refuse_announced_paths()
     space = solve_described(description)[1]
     mean = predict(space, starting_state(description, space)[None], description.settings.count("periods") or 5)[0]
     chosen = chosen_variables(description, listed)
