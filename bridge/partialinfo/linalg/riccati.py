@@ -110,7 +110,8 @@ def _stabilising_variance(motion: Matrix, signals: Matrix) -> tuple[Matrix, bool
     for discount in (1.0, 1.02, 1.0002, 1.0 + UNIT_ROOT_MARGIN):
         if discount > 1.0:
             variance = _converge(times(motion, 1.0 / discount), signals, identity(states), np.inf)
-        most_growth = np.inf if discount == 1.0 + UNIT_ROOT_MARGIN else MOST_GROWTH
+        # What a discounted run leaves is positive, and can safely grow further than the rounding error in zero.
+        most_growth = np.inf if discount == 1.0 + UNIT_ROOT_MARGIN else MOST_GROWTH * (10.0 if discount > 1.0 else 1.0)
         for attempt in range(3):  # noqa: B007
             variance = _converge(motion, signals, variance, most_growth)
             closed, _, residual = _one_period(motion, signals, variance)
@@ -139,6 +140,9 @@ def _one_period(motion: Matrix, signals: Matrix, variance: Matrix) -> tuple[Matr
 def _is_fixed(change: Matrix, signals: Matrix, variance: Matrix, tolerance: float) -> bool:
     """Judge by the gain: along a unit root that is never seen, the variance grows for ever."""
     on_state, size = columns(signals, 0, len(variance)), largest(variance)
+    for i in range(len(variance)):
+        if variance[i, i] < -1e-6 * max(size, 1.0):
+            return False
     return size < LARGEST_VARIANCE and largest(on_state @ change) <= tolerance * max(largest(on_state) * size, 1e-12)
 
 
