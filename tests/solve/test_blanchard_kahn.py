@@ -132,3 +132,11 @@ def test_a_singular_now_is_closed_as_the_solver_closes_it():
 def test_failures_are_named(matrices, message):
     with pytest.raises(PartialInfoError, match=message):
         blanchard_kahn(linear_model(**matrices))
+
+
+def test_p_is_the_whole_variance_also_of_a_state_that_agents_never_see():
+    now, impact = np.eye(4), -np.array([[1, 0], [1, 0], [0, 1], [0, 0]])
+    now[3, :2] = -1, 1.1
+    form = blanchard_kahn(linear_model(now=now, lag=-np.diag([0.9, 0.5, 0.99, 0]), impact=impact, observed=["y4"]))
+    unseen = form.predetermined.index("y3(-1)")
+    assert form.P[unseen, unseen] == pytest.approx(1 / (1 - 0.99**2), rel=1e-9)

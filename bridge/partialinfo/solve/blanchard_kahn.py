@@ -10,6 +10,7 @@ import numpy as np
 from partialinfo.arrays import Array, Matrix, Vector
 from partialinfo.errors import PartialInfoError
 from partialinfo.linalg.compiling import plain
+from partialinfo.linalg.doubling import stationary_covariance
 from partialinfo.linalg.factors import RANK_TOLERANCE, lower_factor
 from partialinfo.linalg.riccati import steady_filter
 from partialinfo.model.linear import LinearModel
@@ -150,4 +151,10 @@ def _filter(
         directions, lengths, _ = np.linalg.svd(steady.error_root, full_matrices=False)
         basis = directions[:, lengths > RANK_TOLERANCE]
         closed[shocks:] = (units[:, None] * basis) @ (basis.T / units) @ closed[shocks:]
-    return spread @ spread.T, gain, closed
+    # The solver stops once the gain has settled, when the variance of a state that is never seen may still be growing.
+    variance, scales = spread @ spread.T, np.concatenate([np.maximum(np.linalg.norm(factor, axis=1), 1e-100), units])
+    impact = np.pad(factor, ((0, count), (0, 0))) / scales[:, None]
+    if np.abs(np.linalg.eigvals(closed)).max() < 0.9999:
+        settled, finite = plain(stationary_covariance)(closed * scales / scales[:, None], impact @ impact.T)
+        variance = settled * np.outer(scales, scales) if finite else variance
+    return variance, gain, closed
