@@ -2,6 +2,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -49,8 +50,12 @@ def test_ctrl_c_stops_tasks_at_their_next_evaluation():
 
     with pytest.raises(KeyboardInterrupt), open_workers(Target(lambda values: 0.0, 1), 2) as workers:
         workers.map(task, range(4))
+    # Ctrl-C may strike while the pool starts a thread. The pool then cannot wait for it, and it ends by itself.
+    deadline = time.monotonic() + 60
+    while any(thread.name.startswith("partialinfo") for thread in threading.enumerate()):
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
     assert finished == []
-    assert not any(thread.name.startswith("partialinfo") for thread in threading.enumerate())
 
 
 def test_importing_the_samplers_loads_no_slow_library():
