@@ -11,8 +11,8 @@ import pandas as pd
 
 from partialinfo.dynare.export import read_export
 from partialinfo.dynare.problem import Problem
-from partialinfo.estimate.metropolis_setup import MetropolisSettings
 from partialinfo.estimate.procedure import Plan, draw_sample, target_of
+from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
 
 # Sectors, periods and draws.
 SIZES = {

@@ -23,10 +23,10 @@ from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 from partialinfo.dynare.export import read_export
 from partialinfo.dynare.problem import Problem
+from partialinfo.likelihood.rational import Likelihood, fit_motion
 from partialinfo.linalg.compiling import compiled
-from partialinfo.solve.likelihood import Likelihood, fit_motion
-from partialinfo.solve.observations import deviations
-from partialinfo.solve.starts import stationary_process
+from partialinfo.statespace.observations import deviations
+from partialinfo.statespace.starts import stationary_process
 
 ROUNDS, SECONDS = 21, 0.2
 

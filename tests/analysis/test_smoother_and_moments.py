@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from partialinfo.analysis.moments import forecast_error_variances, moments
-from partialinfo.analysis.paths import contributions, trace
-from partialinfo.analysis.smoother import predict, smooth
+from partialinfo.analysis.paths import contributions, predict, trace
 from partialinfo.errors import PartialInfoError
 from partialinfo.linalg.compiling import compiled, plain
 from partialinfo.model.linear import linear_model
 from partialinfo.solve.imperfect import solve_model
-from partialinfo.solve.starts import Start
+from partialinfo.statespace.smoother import smooth
+from partialinfo.statespace.starts import Start
 from support import brute_force
 from support.random_models import random_matrices, random_model, with_copies
 

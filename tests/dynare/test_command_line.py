@@ -13,7 +13,7 @@ import pytest
 
 import partialinfo
 from partialinfo.dynare.options import manual_tables
-from partialinfo.estimate.chains import open_chains
+from partialinfo.estimate.storage.chains import open_chains
 from support.dynare import COMMAND, ROOT, command_line, octave, octave_command, octave_environment
 from support.models import KEYNESIAN, PRIORS, keynesian_data
 

@@ -8,7 +8,7 @@ from scipy.io import savemat
 
 import partialinfo
 from partialinfo.api.learning import learning_paths, with_learning
-from partialinfo.estimate.chains import open_chains
+from partialinfo.estimate.storage.chains import open_chains
 from support.dynare import assert_same, copy_paper_data, dynare, example, stock, write_csv
 
 FIVE = "'forecasting_models', {{'AR(1)', 'AR(2)+pinf+r', 'AR(2)', 'AR(2)+pinf', 'AR(2)+pinf+r+y'}}"

@@ -11,9 +11,9 @@ import numpy as np
 
 from estimate.targets import Regression, quiet
 from partialinfo.errors import PartialInfoError
-from partialinfo.estimate.metropolis import MetropolisSettings, sample_metropolis
-from partialinfo.estimate.smc import SmcSettings, sample_smc
-from partialinfo.estimate.workers import open_workers
+from partialinfo.estimate.parallel.workers import open_workers
+from partialinfo.estimate.samplers.metropolis import MetropolisSettings, sample_metropolis
+from partialinfo.estimate.samplers.smc import SmcSettings, sample_smc
 
 
 class Tripwire(Regression):

@@ -8,7 +8,7 @@ import pytest
 from estimate.runs import metropolis
 from estimate.targets import Regression
 from partialinfo.errors import PartialInfoError
-from partialinfo.estimate.chains import open_chains
+from partialinfo.estimate.storage.chains import open_chains
 
 SAMPLE = Path(__file__).parent / "samples" / "chains_v1.nc"
 

@@ -13,8 +13,8 @@ import partialinfo
 from estimate.runs import Fatal, Tripwire, assert_same_run, metropolis, smc
 from estimate.targets import quiet, unbounded
 from partialinfo.errors import PartialInfoError
-from partialinfo.estimate.mode import find_mode
-from partialinfo.estimate.workers import open_workers
+from partialinfo.estimate.optimise.search import find_mode
+from partialinfo.estimate.parallel.workers import open_workers
 
 distributed = pytest.importorskip("distributed")
 

@@ -7,10 +7,10 @@ from scipy import stats
 from estimate.runs import Tripwire, assert_same_run, metropolis, smc
 from estimate.targets import Regression, Target, quiet
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
-from partialinfo.estimate import walk
-from partialinfo.estimate.metropolis import MetropolisSettings, sample_metropolis
+from partialinfo.estimate.parallel.workers import open_workers
+from partialinfo.estimate.samplers import random_walk as walk
+from partialinfo.estimate.samplers.metropolis import MetropolisSettings, sample_metropolis
 from partialinfo.estimate.summary import summarise
-from partialinfo.estimate.workers import open_workers
 
 pytestmark = pytest.mark.filterwarnings("error::partialinfo.errors.PartialInfoWarning")
 

@@ -11,8 +11,8 @@ import pytest
 
 from estimate.runs import Tripwire, assert_same_run, interrupt, metropolis, smc
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
-from partialinfo.estimate import checkpoint
-from partialinfo.estimate.chains import open_chains
+from partialinfo.estimate.storage import checkpoint
+from partialinfo.estimate.storage.chains import open_chains
 
 pytestmark = pytest.mark.filterwarnings("error::partialinfo.errors.PartialInfoWarning")
 SAMPLERS = {"metropolis": metropolis, "smc": smc}

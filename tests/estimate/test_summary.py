@@ -3,8 +3,8 @@ import pytest
 from scipy import signal, stats
 
 from partialinfo.errors import PartialInfoWarning
-from partialinfo.estimate import chains as storage
 from partialinfo.estimate import summary as summaries
+from partialinfo.estimate.storage import chains as storage
 from partialinfo.estimate.summary import summarise, thin
 
 pytestmark = pytest.mark.filterwarnings("error::partialinfo.errors.PartialInfoWarning", "error::RuntimeWarning")

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_info
 from estimate.runs import metropolis
 from estimate.targets import Regression, Target
 from partialinfo.errors import PartialInfoError
-from partialinfo.estimate.workers import open_workers
+from partialinfo.estimate.parallel.workers import open_workers
 
 
 def test_a_density_that_calls_octave_stays_in_the_main_thread(tmp_path):

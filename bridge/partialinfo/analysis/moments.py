@@ -8,7 +8,7 @@ from partialinfo.analysis.paths import impulse_responses
 from partialinfo.arrays import Array, Matrix, Vector
 from partialinfo.linalg.doubling import stationary_covariance
 from partialinfo.linalg.unit_roots import long_run
-from partialinfo.solve.state_space import StateSpace
+from partialinfo.statespace.state_space import StateSpace
 
 
 class Moments(NamedTuple):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from partialinfo.arrays import Array, Matrix, Vector
-from partialinfo.solve.state_space import StateSpace
+from partialinfo.statespace.state_space import StateSpace
 
 
 def trace(space: StateSpace, rows: Matrix, shocks: Array, state: Vector | None = None) -> Array:
@@ -35,3 +35,8 @@ def contributions(space: StateSpace, rows: Matrix, disturbances: Matrix) -> Arra
     sizes[sizes == 0] = 1.0
     to_unit = np.linalg.pinv(space.factor / sizes[:, None], rtol=1e-10) / sizes
     return trace(space, rows, disturbances.T[:, :, None] * to_unit.T[:, None, :])
+
+
+def predict(space: StateSpace, states: Matrix, horizon: int) -> Array:
+    """(states, horizon, variables): the variables expected 1, 2, ... periods after each state."""
+    return trace(space, space.variables, np.zeros((len(states), horizon, len(space.factor))), states)

@@ -11,18 +11,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from partialinfo.analysis.intervals import spread_of
 from partialinfo.arrays import Matrix
 from partialinfo.errors import PartialInfoError
 from partialinfo.estimate.correlations import fit_over_correlations
 from partialinfo.estimate.density import Report
-from partialinfo.estimate.metropolis_setup import MetropolisSettings
 from partialinfo.estimate.procedure import Plan, Target, draw_sample
-from partialinfo.estimate.smc import SmcSettings
-from partialinfo.estimate.spread import spread_of
+from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
+from partialinfo.estimate.samplers.smc import SmcSettings
 from partialinfo.estimate.summary import summarise
 from partialinfo.files import replacing
-from partialinfo.solve.anderson import AndersonLikelihood
-from partialinfo.solve.posterior import Posterior
+from partialinfo.likelihood.anderson import AndersonLikelihood
+from partialinfo.likelihood.posterior import Posterior
 
 FORMAT, FORMAT_VERSION = "partialinfo estimate", 1
 

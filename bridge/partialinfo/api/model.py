@@ -19,17 +19,17 @@ from partialinfo.dynare.planning import jumping_covariance, plan_of
 from partialinfo.dynare.problem import Problem
 from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError
-from partialinfo.estimate.metropolis_setup import MetropolisSettings
 from partialinfo.estimate.procedure import Plan, target_of
-from partialinfo.estimate.smc import SmcSettings
+from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
+from partialinfo.estimate.samplers.smc import SmcSettings
+from partialinfo.likelihood.posterior import AnyLikelihood, Posterior
 from partialinfo.linalg.compiling import plain
+from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
 from partialinfo.markov.checks import whole_number
 from partialinfo.model.estimated import Estimated
 from partialinfo.model.family import Family, model_at
 from partialinfo.model.linear import LinearModel
-from partialinfo.solve.full import ALLOW_UNIT_ROOTS
 from partialinfo.solve.imperfect import responses, state_space
-from partialinfo.solve.posterior import AnyLikelihood, Posterior
 
 Parameters: TypeAlias = Mapping[str, float] | pd.Series
 

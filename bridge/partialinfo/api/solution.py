@@ -12,19 +12,19 @@ import pandas as pd
 
 from partialinfo.analysis import moments as theory
 from partialinfo.analysis.paths import impulse_responses, trace
-from partialinfo.analysis.smoother import smooth
 from partialinfo.arrays import Matrix
+from partialinfo.data import read_table, select_sample, table_from_variables
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.linalg.compiling import plain
-from partialinfo.model.data import read_table, select_sample, table_from_variables
 from partialinfo.model.names import positions
 from partialinfo.solve.aces import aces_form, write_aces
 from partialinfo.solve.blanchard_kahn import BlanchardKahn, blanchard_kahn
 from partialinfo.solve.imperfect import Responses
 from partialinfo.solve.invertibility import Invertibility, invertibility
-from partialinfo.solve.observations import observations
-from partialinfo.solve.starts import DIFFUSE, Start
-from partialinfo.solve.state_space import StateSpace
+from partialinfo.statespace.observations import observations
+from partialinfo.statespace.smoother import smooth
+from partialinfo.statespace.starts import DIFFUSE, Start
+from partialinfo.statespace.state_space import StateSpace
 
 MOST_VALUES = 10**8
 

@@ -14,8 +14,8 @@ from partialinfo.api.model import Model
 from partialinfo.dynare.problem import Problem
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.files import replacing
+from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
 from partialinfo.model.linear import LinearModel
-from partialinfo.solve.full import ALLOW_UNIT_ROOTS
 from partialinfo.solve.imperfect import responses, state_space
 from partialinfo.solve.invertibility import eigenvalues, invertibility
 

@@ -11,7 +11,7 @@ from typing import BinaryIO
 import numpy as np
 
 from partialinfo.arrays import Vector
-from partialinfo.estimate.chains import Chains
+from partialinfo.estimate.storage.chains import Chains
 from partialinfo.files import replacing
 
 

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from partialinfo.arrays import Vector
+from partialinfo.data import demean, find_data_file, read_table, select_sample, table_from_variables
 from partialinfo.dynare.description import Description
 from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError
-from partialinfo.model.data import demean, find_data_file, read_table, select_sample, table_from_variables
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.names import listing
-from partialinfo.solve.observations import Observations, observations
-from partialinfo.solve.starts import DIFFUSE, WIDE, Start
+from partialinfo.statespace.observations import Observations, observations
+from partialinfo.statespace.starts import DIFFUSE, WIDE, Start
 
 OctaveData = Callable[[str, str], dict[str, Any]]
 """Has Octave give the variables of a "script" or a "series"."""

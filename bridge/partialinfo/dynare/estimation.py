@@ -19,17 +19,17 @@ from partialinfo.dynare.posterior_fields import posterior_fields
 from partialinfo.dynare.problem import Problem
 from partialinfo.dynare.simulation import solution_fields
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
-from partialinfo.estimate.chains import Chains
 from partialinfo.estimate.correlations import fit_over_correlations
 from partialinfo.estimate.density import Report
-from partialinfo.estimate.metropolis_setup import MetropolisSettings
 from partialinfo.estimate.procedure import Fit, draw_sample, target_of
+from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
+from partialinfo.estimate.storage.chains import Chains
 from partialinfo.estimate.summary import Summary, summarise, thin
 from partialinfo.files import exclusive, replacing
-from partialinfo.solve.dsge_var import DsgeVarLikelihood
+from partialinfo.likelihood.dsge_var import DsgeVarLikelihood
+from partialinfo.likelihood.rational import Likelihood, likelihood_for
+from partialinfo.likelihood.time_varying import TimeVaryingLikelihood
 from partialinfo.solve.imperfect import state_space
-from partialinfo.solve.likelihood import Likelihood, likelihood_for
-from partialinfo.solve.time_varying import TimeVaryingLikelihood
 
 
 class Estimation:

@@ -5,14 +5,14 @@ from partialinfo.dynare import learning
 from partialinfo.dynare.data import start_of
 from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError
+from partialinfo.likelihood.anderson import AndersonLikelihood
+from partialinfo.likelihood.dsge_var import DsgeVarLikelihood
+from partialinfo.likelihood.posterior import AnyLikelihood
+from partialinfo.likelihood.rational import likelihood_for
+from partialinfo.likelihood.time_varying import time_varying_likelihood
 from partialinfo.model.family import Family, FormulaFamily
 from partialinfo.model.names import positions
-from partialinfo.solve.anderson import AndersonLikelihood
-from partialinfo.solve.dsge_var import DsgeVarLikelihood
-from partialinfo.solve.likelihood import likelihood_for
-from partialinfo.solve.observations import Observations
-from partialinfo.solve.posterior import AnyLikelihood
-from partialinfo.solve.time_varying import time_varying_likelihood
+from partialinfo.statespace.observations import Observations
 
 
 def choose_likelihood(family: Family, values: Vector, data: Observations, settings: Settings) -> AnyLikelihood:

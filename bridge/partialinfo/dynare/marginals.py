@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from partialinfo.analysis.intervals import shortest_interval, spread_of
 from partialinfo.arrays import Array, Matrix, Vector
-from partialinfo.estimate.spread import shortest_interval, spread_of
 
 GRID = 512
 

@@ -9,7 +9,7 @@ from partialinfo.arrays import Array, Indices, Vector
 from partialinfo.dynare.display import Item, table, text
 from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError
-from partialinfo.solve.state_space import StateSpace
+from partialinfo.statespace.state_space import StateSpace
 
 FIXED_GAIN = "Variance decompositions hold the agents' gain fixed, at its value with all shocks present."
 

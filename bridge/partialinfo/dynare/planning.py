@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
+from partialinfo.data import read_matrix
 from partialinfo.dynare import learning
 from partialinfo.dynare.problem import Problem
 from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError
-from partialinfo.estimate.metropolis_setup import MetropolisSettings
 from partialinfo.estimate.procedure import Plan
-from partialinfo.estimate.smc import SmcSettings
-from partialinfo.model.data import read_matrix
+from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
+from partialinfo.estimate.samplers.smc import SmcSettings
 from partialinfo.model.names import listing
 
 OPTIMISERS = {"bfgs": (1, 3, 4, 5, 101), "simplex": (7, 8), "cmaes": (2, 6, 9, 10, 12, 102)}

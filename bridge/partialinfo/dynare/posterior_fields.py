@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from partialinfo.analysis.intervals import spread_of
 from partialinfo.analysis.paths import trace
 from partialinfo.arrays import Array, Indices, Matrix
 from partialinfo.dynare import learning
@@ -18,14 +19,13 @@ from partialinfo.dynare.simulation import chosen_variables, shock_responses
 from partialinfo.dynare.smoothing import filter_steps, history_of, measured_means
 from partialinfo.errors import PartialInfoWarning
 from partialinfo.estimate.density import Report
-from partialinfo.estimate.spread import spread_of
+from partialinfo.likelihood.posterior import AnyLikelihood
+from partialinfo.likelihood.rational import Likelihood
 from partialinfo.linalg.compiling import compiled
 from partialinfo.model.family import Point
 from partialinfo.model.linear import LinearModel
 from partialinfo.solve.imperfect import state_space
-from partialinfo.solve.likelihood import Likelihood
-from partialinfo.solve.posterior import AnyLikelihood
-from partialinfo.solve.state_space import StateSpace
+from partialinfo.statespace.state_space import StateSpace
 
 Key = tuple[str, ...]
 """The path of a field of oo_, and then, for responses, the shock."""

@@ -15,12 +15,12 @@ from partialinfo.dynare.families import Linearise, family_of, places_of
 from partialinfo.dynare.likelihoods import choose_likelihood
 from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
+from partialinfo.likelihood.posterior import Posterior
 from partialinfo.linalg.compiling import plain
 from partialinfo.model.estimated import Estimated
 from partialinfo.model.family import PARAMETER, STANDARD_ERROR, Family, FormulaFamily
 from partialinfo.model.names import listing
 from partialinfo.model.priors import Prior
-from partialinfo.solve.posterior import Posterior
 
 _SHAPES = {
     0: "none",

@@ -14,11 +14,12 @@ from partialinfo.dynare.display import Item, figure, table
 from partialinfo.dynare.moment_fields import theoretical_moments
 from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
+from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
 from partialinfo.model.names import positions
-from partialinfo.solve.full import ALLOW_UNIT_ROOTS, known_response
+from partialinfo.solve.full import known_response
 from partialinfo.solve.imperfect import Responses, responses, state_space
-from partialinfo.solve.kernels import PERFECT, SEPARATE
-from partialinfo.solve.state_space import StateSpace
+from partialinfo.statespace.layout import PERFECT, SEPARATE
+from partialinfo.statespace.state_space import StateSpace
 
 
 def solve_described(description: Description, radius: float = ALLOW_UNIT_ROOTS) -> tuple[Responses, StateSpace]:

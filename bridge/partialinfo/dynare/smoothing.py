@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from partialinfo.analysis.moments import forecast_error_variances
-from partialinfo.analysis.paths import contributions
-from partialinfo.analysis.smoother import Smoothed, predict, smooth
+from partialinfo.analysis.paths import contributions, predict
 from partialinfo.arrays import Array, Indices, Matrix, Vector
 from partialinfo.dynare.data import prepare, start_of
 from partialinfo.dynare.description import Description
@@ -21,8 +20,9 @@ from partialinfo.linalg.compiling import Runner, plain
 from partialinfo.model.family import Point, point_of
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.tape import run_tape
-from partialinfo.solve.observations import Observations, deviations
-from partialinfo.solve.state_space import StateSpace
+from partialinfo.statespace.observations import Observations, deviations
+from partialinfo.statespace.smoother import Smoothed, smooth
+from partialinfo.statespace.state_space import StateSpace
 
 
 @dataclass(frozen=True, eq=False)

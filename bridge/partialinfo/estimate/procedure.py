@@ -5,16 +5,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from partialinfo.arrays import Matrix, Vector
-from partialinfo.estimate.chains import Chains
-from partialinfo.estimate.curvature import Curvature, Visit, curvature_from, hessian_at
 from partialinfo.estimate.density import Density, Report
 from partialinfo.estimate.messages import warn
-from partialinfo.estimate.metropolis import sample_metropolis
-from partialinfo.estimate.metropolis_setup import MetropolisSettings
-from partialinfo.estimate.mode import Mode, find_mode
-from partialinfo.estimate.smc import SmcSettings, sample_smc
-from partialinfo.estimate.workers import open_workers
-from partialinfo.solve.posterior import Posterior
+from partialinfo.estimate.optimise.curvature import Curvature, Visit, curvature_from, hessian_at
+from partialinfo.estimate.optimise.search import Mode, find_mode
+from partialinfo.estimate.parallel.workers import open_workers
+from partialinfo.estimate.samplers.metropolis import sample_metropolis
+from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
+from partialinfo.estimate.samplers.smc import SmcSettings, sample_smc
+from partialinfo.estimate.storage.chains import Chains
+from partialinfo.likelihood.posterior import Posterior
 
 # A gain in log density below this is within the reach of an optimiser's tolerance.
 NOTABLE_GAIN = 1e-3

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
-from partialinfo.estimate.chains import SLAB, Chains
-from partialinfo.estimate.harmonic import halves, modified_harmonic_mean
+from partialinfo.estimate.evidence.harmonic import halves, modified_harmonic_mean
 from partialinfo.estimate.messages import named, require, warn
-from partialinfo.estimate.moments import Moments, moments_of, pooled
+from partialinfo.estimate.parallel.workers import local_cores, pin_blas
 from partialinfo.estimate.randomness import Stream, generator_for
-from partialinfo.estimate.workers import local_cores, pin_blas
+from partialinfo.estimate.running_moments import Moments, moments_of, pooled
+from partialinfo.estimate.storage.chains import SLAB, Chains
 
 LARGEST_RHAT = 1.05
 FEWEST_EFFECTIVE_DRAWS_PER_CHAIN = 100

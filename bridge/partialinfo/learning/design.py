@@ -7,7 +7,7 @@ import numpy as np
 from partialinfo.arrays import Indices, Vector
 from partialinfo.errors import PartialInfoError
 from partialinfo.learning.beliefs import Scheme
-from partialinfo.learning.frame import Frame, Rational
+from partialinfo.learning.extended_model import Frame, Rational
 from partialinfo.learning.initial import CONSTANT, independent, shared_regression
 from partialinfo.learning.regressors import Equations, Term, forecasting_model, in_order, shared_regressors
 from partialinfo.learning.rules import Rules

@@ -14,7 +14,7 @@ from partialinfo.learning.system import Member, System
 from partialinfo.learning.updating import Record
 from partialinfo.linalg.compiling import Runner, plain
 from partialinfo.linalg.doubling import stationary_covariance
-from partialinfo.solve.full import STATIONARY_ONLY
+from partialinfo.linalg.unit_roots import STATIONARY_ONLY
 
 
 class Smoothed(NamedTuple):

@@ -12,8 +12,8 @@ from partialinfo.learning.updating import Record
 from partialinfo.linalg.compiling import Runner, compiled, plain
 from partialinfo.model import causes
 from partialinfo.model.family import Family
-from partialinfo.solve.observations import Observations
-from partialinfo.solve.starts import WIDE, Start
+from partialinfo.statespace.observations import Observations
+from partialinfo.statespace.starts import WIDE, Start
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from partialinfo.arrays import Matrix, Vector
 from partialinfo.errors import PartialInfoError
 from partialinfo.learning.beliefs import Learner
 from partialinfo.learning.design import UNIT_ROOT, Design, design_for
-from partialinfo.learning.frame import Rational
+from partialinfo.learning.extended_model import Rational
 from partialinfo.learning.initial import CONSTANT, Regression, in_levels, separate_regressions, shared_regression
 from partialinfo.learning.rules import Numbers, Rules
 from partialinfo.linalg.compiling import Runner, plain

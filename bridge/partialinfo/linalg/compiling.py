@@ -86,13 +86,14 @@ def cache_folder() -> Path | None:
     # Numba notices a change only in the file of the outermost function, so the name covers them all.
     digest = hashlib.sha256(numba.__version__.encode())
     package = Path(__file__).parent.parent
-    for source in sorted(package.glob("*/*.py")):
+    for source in sorted(package.rglob("*.py")):
         text = source.read_bytes()
         if b"linalg.compiling import" in text or source.name in (
             "compiling.py",
             "linking.py",
             "vectors.py",
             "causes.py",
+            "layout.py",
         ):
             digest.update(text)
     user = os.getuid() if hasattr(os, "getuid") else None

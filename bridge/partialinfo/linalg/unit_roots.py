@@ -7,6 +7,10 @@ import numpy as np
 from partialinfo.arrays import Matrix
 from partialinfo.linalg.doubling import UNIT_ROOT_MARGIN, stationary_covariance
 
+# The moduli below which a root counts as stable.
+ALLOW_UNIT_ROOTS = 1.0 + UNIT_ROOT_MARGIN
+STATIONARY_ONLY = 1.0 - UNIT_ROOT_MARGIN
+
 
 class Split(NamedTuple):
     """Complementary invariant subspaces, each with the rows that give a state's part in it."""

@@ -1,1 +1,1 @@
-"""The linear model, its dependence on parameters, priors and data."""
+"""The linear model, its dependence on parameters, and priors."""

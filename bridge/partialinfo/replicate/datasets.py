@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from partialinfo.arrays import Matrix
+from partialinfo.data import read_table
+from partialinfo.data.table import Period
 from partialinfo.errors import PartialInfoError
-from partialinfo.model.data import read_table
-from partialinfo.model.data.table import Period
 
 _SMETS_WOUTERS = ("dy", "dc", "dinve", "labobs", "pinfobs", "dw", "robs")
 

@@ -1,1 +1,1 @@
-"""Solutions under full and imperfect information, and their likelihood."""
+"""Solutions under full and imperfect information, their other forms, and invertibility."""

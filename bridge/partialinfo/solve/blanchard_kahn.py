@@ -13,9 +13,9 @@ from partialinfo.linalg.compiling import plain
 from partialinfo.linalg.doubling import stationary_covariance
 from partialinfo.linalg.factors import RANK_TOLERANCE, lower_factor
 from partialinfo.linalg.riccati import steady_filter
+from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
 from partialinfo.model.linear import LinearModel
 from partialinfo.solve.first_order_form import FirstOrderForm, first_order_form, observing
-from partialinfo.solve.full import ALLOW_UNIT_ROOTS
 
 _MOST_VALUES = 10**8
 

@@ -10,7 +10,8 @@ import numpy as np
 from partialinfo.arrays import Matrix
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.names import leading_names, listing, positions
-from partialinfo.solve.kernels import SINGULAR_PIVOT, Layout, saddle_of
+from partialinfo.solve.kernels import SINGULAR_PIVOT, saddle_of
+from partialinfo.statespace.layout import Layout
 
 
 class Closure(NamedTuple):

@@ -8,9 +8,10 @@ from partialinfo.arrays import Array, Indices, Matrix, Vector
 from partialinfo.errors import PartialInfoError
 from partialinfo.model.linear import LinearModel
 from partialinfo.solve.closure import close
-from partialinfo.solve.kernels import SEPARATE, SINGULAR_PIVOT, Layout
+from partialinfo.solve.kernels import SINGULAR_PIVOT
 from partialinfo.solve.layout import signals_of
 from partialinfo.solve.reduction import ACTUAL, TOTAL, Reduced, reduce_model
+from partialinfo.statespace.layout import SEPARATE, Layout
 
 _WELL_CONDITIONED = 1e-5
 """Stage 6 is exact too, so it takes over well before Stage 5 would lose digits."""

@@ -5,15 +5,13 @@ import numpy as np
 from partialinfo.arrays import Matrix
 from partialinfo.errors import Unsolvable
 from partialinfo.linalg import saddle
-from partialinfo.linalg.doubling import UNIT_ROOT_MARGIN
+from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
 from partialinfo.model import causes
 from partialinfo.model.error_process import persistence_in
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.names import leading_names
-from partialinfo.solve.kernels import Layout, saddle_of
-
-ALLOW_UNIT_ROOTS = 1.0 + UNIT_ROOT_MARGIN
-STATIONARY_ONLY = 1.0 - UNIT_ROOT_MARGIN
+from partialinfo.solve.kernels import saddle_of
+from partialinfo.statespace.layout import Layout
 
 CAUSE_OF_VERDICT = {
     saddle.UNIQUE: causes.SOLVED,

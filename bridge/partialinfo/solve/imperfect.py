@@ -10,14 +10,16 @@ from partialinfo.errors import PartialInfoError, PartialInfoWarning, Unsolvable
 from partialinfo.linalg.compiling import plain
 from partialinfo.linalg.factors import lower_factor
 from partialinfo.linalg.riccati import SteadyFilter, steady_filter
+from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
 from partialinfo.model import causes
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.names import leading_names, listing
 from partialinfo.solve.closure import close
-from partialinfo.solve.full import ALLOW_UNIT_ROOTS, known_response
-from partialinfo.solve.kernels import PERFECT, Layout, agents_filter, joint_motion, measure, surprise_response
+from partialinfo.solve.full import known_response
+from partialinfo.solve.kernels import agents_filter, joint_motion, measure, surprise_response
 from partialinfo.solve.layout import lay_out
-from partialinfo.solve.state_space import StateSpace
+from partialinfo.statespace.layout import PERFECT, Layout
+from partialinfo.statespace.state_space import StateSpace
 
 
 class Responses(NamedTuple):

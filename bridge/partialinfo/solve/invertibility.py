@@ -12,10 +12,11 @@ from partialinfo.arrays import Matrix, Vector
 from partialinfo.linalg.compiling import plain
 from partialinfo.linalg.factors import RANK_TOLERANCE
 from partialinfo.linalg.riccati import steady_filter
+from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
 from partialinfo.model.names import leading_names
-from partialinfo.solve.full import ALLOW_UNIT_ROOTS
 from partialinfo.solve.imperfect import Responses, state_space
-from partialinfo.solve.kernels import PERFECT, measure
+from partialinfo.solve.kernels import measure
+from partialinfo.statespace.layout import PERFECT
 
 RECOVERED = 1e-7
 """A shock counts as recovered if less than this share of its variance is left unexplained."""

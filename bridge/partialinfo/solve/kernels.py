@@ -3,9 +3,7 @@
 With xi(t) = (s(t-1), e(t)), the solution is  y(t) = known xi(t|t) + surprise (xi(t) - xi(t|t)).
 """
 
-from typing import NamedTuple
-
-from partialinfo.arrays import Indices, Matrix, Vector
+from partialinfo.arrays import Indices, Matrix
 from partialinfo.linalg.compiling import kernel
 from partialinfo.linalg.dense import (
     above,
@@ -27,40 +25,9 @@ from partialinfo.linalg.factors import orthonormalise
 from partialinfo.linalg.riccati import SteadyFilter, steady_filter
 from partialinfo.linalg.saddle import Saddle
 from partialinfo.model import causes
-
-PERFECT, SHARED, SEPARATE = range(3)
-"""Agents see everything, exactly the data, or some other set."""
+from partialinfo.statespace.layout import PERFECT, SHARED, Layout, Motion, Signals
 
 SINGULAR_PIVOT = 1e-10
-
-
-class Signals(NamedTuple):
-    """m = on_variables y + on_disturbances (shocks, errors), each signal divided by its unit."""
-
-    on_variables: Matrix
-    on_disturbances: Matrix
-    units: Vector
-
-
-class Layout(NamedTuple):
-    """What stays fixed about a model while its parameters move."""
-
-    states: Indices
-    forward: Indices
-    units: Vector
-    anchor: Matrix
-    information: int
-    agents: Signals
-    data: Signals
-
-
-class Motion(NamedTuple):
-    """Each matrix acts on (last period's state, unit shocks). The state starts with s(t|t)."""
-
-    cause: int
-    state: Matrix
-    beliefs: Matrix
-    measured: Matrix
 
 
 @kernel

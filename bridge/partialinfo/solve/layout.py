@@ -9,7 +9,7 @@ from partialinfo.linalg.scaling import column_scales
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.names import positions
 from partialinfo.solve.full import known_response
-from partialinfo.solve.kernels import PERFECT, SEPARATE, SHARED, Layout, Signals
+from partialinfo.statespace.layout import PERFECT, SEPARATE, SHARED, Layout, Signals
 
 
 def lay_out(model: LinearModel, radius: float) -> Layout:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from partialinfo.estimate.chains import Run, write_chains
+from partialinfo.estimate.storage.chains import Run, write_chains
 
 run = Run(
     sampler="metropolis",

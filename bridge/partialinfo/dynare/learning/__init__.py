@@ -9,9 +9,9 @@ from partialinfo.dynare.settings import Settings
 
 if TYPE_CHECKING:
     from partialinfo.dynare.problem import Problem
+    from partialinfo.likelihood.posterior import AnyLikelihood
     from partialinfo.model.family import Family
-    from partialinfo.solve.observations import Observations
-    from partialinfo.solve.posterior import AnyLikelihood
+    from partialinfo.statespace.observations import Observations
 
 __all__ = ["at_draw", "check_options", "heading", "likelihood", "requested", "smoother", "stoch_simul"]
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from partialinfo.arrays import Vector
+from partialinfo.data import read_matrix
 from partialinfo.dynare.data import start_of
 from partialinfo.dynare.description import Description
 from partialinfo.dynare.families import places_of
@@ -19,12 +20,11 @@ from partialinfo.errors import PartialInfoError
 from partialinfo.learning.likelihood import LearningLikelihood
 from partialinfo.learning.system import System, system_for
 from partialinfo.linalg.compiling import plain
-from partialinfo.model.data import read_matrix
+from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
 from partialinfo.model.family import PARAMETER, Family, FormulaFamily, Point
 from partialinfo.model.names import listing
-from partialinfo.solve.full import ALLOW_UNIT_ROOTS
-from partialinfo.solve.observations import Observations
-from partialinfo.solve.starts import DIFFUSE
+from partialinfo.statespace.observations import Observations
+from partialinfo.statespace.starts import DIFFUSE
 
 
 def likelihood_of(family: Family, values: Vector, data: Observations, settings: Settings) -> LearningLikelihood:

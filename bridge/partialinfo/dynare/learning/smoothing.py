@@ -20,7 +20,7 @@ from partialinfo.learning.likelihood import Fit, LearningLikelihood
 from partialinfo.learning.system import Member
 from partialinfo.linalg.compiling import compiled
 from partialinfo.model.linear import LinearModel
-from partialinfo.solve.observations import Observations
+from partialinfo.statespace.observations import Observations
 
 
 def smoother(problem: Problem, listed: list[str], horizon: int, decompose: bool) -> dict[str, Any]:

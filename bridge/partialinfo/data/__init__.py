@@ -1,0 +1,17 @@
+"""Users' data files: find one, read the observables from it, and select the sample."""
+
+from partialinfo.data.reading import find_data_file, read_matrix, read_table
+from partialinfo.data.sample import Sample, demean, select_sample
+from partialinfo.data.table import Table
+from partialinfo.data.variables import table_from_variables
+
+__all__ = [
+    "Sample",
+    "Table",
+    "demean",
+    "find_data_file",
+    "read_matrix",
+    "read_table",
+    "select_sample",
+    "table_from_variables",
+]

@@ -1,0 +1,1 @@
+"""The marginal density of the data."""

@@ -1,0 +1,101 @@
+"""Geweke's (1999) modified harmonic mean, with Dynare's choice of weighting densities."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from partialinfo.arrays import Matrix, Vector
+from partialinfo.estimate.messages import warn
+from partialinfo.estimate.running_moments import Moments, pooled
+from partialinfo.estimate.storage.chains import Chains
+
+PROBABILITIES = np.arange(1, 10) / 10
+# Dynare widens the weighting density until the first and last estimates agree to this share.
+AGREEMENT = 0.01
+WIDENINGS = 1.2 ** np.arange(17)
+
+
+class _Normal:
+    """The normal density with given moments. Raises LinAlgError if they are singular."""
+
+    def __init__(self, moments: Moments) -> None:
+        if moments.draws <= len(moments.mean):
+            raise np.linalg.LinAlgError
+        factor = np.linalg.cholesky(moments.covariance)
+        if not (np.diag(factor) ** 2 > 1e-13 * np.diag(moments.covariance)).all():
+            raise np.linalg.LinAlgError
+        self.mean, self.factor = moments.mean, factor
+        self.log_peak = -np.log(np.diag(factor)).sum() - len(factor) * math.log(2 * math.pi) / 2
+
+    def measure(self, values: Matrix, log_posterior: Vector) -> Matrix:
+        """Two rows: each draw's squared distance from the mean, and log(peak density / posterior)."""
+        from scipy.linalg import solve_triangular
+
+        standard = solve_triangular(self.factor, (values - self.mean).T, lower=True)
+        return np.array([np.sum(standard**2, axis=0), self.log_peak - log_posterior])
+
+
+def _estimates(measures: Matrix, size: int, widening: float) -> tuple[Vector, Vector]:
+    """The estimate for each probability, and each draw's relative weight in their average."""
+    from scipy.special import chdtri
+
+    distances = measures[0] / widening
+    log_ratios = measures[1] - (distances + size * math.log(widening)) / 2
+    estimates, influence = np.full(len(PROBABILITIES), np.inf), np.zeros(len(distances))
+    for index, probability in enumerate(PROBABILITIES):
+        inside = distances <= chdtri(size, 1 - probability)
+        if inside.any():
+            largest = log_ratios[inside].max()
+            ratios = np.exp(log_ratios[inside] - largest)
+            average = ratios.sum() / len(distances)
+            estimates[index] = math.log(probability / average) - largest
+            influence[inside] += ratios / average / len(PROBABILITIES)
+    return estimates, influence
+
+
+def halves(chains: Chains, first: int) -> Iterator[tuple[int, Matrix, Vector]]:
+    """Yield the kept draws in order, in slabs, each with the half (0 or 1) of its chain it lies in."""
+    middle = (first + chains.draws) // 2
+    for chain in range(chains.chains):
+        for half, span in enumerate([(first, middle), (middle, chains.draws)]):
+            for values, log_posterior in chains.slabs(chain, *span):
+                yield half, values, log_posterior
+
+
+def modified_harmonic_mean(chains: Chains, first: int, moments: list[Moments]) -> tuple[float, float]:
+    """Return the log marginal density and its error, given the moments of the two `halves`.
+
+    Fitting the weighting density to the draws that it weighs biases the estimate down, by far more
+    than the sampling error when parameters are many. So the error also counts the gap to an
+    estimate in which each half is weighed by the density fitted to the other.
+    """
+    from arviz_stats.base import array_stats
+
+    try:
+        whole, early, late = map(_Normal, [pooled(moments), *moments])
+    except (np.linalg.LinAlgError, ValueError):
+        warn("The chains have too few distinct draws to give a marginal density. Run longer chains.")
+        return math.nan, math.nan
+    own, crossed = [], []
+    for half, values, log_posterior in halves(chains, first):
+        own.append(whole.measure(values, log_posterior))
+        crossed.append((late, early)[half].measure(values, log_posterior))
+    measures, size = np.hstack(own), len(chains.names)
+    for widening in WIDENINGS:
+        estimates, influence = _estimates(measures, size, widening)
+        if math.isfinite(estimates[0]) and abs(estimates[-1] - estimates[0]) <= AGREEMENT * abs(estimates[-1]):
+            break
+    else:
+        widening = 1.0
+        estimates, influence = _estimates(measures, size, widening)
+        warn(
+            "The modified harmonic mean depends on where its weighting density is cut off: it ranges from "
+            f"{estimates.min():.3f} to {estimates.max():.3f}. Run longer chains."
+        )
+    estimate = float(estimates.mean())
+    if not math.isfinite(estimate):
+        return math.nan, math.nan
+    sampling_error = float(array_stats.mcse(influence.reshape(chains.chains, -1), method="mean"))
+    held_out = float(_estimates(np.hstack(crossed), size, widening)[0].mean())
+    return estimate, math.hypot(sampling_error, held_out - estimate)

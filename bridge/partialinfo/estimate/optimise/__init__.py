@@ -1,0 +1,1 @@
+"""Searching for modes, and measuring the curvature there."""

@@ -1,0 +1,191 @@
+"""One round of a local search. Each round starts afresh from the Hessian, so none inherits a bad metric."""
+
+import math
+import sys
+from typing import NamedTuple
+
+import numpy as np
+
+from partialinfo.arrays import Matrix, Vector
+from partialinfo.estimate.optimise.boundary import Cliff, cliff_beside, distance_to_edge
+from partialinfo.estimate.optimise.differences import (
+    Cost,
+    Difference,
+    adapted_difference,
+    bend_matrix,
+    cross_bends,
+    first_steps,
+)
+
+GRADIENT_BEND = 1e-6
+METRIC_BEND = 1e-4
+MAX_BACKTRACKS = 30
+MAX_DOUBLINGS = 20
+BFGS_ITERATIONS = 25
+SIMPLEX_ITERATIONS_PER_PARAMETER = 150
+
+
+class Round(NamedTuple):
+    values: Vector
+    cost: float
+    iterations: int
+    promised_gain: float
+    """What the local model still expected to gain when the round ended."""
+
+
+class Metric(NamedTuple):
+    """The Hessian of the parameters divided by `scale`, as absolute eigenvalues and eigenvectors."""
+
+    scale: Vector
+    roots: Vector
+    vectors: Matrix
+    downhill: Vector | None
+    """A direction of negative curvature, by which to leave a saddle."""
+
+
+def _metric_at(cost: Cost, point: Vector, value: float, smallest_root: float) -> Metric:
+    axes = [adapted_difference(cost, point, value, step, METRIC_BEND) for step in first_steps(point)]
+    bends = bend_matrix(axes, [cross_bends(cost, point, value, axes, row) for row in range(len(axes))])
+    bends = np.nan_to_num(bends)
+    steps = np.sum([axis.step for axis in axes], axis=0)
+    widths = np.sign(steps) * np.sqrt(np.maximum(np.abs(np.diag(bends)), METRIC_BEND / 4))
+    roots, vectors = np.linalg.eigh(bends / np.outer(widths, widths))
+    scale = steps / widths
+    downhill = scale * vectors[:, 0] if roots[0] < -1e-4 else None
+    return Metric(scale, np.maximum(np.abs(roots), smallest_root), vectors, downhill)
+
+
+def _constrained_step(factor: Matrix, gradient: Vector, rows: Matrix, room: Vector) -> tuple[Vector, Vector]:
+    """Minimise g'p + p'(FF')⁻¹p/2 subject to rows p <= room; return p and the multipliers.
+
+    This is Lawson and Hanson's least-distance problem, which non-negative least squares solves.
+    """
+    free = -factor @ (factor.T @ gradient)
+    excess = rows @ free - room
+    if not (excess > 0).any():
+        return free, np.zeros(len(room))
+    from scipy.optimize import nnls
+
+    whitened = rows @ factor
+    lengths = np.linalg.norm(whitened, axis=1)
+    unit = (excess / lengths).max()
+    system = np.vstack([whitened.T, excess / unit]) / lengths
+    weights = nnls(system, np.eye(len(system))[-1], maxiter=100 * len(room))[0]
+    multipliers = unit * weights / lengths / max(1 - system[-1] @ weights, 1e-14)
+    return free - factor @ (whitened.T @ multipliers), multipliers
+
+
+def _newton_step(
+    cost: Cost, point: Vector, factor: Matrix, gradient: Vector, cliff: Cliff | None
+) -> tuple[Vector, float]:
+    """The best step within the bounds and the cliff, and how hard it presses on the cliff."""
+    identity = np.eye(len(point))
+    rows, room = np.vstack([identity, -identity]), np.concatenate([cost.upper - point, point - cost.lower])
+    if cliff is not None:
+        rows, room = np.vstack([rows, cliff.normal]), np.append(room, cliff.room)
+    binding = np.isfinite(room)
+    step, multipliers = _constrained_step(factor, gradient, rows[binding], room[binding])
+    return step, 0.0 if cliff is None else float(multipliers[-1])
+
+
+def _line_search(
+    cost: Cost, point: Vector, value: float, step: Vector, slope: float, cliff: Cliff | None
+) -> tuple[Vector, float]:
+    def visit(length: float) -> tuple[Vector, float]:
+        trial = cost.clip(point + length * step)
+        reached = cost(trial)
+        # A step along the tangent leaves a curved cliff, so return to its edge.
+        if cliff is not None and math.isfinite(distance := distance_to_edge(cost, trial, cliff.outward)):
+            edge = cost.clip(trial + distance * cliff.outward)
+            if (at_edge := cost(edge)) < reached:
+                return edge, at_edge
+        return trial, reached
+
+    for backtracks in range(MAX_BACKTRACKS):
+        length = 0.4**backtracks
+        best = visit(length)
+        if best[1] < value + 1e-4 * length * slope:
+            break
+    else:
+        return point, value
+    if backtracks == 0 and best[1] <= value + 0.6 * slope:
+        for doublings in range(1, MAX_DOUBLINGS):
+            further = visit(2.0**doublings)
+            if not further[1] < best[1]:
+                break
+            best = further
+    return best
+
+
+def _updated_factor(factor: Matrix, move: Vector, change: Vector) -> Matrix:
+    """BFGS on a square root of the inverse Hessian, with Powell's damping to keep it definite."""
+    move, change = np.asarray(np.linalg.solve(factor, move), dtype=float), factor.T @ change
+    expected, seen = move @ move, move @ change
+    if seen < 0.2 * expected:
+        weight = 0.8 * expected / (expected - seen)
+        change, seen = weight * change + (1 - weight) * move, 0.2 * expected
+    return factor + np.outer(factor @ move, move / math.sqrt(expected * seen) - change / seen)
+
+
+def _gradient(axes: list[Difference]) -> Vector:
+    return np.nan_to_num([axis.slope / axis.step[index] for index, axis in enumerate(axes)])
+
+
+def bfgs_round(cost: Cost, point: Vector, smallest_root: float, tolerance: float, budget: int) -> Round:
+    """Quasi-Newton steps that treat the bounds, and a cliff once it is met, as linear constraints."""
+    first_value = value = cost(point)
+    metric = _metric_at(cost, point, value, smallest_root)
+    factor = metric.scale[:, None] * metric.vectors / np.sqrt(metric.roots)
+    steps = list(np.diag(metric.scale * math.sqrt(GRADIENT_BEND)))
+    previous: tuple[Vector, Vector, Cliff | None, float] | None = None
+    promised, iterations, cliff = math.inf, 0, None
+    while iterations < min(budget, BFGS_ITERATIONS):
+        iterations += 1
+        axes = [adapted_difference(cost, point, value, step, GRADIENT_BEND) for step in steps]
+        steps, gradient = [axis.step for axis in axes], _gradient(axes)
+        cliff = cliff_beside(cost, point, axes, metric.scale)
+        if previous is not None:
+            old_point, old_gradient, old_cliff, pressure = previous
+            change = gradient - old_gradient
+            if cliff is not None and old_cliff is not None:
+                change += pressure * (cliff.normal - old_cliff.normal)
+            factor = _updated_factor(factor, point - old_point, change)
+        step, pressure = _newton_step(cost, point, factor, gradient, cliff)
+        promised = abs(float(gradient @ step))
+        if promised < tolerance / 100:
+            break
+        previous = point, gradient, cliff, pressure
+        point, reached = _line_search(cost, point, value, step, -promised, cliff)
+        gain, value = value - reached, reached
+        if gain < tolerance / 100:
+            break
+    if metric.downhill is not None and iterations == 1:
+        for step in (metric.downhill, -metric.downhill):
+            point, value = _line_search(cost, point, value, step, 0.0, None)
+    if cliff is not None and first_value - value < tolerance:
+        # One tangent plane misleads where two cliffs meet, so let a search that needs none try too.
+        point, value, _, _ = simplex_round(cost, point, smallest_root, tolerance, sys.maxsize)
+        iterations = BFGS_ITERATIONS
+    return Round(point, value, iterations, promised)
+
+
+def simplex_round(cost: Cost, point: Vector, smallest_root: float, tolerance: float, budget: int) -> Round:
+    """Nelder-Mead, from a simplex shaped by the local curvature."""
+    from scipy.optimize import minimize
+
+    size = len(point)
+    metric = _metric_at(cost, point, cost(point), smallest_root)
+    factor = metric.scale[:, None] * metric.vectors / np.sqrt(metric.roots)
+
+    def placed(offset: Vector) -> Vector:
+        return cost.clip(point + factor @ offset)
+
+    options = {
+        "initial_simplex": np.vstack([np.zeros(size), np.eye(size) * smallest_root**0.25]),
+        "maxiter": min(budget, SIMPLEX_ITERATIONS_PER_PARAMETER * size),
+        "fatol": tolerance / 100,
+        "xatol": math.inf,
+        "adaptive": size > 2,
+    }
+    found = minimize(lambda offset: cost(placed(offset)), np.zeros(size), method="Nelder-Mead", options=options)
+    return Round(placed(found.x), float(found.fun), max(int(found.nit), 1), 0.0)

@@ -1,0 +1,1 @@
+"""Running tasks in threads or on a cluster."""

@@ -1,0 +1,171 @@
+"""Stored draws: a netCDF file in ArviZ's layout, written and read a slab at a time."""
+
+import json
+import uuid
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from partialinfo.arrays import Matrix, Vector
+from partialinfo.errors import PartialInfoError
+from partialinfo.estimate.messages import require
+from partialinfo.estimate.storage.guarded_file import ShelteredFile, write_sheltered
+from partialinfo.files import replacing
+
+FORMAT_VERSION = 1
+SLAB = 20_000
+
+Slabs: TypeAlias = Sequence[Iterable[tuple[Matrix, Vector]]]
+"""For each chain, its values and log posterior in consecutive pieces."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """Everything about a finished run except its draws."""
+
+    sampler: str
+    """'metropolis' or 'smc'. Particles are stored as one chain whose order means nothing."""
+    fingerprint: str
+    names: tuple[str, ...]
+    chains: int
+    draws: int
+    acceptance_rates: Vector
+    rejections: dict[str, int]
+    """How many proposals had no solution, by cause."""
+    scale: Vector
+    covariance: Matrix
+    degrees_of_freedom: float | None
+    """Of a Student proposal; None for a normal one."""
+    seconds: float
+    log_marginal_density: float | None = None
+    """Only sequential Monte Carlo gives this and its standard error as it runs."""
+    log_marginal_density_error: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Chains(Run):
+    """A finished run, with access to its draws on disk."""
+
+    path: Path
+    run_id: str
+
+    def read(self, chain: int, start: int = 0, stop: int | None = None) -> tuple[Matrix, Vector]:
+        """Return the values (draws, parameters) and the log posterior of draws start..stop-1."""
+        *values, log_posterior = self.columns(chain, start, stop)
+        return np.array(values).T, log_posterior
+
+    def columns(self, chain: int, start: int, stop: int | None) -> Iterator[Vector]:
+        """`read`, one parameter at a time and the log posterior last."""
+        with self._open() as file:
+            for name in variable_names(self.names):
+                yield file["posterior"][name][chain, start:stop]
+            yield file["sample_stats/lp"][chain, start:stop]
+
+    def column(self, parameter: int | str, start: int = 0) -> Matrix:
+        """Return (chains, draws) of one parameter, given by name or position."""
+        index = self.names.index(parameter) if isinstance(parameter, str) else parameter
+        with self._open() as file:
+            return file["posterior"][variable_names(self.names)[index]][:, start:]
+
+    def slabs(self, chain: int, start: int = 0, stop: int | None = None) -> Iterator[tuple[Matrix, Vector]]:
+        """`read`, in pieces of bounded size."""
+        stop = self.draws if stop is None else stop
+        for first in range(start, stop, SLAB):
+            yield self.read(chain, first, min(first + SLAB, stop))
+
+    @contextmanager
+    def _open(self) -> Iterator[Any]:
+        with _reading(self.path) as file:
+            require(
+                _text(file.attrs["run_id"]) == self.run_id,
+                f"Another run has replaced the draws in {self.path}. Give each run its own folder.",
+            )
+            yield file
+
+
+def variable_names(names: Sequence[str]) -> list[str]:
+    """The parameters' names, changed only where netCDF reserves them."""
+    variables: list[str] = []
+    for name in names:
+        variable = name.replace("/", "_")
+        while variable in ("chain", "draw", *variables) or (variable != name and variable in names):
+            variable += "_"
+        variables.append(variable)
+    return variables
+
+
+def _text(attribute: str | bytes) -> str:
+    return attribute.decode() if isinstance(attribute, bytes) else attribute
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[Any]:
+    import h5py
+
+    require(path.is_file(), f"There are no stored draws at {path}. Run the sampler first.")
+    try:
+        # A finished file never changes, and some network file systems refuse HDF5's locks.
+        with path.open("rb") as handle, h5py.File(handle, "r") as file:
+            yield file
+    except (OSError, KeyError, json.JSONDecodeError) as error:
+        raise PartialInfoError(
+            f"{path} is damaged or does not hold partialinfo's draws ({error}). Run the sampler again."
+        ) from error
+
+
+def open_chains(path: Path) -> Chains:
+    path = Path(path).absolute()
+    with _reading(path) as file:
+        version = int(np.ravel(file.attrs["partialinfo_format"])[0])
+        require(
+            version <= FORMAT_VERSION,
+            f"{path} was written by a newer partialinfo (format {version}; this one reads up to "
+            f"{FORMAT_VERSION}). Upgrade partialinfo.",
+        )
+        run = json.loads(_text(file.attrs["run"]))
+        run |= {name: np.array(run[name], dtype=float) for name in ("acceptance_rates", "scale", "covariance")}
+        run["names"] = tuple(run["names"])
+        return Chains(**run, path=path, run_id=_text(file.attrs["run_id"]))
+
+
+def _group(file: Any, name: str, run: Run) -> Any:
+    group = file.create_group(name)
+    group.attrs["inference_library"] = "partialinfo"
+    group.dimensions = {"chain": run.chains, "draw": run.draws}
+    group.create_variable("chain", ("chain",), data=np.arange(run.chains))
+    group.create_variable("draw", ("draw",), data=np.arange(run.draws))
+    return group
+
+
+def _fill(run: Run, slabs: Slabs, target: ShelteredFile) -> None:
+    import h5netcdf
+
+    description = {field.name: getattr(run, field.name) for field in fields(Run)}
+    with h5netcdf.File(target, "w") as file:
+        file.attrs["partialinfo_format"] = FORMAT_VERSION
+        file.attrs["run_id"] = uuid.uuid4().hex
+        file.attrs["run"] = json.dumps(description, default=lambda array: array.tolist())
+        posterior, statistics = _group(file, "posterior", run), _group(file, "sample_stats", run)
+        shape = ("chain", "draw")
+        variables = [posterior.create_variable(name, shape, float) for name in variable_names(run.names)]
+        variables.append(statistics.create_variable("lp", shape, float))
+        for chain, pieces in enumerate(slabs):
+            written = 0
+            for values, log_posterior in pieces:
+                target.check()
+                for variable, column in zip(variables, [*values.T, log_posterior], strict=True):
+                    variable[chain, written : written + len(column)] = column
+                written += len(values)
+            require(written == run.draws, "The checkpoint changed while in use. Run again to resume.")
+
+
+def write_chains(path: Path, run: Run, slabs: Slabs) -> Chains:
+    """Replace `path`, whole or not at all."""
+    with replacing(path) as scratch:
+        write_sheltered(scratch, partial(_fill, run, slabs))
+    return open_chains(path)

@@ -1,0 +1,1 @@
+"""Each way to score data, behind one protocol."""

@@ -1,0 +1,46 @@
+"""Anderson's transformation: the likelihood of m(t) - D m(t-1), whose measurement errors are white."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from partialinfo.arrays import Vector
+from partialinfo.errors import PartialInfoError
+from partialinfo.likelihood.rational import DerivedLikelihood, fit_motion
+from partialinfo.linalg.compiling import compiled
+from partialinfo.model.error_process import persistence_in
+from partialinfo.statespace.layout import Motion
+from partialinfo.statespace.observations import deviations
+from partialinfo.statespace.starts import stationary_process
+
+
+@dataclass(frozen=True, eq=False)
+class AndersonLikelihood(DerivedLikelihood):
+    """The first period serves only as the lag of the second, and `presample` counts from the second."""
+
+    def __post_init__(self) -> None:
+        self.require_complete_and_stationary("error_treatment='anderson'")
+        if not self.family.template.error_levels or len(self.data.values) < self.data.presample + 2:
+            raise PartialInfoError("error_treatment='anderson' needs error_ar, and two periods beyond the presample.")
+
+    @property
+    def identity(self) -> object:
+        return "anderson", self.usual.identity
+
+    def __call__(self, values: Vector) -> tuple[float, int]:
+        cause, point, motion = self.usual.motion(values)
+        if cause:
+            return -np.inf, cause
+        layout, count, size = self.usual.layout, len(self.data.columns), len(motion.state)
+        persistence = persistence_in(point.jacobian, count) * layout.data.units / layout.data.units[:, None]
+        # The last observation joins the state.
+        state = np.insert(np.vstack([motion.state, motion.measured]), [size] * count, 0.0, axis=1)
+        differences = state[size:].copy()
+        differences[:, size : size + count] = -persistence
+        centred = compiled(deviations)(self.data, point, layout)
+        data = centred[1:] - centred[:-1] @ persistence.T
+        transformed = Motion(cause, np.ascontiguousarray(state), motion.beliefs, differences)
+        cause, value = compiled(fit_motion)(transformed, data, self.data.presample, count, True)
+        if not cause and value != value:
+            cause, value = self.usual.filtered(stationary_process(transformed), data, compiled)
+        return -np.inf if cause else value - (len(data) - self.data.presample) * np.log(layout.data.units).sum(), cause

@@ -1,0 +1,53 @@
+"""The data as the filters read them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from partialinfo.arrays import Indices, Matrix, Vector
+from partialinfo.errors import PartialInfoError
+from partialinfo.linalg.compiling import kernel
+from partialinfo.linalg.dense import zeros
+from partialinfo.model.family import Point
+from partialinfo.model.linear import LinearModel
+from partialinfo.model.names import positions
+from partialinfo.statespace.layout import Layout
+
+
+class Observations(NamedTuple):
+    values: Matrix
+    """(periods, observed), NaN where missing."""
+    clock: Vector
+    """What multiplies the trend in each period."""
+    columns: Indices
+    """The observed variables' positions."""
+    presample: int
+
+
+@kernel
+def deviations(data: Observations, point: Point, layout: Layout) -> Matrix:
+    """The data less their steady state and trend, in the layout's units."""
+    result = zeros(data.values.shape[0], data.values.shape[1])
+    for t in range(len(result)):
+        for i in range(result.shape[1]):
+            mean = point.steady_state[0, data.columns[i]] + point.trend[0, i] * data.clock[t]
+            result[t, i] = (data.values[t, i] - mean) / layout.data.units[i]
+    return result
+
+
+def observations(model: LinearModel, data: Matrix, presample: int = 0, clock: Vector | None = None) -> Observations:
+    if not model.observed:
+        raise PartialInfoError("The model has no observed variables. Declare them with varobs.")
+    if data.ndim != 2 or data.shape[1] != len(model.observed) or np.isinf(data).any():
+        raise PartialInfoError(
+            f"The data must have a row for each period and {len(model.observed)} columns, for "
+            f"{', '.join(model.observed)}, with finite numbers or NaN. They have shape {data.shape}."
+        )
+    if not 0 <= presample < len(data):
+        raise PartialInfoError(f"presample={presample} leaves none of the {len(data)} periods. Lower it.")
+    return Observations(
+        values=np.array(data, dtype=float, order="C"),
+        clock=np.zeros(len(data)) if clock is None else np.array(clock, dtype=float),
+        columns=positions(model.observed, model.variables, "observed variable"),
+        presample=int(presample),
+    )

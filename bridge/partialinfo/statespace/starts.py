@@ -1,0 +1,83 @@
+"""Where the econometrician's filter starts, and the process that it then runs on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from partialinfo.arrays import Matrix
+from partialinfo.errors import PartialInfoError
+from partialinfo.linalg.kalman import Process
+from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS, STATIONARY_ONLY, long_run
+from partialinfo.statespace.layout import Layout, Motion
+
+STATIONARY, WIDE, DIFFUSE = 1, 2, 3
+MOST_DIFFUSE_RATIO = 5e6
+
+
+class Start(NamedTuple):
+    kind: int = STATIONARY
+    width: float = 10.0
+    """Under WIDE, the variance of agents' estimate of each variable in the first period."""
+
+    @property
+    def radius(self) -> float:
+        """The modulus below which a root of the model counts as stable."""
+        return STATIONARY_ONLY if self.kind == STATIONARY else ALLOW_UNIT_ROOTS
+
+
+def process_of(
+    motion: Motion,
+    layout: Layout,
+    start: Start,
+    extra: Matrix | None = None,
+    extra_on_beliefs: Matrix | None = None,
+) -> Process:
+    """The process of (state, observables, extra rows). `motion` is in the layout's units.
+
+    `extra_on_beliefs` says how the extra rows move with agents' estimates, for a WIDE start.
+    """
+    size, count = len(motion.state), len(layout.states)
+    every = np.vstack([motion.state, motion.measured] + ([] if extra is None else [extra]))
+    transition, loading = np.ascontiguousarray(every[:, :size]), every[:, size:]
+    noise = loading @ loading.T
+    # Agents have been filtering for ever, so their errors are independent of their estimates.
+    prior, drifting = np.eye(every.shape[1]), np.zeros((size, 0))
+    prior[:size, :size] = 0.0
+    if size > count:
+        errors = long_run(motion.state[count:, count:size], motion.state[count:, size:])
+        prior[count:size, count:size] = errors.variance
+        drifting = np.vstack([np.zeros((count, errors.drifting.shape[1])), errors.drifting])
+    if start.kind == WIDE:
+        own = np.eye(len(layout.units))[layout.states]
+        parts = [own, np.zeros((size - count, own.shape[1])), layout.data.on_variables]
+        on_beliefs = np.vstack(parts + ([] if extra_on_beliefs is None else [extra_on_beliefs]))
+        rest, natural = every - on_beliefs @ motion.beliefs, on_beliefs / layout.units
+        first = start.width * natural @ natural.T + rest @ prior @ rest.T
+        return Process(transition, noise, first, np.zeros((0, len(every))))
+    spread, directions = np.linalg.eigh(motion.state[:count] @ prior @ motion.state[:count].T)
+    estimates = long_run(motion.state[:count, :count], directions * np.sqrt(np.maximum(spread, 0.0)))
+    prior[:count, :count] = estimates.variance
+    unknown = np.zeros((size, estimates.split.unit_basis.shape[1]))
+    unknown[:count] = estimates.split.unit_basis
+    diffuse = transition @ np.hstack([unknown, drifting])
+    # The likelihood depends on this normalisation, which is Dynare's: over the states that move others or the data.
+    # A model from a function counts every variable as a state, even one whose lag it never uses.
+    used = np.resize(np.abs(motion.beliefs[:, :count]).max(axis=0, initial=0.0) >= 1e-10, size)
+    moved = np.vstack([transition[:size][used], motion.measured[:, :size]])
+    moving = np.abs(moved).max(axis=0, initial=0.0) >= 1e-10
+    units = np.resize(layout.units[layout.states], size) * moving
+    lengths = np.linalg.qr(units[:, None] * diffuse[:size]).R
+    if lengths.size and np.linalg.cond(lengths) > MOST_DIFFUSE_RATIO:
+        raise PartialInfoError(
+            f"The variables with unit roots move on scales that differ by more than {MOST_DIFFUSE_RATIO:g}, which "
+            "the diffuse filter cannot resolve. Write them in units of similar size."
+        )
+    return Process(transition, noise, every @ prior @ every.T, np.linalg.solve(lengths.T, diffuse.T))
+
+
+def stationary_process(motion: Motion) -> Process:
+    """The process of (state, observables) for any stable motion."""
+    size = len(motion.state)
+    transition, loading = np.hsplit(np.vstack([motion.state, motion.measured]), [size])
+    variance, noise = long_run(transition[:size], loading[:size]).variance, loading @ loading.T
+    return Process(transition.copy(), noise, transition @ variance @ transition.T + noise, np.zeros((0, len(noise))))
