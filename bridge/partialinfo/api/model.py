@@ -25,10 +25,10 @@ from partialinfo.estimate.samplers.smc import SmcSettings
 from partialinfo.likelihood.posterior import AnyLikelihood, Posterior
 from partialinfo.linalg.compiling import plain
 from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
-from partialinfo.markov.checks import whole_number
 from partialinfo.model.estimated import Estimated
 from partialinfo.model.family import Family, model_at
 from partialinfo.model.linear import LinearModel
+from partialinfo.model.numbers import whole_number
 from partialinfo.solve.imperfect import responses, state_space
 
 Parameters: TypeAlias = Mapping[str, float] | pd.Series

@@ -11,8 +11,8 @@ from scipy.sparse.csgraph import connected_components
 
 from partialinfo.arrays import Indices, Matrix, Vector
 from partialinfo.errors import PartialInfoError
-from partialinfo.markov.checks import real_array, whole_number
 from partialinfo.model.names import listing, positions
+from partialinfo.model.numbers import real_array, whole_number
 
 MOST_STATES = 1000
 SUM_TOLERANCE = 1e-10

@@ -8,7 +8,7 @@ from scipy.special import comb, ndtr
 from partialinfo.arrays import Vector
 from partialinfo.errors import PartialInfoError
 from partialinfo.markov.chains import MOST_STATES, Chain, chain
-from partialinfo.markov.checks import real_number, whole_number
+from partialinfo.model.numbers import real_number, whole_number
 
 
 def rouwenhorst(name: str, states: int, rho: float, sigma: float, mean: float = 0.0) -> Chain:

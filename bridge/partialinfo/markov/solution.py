@@ -11,10 +11,10 @@ from partialinfo.arrays import Array, Matrix
 from partialinfo.errors import PartialInfoError
 from partialinfo.markov import statistics
 from partialinfo.markov.chains import Chain, Place
-from partialinfo.markov.checks import real_number, whole_number
 from partialinfo.markov.newton import find_root
 from partialinfo.markov.system import Equation, System
 from partialinfo.model.names import listing, positions
+from partialinfo.model.numbers import real_number, whole_number
 
 MOST_PERIODS, MOST_SIMULATED_VALUES = 10**4, 10**8
 DEFAULT_ITERATIONS, MOST_ITERATIONS = 50, 1000

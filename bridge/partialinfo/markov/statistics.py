@@ -11,8 +11,8 @@ import numpy as np
 from partialinfo.arrays import Array, Matrix, Vector
 from partialinfo.errors import PartialInfoError
 from partialinfo.markov.chains import Chain
-from partialinfo.markov.checks import whole_number
 from partialinfo.model.names import positions
+from partialinfo.model.numbers import whole_number
 
 ROUNDING = 1e-12
 

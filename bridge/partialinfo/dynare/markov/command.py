@@ -14,9 +14,9 @@ from partialinfo.dynare.markov.options import ROOT, Chains, check_options, read_
 from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError
 from partialinfo.markov import Solution, statistics
-from partialinfo.markov.checks import whole_number
 from partialinfo.markov.solution import MOST_PERIODS
 from partialinfo.model.names import listing, positions
+from partialinfo.model.numbers import whole_number
 
 MOST_ROWS_PRINTED = 50
 

@@ -7,8 +7,8 @@ from partialinfo import markov
 from partialinfo.dynare.options import OUR_OPTIONS
 from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError
-from partialinfo.markov.checks import whole_number
 from partialinfo.model.names import listing, positions, suggestion
+from partialinfo.model.numbers import whole_number
 
 ROOT = "partialinfo.markov"
 _FIELDS = ("chains", "early", "levels", "iterations")

@@ -1,4 +1,4 @@
-"""Reading the numbers that users give."""
+"""Checking the numbers that users give."""
 
 from typing import Any
 
