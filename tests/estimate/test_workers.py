@@ -59,9 +59,7 @@ def test_ctrl_c_stops_tasks_at_their_next_evaluation():
 
 
 def test_importing_the_samplers_loads_no_slow_library():
-    modules = ", ".join(
-        f"partialinfo.estimate.{name}" for name in ("mode", "curvature", "metropolis", "smc", "summary")
-    )
+    modules = ", ".join(f"partialinfo.estimate.{name}" for name in ("procedure", "correlations", "summary"))
     code = f"import sys, {modules}; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert not {"scipy", "cma", "arviz_stats", "h5netcdf", "dask", "distributed"} & set(loaded.split())

@@ -29,6 +29,8 @@ class Target(NamedTuple):
     spread: Vector | None
     """A typical standard deviation for each parameter under the prior; None without priors."""
     fingerprint: str
+    earlier_fingerprints: tuple[str, ...] = ()
+    """What earlier releases called this same posterior. Chains and checkpoints that carry one are accepted."""
 
 
 def target_of(posterior: Posterior, model: object) -> Target:
@@ -114,5 +116,7 @@ def draw_sample(
     assert plan.sampler is not None
     with open_workers(target.density, plan.workers, plan.scheduler) as workers:
         if isinstance(plan.sampler, SmcSettings):
-            return sample_smc(workers, plan.sampler, store, target.fingerprint, report)
-        return sample_metropolis(workers, centre, covariance, plan.sampler, store, target.fingerprint, report)
+            return sample_smc(workers, plan.sampler, store, target.fingerprint, report, target.earlier_fingerprints)
+        return sample_metropolis(
+            workers, centre, covariance, plan.sampler, store, target.fingerprint, report, target.earlier_fingerprints
+        )

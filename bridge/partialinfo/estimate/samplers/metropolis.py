@@ -20,6 +20,9 @@ from partialinfo.estimate.storage.journal import Journal
 
 __all__ = ["Chains", "MetropolisSettings", "open_chains", "sample_metropolis"]
 
+# Another processor rounds differently, and a Hessian from finite differences magnifies that.
+SAME_COVARIANCE = 1e-3
+
 
 class _Progress:
     """Where each chain stands, and what it has counted since the plan was made."""
@@ -76,6 +79,13 @@ def _describe(density: Density, fingerprint: str, progress: _Progress, earlier: 
     )
 
 
+def _same_covariance(present: Matrix, stored: Matrix) -> bool:
+    if present.shape != stored.shape:
+        return False
+    deviations = np.sqrt(np.diag(stored))
+    return bool((np.abs(present - stored) <= SAME_COVARIANCE * np.outer(deviations, deviations)).all())
+
+
 def sample_metropolis(
     workers: Workers,
     mode: Vector | None,
@@ -84,6 +94,7 @@ def sample_metropolis(
     store: Path,
     fingerprint: str,
     report: Report,
+    earlier_fingerprints: tuple[str, ...] = (),
 ) -> Chains:
     """Run the chains, or resume them if this very run was interrupted, and write them to `store`.
 
@@ -91,7 +102,8 @@ def sample_metropolis(
     """
     density, store = workers.density, Path(store).absolute()
     with owning(store):
-        earlier = chains_to_extend(store, fingerprint, density, settings) if settings.extend else None
+        accepted = (fingerprint, *earlier_fingerprints)
+        earlier = chains_to_extend(store, accepted, density, settings) if settings.extend else None
         if earlier and settings.draws == 0 and not settings.recover:
             return earlier
         identity = asdict(settings) | {
@@ -100,12 +112,12 @@ def sample_metropolis(
             "parameters": density.names,
             "chains to extend": earlier.run_id if earlier else None,
         }
-        checkpoint = Checkpoint(store, fingerprint, identity)
+        checkpoint = Checkpoint(store, fingerprint, identity, earlier_fingerprints)
         plan = stored = checkpoint.resume(insist=settings.recover)
         if plan is None:
             plan = plan_extension(earlier) if earlier else plan_new_run(workers, mode, covariance, settings, report)
             checkpoint.save(plan)
-        elif not earlier and covariance is not None and not np.array_equal(covariance, plan["given_covariance"]):
+        elif not earlier and covariance is not None and not _same_covariance(covariance, plan["given_covariance"]):
             warn(
                 "The interrupted run goes on with its own proposal covariance, which differs from the "
                 f"present one. To start afresh instead, delete {checkpoint.folder}."

@@ -18,10 +18,12 @@ from partialinfo.estimate.samplers.tuning import tune_proposal
 from partialinfo.estimate.storage.chains import Chains, open_chains
 
 
-def chains_to_extend(store: Path, fingerprint: str, density: Density, settings: MetropolisSettings) -> Chains:
+def chains_to_extend(
+    store: Path, fingerprints: tuple[str, ...], density: Density, settings: MetropolisSettings
+) -> Chains:
     earlier = open_chains(store)
     require(
-        earlier.fingerprint == fingerprint and earlier.names == tuple(density.names),
+        earlier.fingerprint in fingerprints and earlier.names == tuple(density.names),
         f"The draws in {store} were made with another model, data or priors, so they cannot be reused. "
         "Restore what changed, or start new chains.",
     )

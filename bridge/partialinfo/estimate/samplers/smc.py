@@ -169,7 +169,14 @@ def _warn_about(state: _Tempering, error: float) -> None:
         )
 
 
-def sample_smc(workers: Workers, settings: SmcSettings, store: Path, fingerprint: str, report: Report) -> Chains:
+def sample_smc(
+    workers: Workers,
+    settings: SmcSettings,
+    store: Path,
+    fingerprint: str,
+    report: Report,
+    earlier_fingerprints: tuple[str, ...] = (),
+) -> Chains:
     """Write equally weighted posterior particles to `store`, resuming an interrupted run if there is one.
 
     Prior draws without a solution count as a likelihood of 0: the prior is not renormalised.
@@ -179,7 +186,7 @@ def sample_smc(workers: Workers, settings: SmcSettings, store: Path, fingerprint
     require(settings.particles >= fewest, f"Use at least {fewest} particles, not {settings.particles}.")
     with owning(store):
         identity = asdict(settings) | {"sampler": "smc", "recover": None, "parameters": density.names}
-        checkpoint = Checkpoint(store, fingerprint, identity)
+        checkpoint = Checkpoint(store, fingerprint, identity, earlier_fingerprints)
         began, progress = time.monotonic(), occasionally(report)
         if (stored := checkpoint.resume(insist=settings.recover)) is not None:
             particles, state = _restored(stored)

@@ -25,7 +25,10 @@ def _as_json(content: object) -> str:
 class Checkpoint:
     """Named arrays that belong to one fingerprint and one choice of settings."""
 
-    def __init__(self, store: Path, fingerprint: str, settings: dict[str, Any]) -> None:
+    def __init__(
+        self, store: Path, fingerprint: str, settings: dict[str, Any], earlier_fingerprints: tuple[str, ...] = ()
+    ) -> None:
+        self._fingerprints = (fingerprint, *earlier_fingerprints)
         self.folder = store.with_name(f"{store.name}.work")
         self._file = self.folder / "checkpoint.npz"
         header = {"version": CHECKPOINT_VERSION, "fingerprint": fingerprint, "settings": settings}
@@ -60,7 +63,7 @@ class Checkpoint:
             f"The checkpoint in {self.folder} was written by a newer partialinfo. Upgrade partialinfo, "
             "or delete that folder to start afresh.",
         )
-        if header["fingerprint"] != self._header["fingerprint"]:
+        if header["fingerprint"] not in self._fingerprints:
             return "the model, data or priors have changed"
         then, now = header["settings"], self._header["settings"]
         if then["sampler"] != now["sampler"]:
