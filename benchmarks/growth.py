@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from partialinfo.dynare.export import read_export
-from partialinfo.dynare.problem import Problem
+from partialinfo.dynare.read.source import Problem
+from partialinfo.dynare.transport.export import read_export
 from partialinfo.estimate.procedure import Plan, draw_sample, target_of
 from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
 

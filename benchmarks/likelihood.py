@@ -21,8 +21,8 @@ from cases import Case, cases
 from growth import growth_table
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
-from partialinfo.dynare.export import read_export
-from partialinfo.dynare.problem import Problem
+from partialinfo.dynare.read.source import Problem
+from partialinfo.dynare.transport.export import read_export
 from partialinfo.likelihood.rational import Likelihood, fit_motion
 from partialinfo.linalg.compiling import compiled
 from partialinfo.statespace.observations import deviations

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from partialinfo.dynare.options import manual_tables
+from partialinfo.dynare.options.table import manual_tables
 
 page = Path(__file__).resolve().parent.parent / "docs" / "options.md"
 text = page.read_text()

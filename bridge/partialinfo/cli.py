@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from partialinfo.dynare.octave import Interrupted, hooks_path, run_dynare
+from partialinfo.dynare.transport.octave import Interrupted, hooks_path, run_dynare
 from partialinfo.errors import PartialInfoError, PartialInfoWarning, describe_error
 
 if TYPE_CHECKING:

@@ -9,13 +9,13 @@ import pandas as pd
 
 from partialinfo import api
 from partialinfo.api.verdicts import figure_path
-from partialinfo.dynare import options
-from partialinfo.dynare.channel import Channel
 from partialinfo.dynare.commands import Commands
-from partialinfo.dynare.diagnosis import invertibility_fields
-from partialinfo.dynare.display import by_name
-from partialinfo.dynare.problem import Problem
-from partialinfo.dynare.settings import Settings
+from partialinfo.dynare.fields.display import by_name
+from partialinfo.dynare.fields.invertibility import invertibility_fields
+from partialinfo.dynare.options import table as options
+from partialinfo.dynare.options.settings import Settings
+from partialinfo.dynare.read.source import Problem
+from partialinfo.dynare.transport.channel import Channel
 from partialinfo.errors import PartialInfoError
 from partialinfo.model.names import positions
 

@@ -16,8 +16,8 @@ def serve(folder: Path) -> None:
     with contextlib.suppress(AttributeError, OSError):
         os.setsid()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    from partialinfo.dynare.channel import Channel
     from partialinfo.dynare.commands import Commands
+    from partialinfo.dynare.transport.channel import Channel
 
     channel = Channel(folder)
     sys.stdout = channel

@@ -9,8 +9,8 @@ import pytest
 from scipy import stats
 
 import partialinfo
-from partialinfo.dynare.export import read_export
-from partialinfo.dynare.problem import Problem
+from partialinfo.dynare.read.source import Problem
+from partialinfo.dynare.transport.export import read_export
 from partialinfo.linalg.compiling import cache_folder
 
 SAMPLES = Path(__file__).parent / "samples"

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import partialinfo
-from partialinfo.dynare.options import manual_tables
+from partialinfo.dynare.options.table import manual_tables
 from partialinfo.estimate.storage.chains import open_chains
 from support.dynare import COMMAND, ROOT, command_line, octave, octave_command, octave_environment
 from support.models import KEYNESIAN, PRIORS, keynesian_data

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from partialinfo.dynare.formulas import UnsupportedFormula, record
+from partialinfo.dynare.read.formulas import UnsupportedFormula, record
 from partialinfo.linalg.compiling import compiled, plain
 from partialinfo.model.tape import UNARY, TapeWriter, run_tape
 from support.dynare import dynare

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from scipy.io import loadmat
 
-from partialinfo.dynare.octave import hooks_path
+from partialinfo.dynare.transport.octave import hooks_path
 
 ROOT = Path(__file__).resolve().parents[2]
 COMMAND = [sys.executable, "-m", "partialinfo"]

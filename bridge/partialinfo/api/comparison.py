@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from partialinfo.api.estimates import Estimate, basis_of
-from partialinfo.dynare.results import read_results
+from partialinfo.dynare.read.results import read_results
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 
 Result = Estimate | str | os.PathLike[str]

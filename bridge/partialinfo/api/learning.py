@@ -10,9 +10,9 @@ import pandas as pd
 
 from partialinfo.api.model import Model, Parameters, _split
 from partialinfo.arrays import Array
-from partialinfo.dynare.learning.options import algorithm_of, check_options
-from partialinfo.dynare.options import SMOOTHER
-from partialinfo.dynare.settings import Settings
+from partialinfo.dynare.options.learning import algorithm_of, check_options
+from partialinfo.dynare.options.settings import Settings
+from partialinfo.dynare.options.table import SMOOTHER
 from partialinfo.errors import PartialInfoError
 from partialinfo.learning.history import aggregate_beliefs, expectations, laws_in_levels, smooth, volatilities
 from partialinfo.learning.likelihood import LearningLikelihood

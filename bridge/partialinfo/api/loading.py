@@ -13,8 +13,8 @@ import numpy as np
 
 from partialinfo.api.model import Model
 from partialinfo.arrays import Vector
-from partialinfo.dynare.export import read_export
-from partialinfo.dynare.problem import Problem
+from partialinfo.dynare.read.source import Problem
+from partialinfo.dynare.transport.export import read_export
 from partialinfo.errors import PartialInfoError
 from partialinfo.linalg.compiling import plain
 from partialinfo.model.error_process import with_error_process

@@ -13,11 +13,11 @@ from partialinfo.api.estimates import Estimate, run_estimation
 from partialinfo.api.solution import Solution, data_matrix
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.dynare import learning
-from partialinfo.dynare.data import prepare
-from partialinfo.dynare.likelihoods import choose_likelihood
-from partialinfo.dynare.planning import jumping_covariance, plan_of
-from partialinfo.dynare.problem import Problem
-from partialinfo.dynare.settings import Settings
+from partialinfo.dynare.options.estimation import jumping_covariance, plan_of
+from partialinfo.dynare.options.likelihood import choose_likelihood
+from partialinfo.dynare.options.settings import Settings
+from partialinfo.dynare.read.sample import prepare
+from partialinfo.dynare.read.source import Problem
 from partialinfo.errors import PartialInfoError
 from partialinfo.estimate.procedure import Plan, target_of
 from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings

@@ -12,7 +12,7 @@ import pandas as pd
 
 from partialinfo.api.model import Model, Parameters
 from partialinfo.api.verdicts import drawing, stability_radius, verdict_table
-from partialinfo.dynare.problem import Problem
+from partialinfo.dynare.read.source import Problem
 from partialinfo.errors import PartialInfoError
 from partialinfo.model.linear import LinearModel, joint_covariance
 from partialinfo.model.names import positions

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from partialinfo.api.model import Model
-from partialinfo.dynare.problem import Problem
+from partialinfo.dynare.read.source import Problem
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.files import replacing
 from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS

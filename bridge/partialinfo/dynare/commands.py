@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from partialinfo.dynare import learning, options
-from partialinfo.dynare.channel import Channel
-from partialinfo.dynare.description import Description
-from partialinfo.dynare.settings import Settings
+from partialinfo.dynare import learning
+from partialinfo.dynare.options import table as options
+from partialinfo.dynare.options.settings import Settings
+from partialinfo.dynare.read.description import Description
+from partialinfo.dynare.transport.channel import Channel
 from partialinfo.errors import PartialInfoError, Unsolvable
 from partialinfo.model import causes
 
@@ -33,7 +34,7 @@ class Commands:
         self._estimation: Any = None
 
     def stoch_simul(self, request: Tree) -> Tree:
-        from partialinfo.dynare.simulation import stoch_simul
+        from partialinfo.dynare.fields.simulation import stoch_simul
 
         description = _described(request, options.SIMULATION)
         try:
@@ -47,7 +48,7 @@ class Commands:
             return {"info": _INFO_CODES[error.cause], "reason": str(error)}
 
     def forecast(self, request: Tree) -> Tree:
-        from partialinfo.dynare.smoothing import forecast
+        from partialinfo.dynare.fields.smoother import forecast
 
         description = _described(request, options.SMOOTHER)
         if learning.requested(description.settings):
@@ -55,7 +56,7 @@ class Commands:
         return forecast(description, request["listed"])
 
     def smoother(self, request: Tree) -> Tree:
-        from partialinfo.dynare.smoothing import smoother
+        from partialinfo.dynare.fields.smoother import smoother
 
         problem = self.problem(request, options.SMOOTHER, with_data=True)
         run = learning.smoother if learning.requested(problem.settings) else smoother
@@ -63,13 +64,13 @@ class Commands:
         return {**reply, "sample": problem.tree["sample"]}
 
     def markov(self, request: Tree) -> Tree:
-        from partialinfo.dynare.markov import solve_markov
+        from partialinfo.dynare.fields.markov import solve_markov
 
         return solve_markov(request)
 
     def export(self, request: Tree) -> Tree:
-        from partialinfo.dynare.export import write_export
-        from partialinfo.dynare.planning import attached_files
+        from partialinfo.dynare.options.estimation import attached_files
+        from partialinfo.dynare.transport.export import write_export
 
         problem = self.problem(request, request["command"], with_data=request["command"] == options.ESTIMATION)
         problem.description.model()
@@ -78,7 +79,7 @@ class Commands:
         return {}
 
     def begin_estimation(self, request: Tree) -> Tree:
-        from partialinfo.dynare.estimation import Estimation
+        from partialinfo.dynare.fields.estimation import Estimation
         from partialinfo.linalg.compiling import announce_compilation
 
         self.end_estimation({})
@@ -103,7 +104,7 @@ class Commands:
         return self._estimation.sample()
 
     def marginal(self, request: Tree) -> Tree:
-        from partialinfo.dynare.marginals import marginal_of
+        from partialinfo.analysis.marginals import marginal_of
 
         return marginal_of(request["draws"].ravel(), request["coverage"].item())
 
@@ -117,9 +118,9 @@ class Commands:
         return {}
 
     def problem(self, request: Tree, command: str, with_data: bool) -> Any:
-        from partialinfo.dynare.data import read_sample
-        from partialinfo.dynare.generated import read_formulas
-        from partialinfo.dynare.problem import Problem
+        from partialinfo.dynare.read.generated import read_formulas
+        from partialinfo.dynare.read.sample import read_sample
+        from partialinfo.dynare.read.source import Problem
 
         description = _described(request, command)
         tree: Tree = {name: request[name] for name in ("model", "options", "estimated", "sample") if name in request}

@@ -6,8 +6,8 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from partialinfo.dynare.octave import hooks_path, octave_session
-from partialinfo.dynare.results import results_file
+from partialinfo.dynare.read.results import results_file
+from partialinfo.dynare.transport.octave import hooks_path, octave_session
 from partialinfo.errors import PartialInfoError
 
 # Agents see a random walk through noise of twice the variance, so their steady gain is one half.

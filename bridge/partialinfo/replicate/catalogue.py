@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from partialinfo.dynare.octave import hooks_path
+from partialinfo.dynare.transport.octave import hooks_path
 from partialinfo.errors import PartialInfoError
 from partialinfo.model.names import positions
 from partialinfo.replicate import datasets

@@ -9,7 +9,7 @@ from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
 
-from partialinfo.dynare.octave import hooks_path
+from partialinfo.dynare.transport.octave import hooks_path
 from partialinfo.errors import PartialInfoError
 from partialinfo.files import replacing
 from partialinfo.replicate.catalogue import Example

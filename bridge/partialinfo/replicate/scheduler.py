@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from partialinfo.dynare.octave import Interrupted
+from partialinfo.dynare.transport.octave import Interrupted
 from partialinfo.replicate.job import Job
 
 STEP = "==== "

@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.io import loadmat
 
 from partialinfo import api
-from partialinfo.dynare.results import results_file
+from partialinfo.dynare.read.results import results_file
 from partialinfo.errors import PartialInfoError
 from partialinfo.replicate.findings import Chart, Findings
 from partialinfo.replicate.job import Job

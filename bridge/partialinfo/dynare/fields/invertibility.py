@@ -1,0 +1,102 @@
+"""The report on invertibility, for `oo_.partialinfo` and for the screen."""
+
+from typing import Any
+
+import numpy as np
+
+from partialinfo.dynare.fields.display import Item, table, text
+from partialinfo.model.linear import LinearModel
+from partialinfo.solve.imperfect import Responses
+from partialinfo.solve.invertibility import Invertibility, eigenvalues, invertibility
+
+
+def information_lines(model: LinearModel) -> Item:
+    if model.agents_observe is None:
+        return text(
+            "",
+            "SOLUTION UNDER PARTIAL INFORMATION",
+            "  Agents observe every variable: information is perfect.",
+        )
+    lines = [
+        "",
+        "SOLUTION UNDER PARTIAL INFORMATION",
+        f"  Agents observe: {', '.join(model.agents_observe) or 'nothing'}",
+    ]
+    if model.observed and set(model.observed) != set(model.agents_observe):
+        lines.append(f"  The econometrician observes: {', '.join(model.observed)}")
+    return text(*lines)
+
+
+_FITS, _GAPS = ("F_perfect", "F_imperfect", "F_lagged"), ("B_perfect", "B_imperfect")
+
+
+def invertibility_fields(found: Invertibility) -> dict[str, Any]:
+    verdicts = {
+        "A_invertible_perfect": found.a_perfect,
+        "E_invertible_perfect": found.e_perfect,
+        "A_invertible_imperfect": found.a_imperfect,
+        "E_invertible_imperfect": found.e_imperfect,
+    }
+    matrices = {name: getattr(found, name.lower()) for name in _FITS + _GAPS}
+    return {
+        "shock_names": found.shocks,
+        "rank": found.ranks,
+        "root_perfect": found.root_perfect,
+        "root_imperfect": found.root_imperfect,
+        **{name: verdict.holds for name, verdict in verdicts.items()},
+        "reasons": {name: verdict.reason for name, verdict in verdicts.items()},
+        **matrices,
+        "diagonals": {name: np.diag(matrix) for name, matrix in matrices.items()},
+        "eigenvalues": {name: eigenvalues(matrices[name]) for name in _FITS},
+    }
+
+
+def diagnose(parts: Responses) -> tuple[dict[str, Any], list[Item]]:
+    model = parts.model
+    watched = {"agents_observe": model.variables if model.agents_observe is None else model.agents_observe}
+    if not (model.observed or model.agents_observe):
+        return watched, []
+    found = invertibility(parts)
+    fields = invertibility_fields(found)
+    lines = [
+        "",
+        "INVERTIBILITY",
+        "  Ranks: " + ", ".join(f"{name} {rank}" for name, rank in found.ranks.items()),
+        f"  Largest root of A(I - B(EB)^-1 E): {_root(found.root_perfect)}",
+        f"  Largest root of F(I - B(JB)^-1 J): {_root(found.root_imperfect)}",
+    ]
+    for name, reason in fields["reasons"].items():
+        kind, _, information = name.split("_")
+        lines.append(f"  Under {information} information, {'' if fields[name] else 'not '}{kind}-invertible. {reason}")
+
+    def side_by_side(group: str, names: tuple[str, ...]) -> np.ndarray:
+        return np.column_stack([fields[group][name] for name in names])
+
+    order = [str(i + 1) for i in range(len(found.shocks))]
+    missed, gap = (
+        "SHARE OF EACH SHOCK THAT A VAR MISSES",
+        "VARIANCE OF INNOVATIONS LESS THAT OF THE SHOCKS' IMPACT",
+    )
+    return watched | fields, [
+        text(*lines),
+        table(
+            f"DIAGONALS OF F: {missed}",
+            "F",
+            ["SHOCK", *_FITS],
+            found.shocks,
+            side_by_side("diagonals", _FITS),
+        ),
+        table("EIGENVALUES OF F", "F_eigenvalues", ["", *_FITS], order, side_by_side("eigenvalues", _FITS)),
+        table(
+            f"DIAGONALS OF B: {gap}",
+            "B",
+            ["VARIABLE", *_GAPS],
+            found.observed,
+            side_by_side("diagonals", _GAPS),
+            6,
+        ),
+    ]
+
+
+def _root(value: float) -> str:
+    return "not defined" if np.isnan(value) else f"{value:.6f}"

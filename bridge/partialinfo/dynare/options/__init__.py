@@ -1,0 +1,1 @@
+"""From the names in `options_` to typed options."""

@@ -1,0 +1,153 @@
+"""What becomes of each option. This one table drives both the checks and the manual."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from partialinfo.dynare.options.settings import Settings
+from partialinfo.errors import PartialInfoError
+from partialinfo.model.names import suggestion
+
+SIMULATION, ESTIMATION, SMOOTHER = "stoch_simul", "estimation", "smoother"
+HONOURED, NO_EFFECT, REFUSED = "honoured", "no effect", "refused"
+
+
+class Option(NamedTuple):
+    names: str
+    status: str
+    note: str
+    commands: tuple[str, ...]
+    refused_if: Callable[[Settings], bool] | None = None
+
+
+_S, _E, _DATA = (SIMULATION,), (ESTIMATION,), (ESTIMATION, SMOOTHER)
+_ALL = (SIMULATION, ESTIMATION, SMOOTHER)
+
+
+def _refused(name: str, note: str, commands: tuple[str, ...], field: str | None = None) -> Option:
+    return Option(name, REFUSED, note, commands, lambda settings: settings.flag(field or name))
+
+
+# fmt: off
+OPTIONS = (
+    Option("partial_information loglinear qz_criterium irf irf_shocks relative_irf irf_plot_threshold ar "
+           "contemporaneous_correlation conditional_variance_decomposition nodecomposition nograph graph "
+           "nodisplay graph_format noprint print tex", HONOURED, "", _ALL),
+    Option("periods drop simul_replic", HONOURED, "The shocks are the ones that stock Dynare draws.", _S),
+    Option("hp_filter bandpass_filter filtered_theoretical_moments_grid hp_ngrid nocorr nomoments nomodelsummary",
+           HONOURED, "", _S),
+    Option("one_sided_hp_filter", HONOURED, "It needs `periods`, as in Dynare.", _S,
+           lambda s: s.flag("one_sided_hp_filter") and not s.flag("periods") and not s.flag("nomoments")),
+    Option("nofunctions dr_display_tol", HONOURED, "Dynare's policy function is printed only where information "
+           "makes no difference.", _S),
+    Option("order", HONOURED, "The solution is of first order: write `order=1` or leave the option out.", _ALL,
+           lambda s: s.number("order") > 1 and not s.flag("linear")),
+    Option("solve_algo", HONOURED, "Dynare finds the first steady state. Later ones follow it by Newton's method.",
+           _ALL),
+    Option("datafile xls_sheet xls_range first_obs nobs presample prefilter logdata dirname", HONOURED, "", _DATA),
+    Option("lik_init", HONOURED, "Use 1, 2 or 3.", _DATA, lambda s: s.number("lik_init", 1) not in (1, 2, 3)),
+    Option("kalman_algo", HONOURED, "The values 0, 1 and 2 give the same result, 3 and 4 mean `diffuse_filter`, and "
+           "those above 100 select learning.", _DATA, lambda s: 4 < s.number("kalman_algo") <= 100),
+    Option("diffuse_filter smoother filtered_vars filter_step_ahead forecast conf_sig parameter_set "
+           "consider_all_endogenous consider_all_endogenous_and_auxiliary consider_only_observed", HONOURED, "",
+           _DATA),
+    Option("mode_compute additional_optimizer_steps optim", HONOURED, "See the table of optimisers.", _E),
+    Option("dsge_var dsge_varlag", HONOURED, "It cannot be combined with `bayesian_irf`.", _E,
+           lambda s: s.flag("dsge_var") and s.flag("bayesian_irf")),
+    Option("mode_file", HONOURED, "Its Hessian is computed again if the file comes from another posterior.", _E),
+    Option("mode_check mode_check_neighbourhood_size mode_check_symmetric_plots mode_check_number_of_points "
+           "cova_compute prior_trunc plot_priors posterior_graph posterior_nograph silent_optimizer", HONOURED, "",
+           _E),
+    Option("mh_replic mh_nblocks mh_drop mh_jscale mh_init_scale mh_init_scale_factor mh_tune_jscale mh_tune_guess "
+           "mh_conf_sig mh_recover mh_posterior_mode_estimation mcmc_jumping_covariance load_mh_file", HONOURED, "",
+           _E),
+    Option("posterior_sampling_method posterior_sampler_options", HONOURED, "See the table of samplers.", _E),
+    Option("bayesian_irf moments_varendo sub_draws posterior_max_subsample_draws nodiagnostic taper_steps "
+           "geweke_interval raftery_lewis_diagnostics raftery_lewis_qrs brooks_gelman_plotrows", HONOURED, "", _E),
+    Option("k_order_solver aim_solver pruning replic qz_zero_threshold dr dr_cycle_reduction_tol "
+           "dr_logarithmic_reduction_tol dr_logarithmic_reduction_maxiter sylvester sylvester_fixed_point_tol "
+           "lyapunov lyapunov_fixed_point_tol lyapunov_doubling_tol", NO_EFFECT,
+           "They choose among ways to the same first-order solution.", _ALL),
+    Option("fast_kalman_filter kalman_tol diffuse_kalman_tol lik_algo rescale_prediction_error_covariance "
+           "keep_kalman_algo_if_singularity_is_detected use_univariate_filters_if_singularity_is_detected "
+           "no_init_estimation_check_first_obs", NO_EFFECT,
+           "The filter is exact and free of units, and a singular likelihood is always an error.", _DATA),
+    Option("analytic_derivation use_penalized_objective_for_hessian huge_number", NO_EFFECT,
+           "Derivatives are numerical and respect the bounds.", _E),
+    Option("selected_variables_only smoother_redux load_results_after_load_mh no_posterior_kernel_density",
+           NO_EFFECT, "They only save time. Posterior paths are stored without kernel densities.", _DATA),
+    Option("number_of_particles resampling resampling_threshold resampling_method filter_algorithm "
+           "proposal_approximation distribution_approximation cpf_weights nonlinear_filter_initialization "
+           "particle_filter_options", NO_EFFECT, "They belong to `order` above 1, which is refused.", _E),
+    _refused("spectral_density", "Compute it from `oo_.partialinfo.state_space`.", _S, "SpectralDensity.trigger"),
+    _refused("filter_covariance", "The smoother gives means only.", _DATA),
+    _refused("smoothed_state_uncertainty", "The smoother gives means only.", _DATA),
+    _refused("filter_decomposition", "Use `shock_decomposition`.", _DATA),
+    _refused("heteroskedastic_filter", "Agents' filter needs constant variances.", _DATA),
+    _refused("conditional_likelihood", "Use the exact likelihood, with `presample` if needed.", _E,
+             "conditional_likelihood.status"),
+    _refused("endogenous_prior", "State the priors in `estimated_params`.", _E),
+    Option("mh_initialize_from_previous_mcmc mh_initialize_from_previous_mcmc_directory "
+           "mh_initialize_from_previous_mcmc_record mh_initialize_from_previous_mcmc_prior", REFUSED,
+           "Use `mode_file` or `load_mh_file`.", _E, lambda s: s.flag("mh_initialize_from_previous_mcmc.status")),
+    _refused("irf_calibration", "State the priors in `estimated_params`.", _E, "endogenous_prior_restrictions.irf"),
+    _refused("moment_calibration", "State the priors in `estimated_params`.", _E,
+             "endogenous_prior_restrictions.moment"),
+    _refused("prior_restrictions", "The file `MODEL_prior_restrictions.m` would need Octave at every draw. "
+             "Use bounds in the priors.", _E, "prior_restrictions.status"),
+    _refused("filter_initial_state", "The filter starts at the steady state.", _DATA),
+    _refused("occbin_constraints", "The solution is linear.", _DATA, "occbin.likelihood.status"),
+    _refused("ramsey_model", "Dynare derives the planner's conditions under full information. "
+             "Write the policy as an equation.", _ALL, "ramsey_policy"),
+    _refused("discretionary_policy", "Write the policy as an equation.", _ALL),
+    _refused("differentiate_forward_vars", "It turns part of each forecast into a true value. Only perfect-foresight "
+             "solvers gain from it: take it off the `model` line.", _ALL),
+    _refused("block", "It only changes Dynare's speed: take it off the `model` line.", _ALL),
+    _refused("bytecode", "It only changes Dynare's speed: take it off the `model` line.", _ALL),
+)
+
+OUR_OPTIONS = {
+    "agents_observe": "What agents see, such as `{'pi','r'}`, where it is not `varobs`. `'all'` gives perfect "
+    "information, and `{}` none.",
+    "agents_know": "Variables that never surprise agents. They select a solution where it is not unique.",
+    "error_ar": "D in the measurement errors' law v(t) = D v(t-1) + e(t): a square matrix in `varobs` order, or a "
+    "square cell of numbers and parameter names.",
+    "error_treatment": "`'augmented'`, the default, or `'anderson'` for the likelihood of quasi-differences.",
+    "likelihood": "`'steady'`, the default, or `'time_varying'` for the filter of Pearlman (2009).",
+    "blanchard_kahn_form": "1 makes `stoch_simul` store the generalised Blanchard-Kahn form.",
+    "instruments": "The exogenous variables that are policy instruments in the ACES export.",
+    "aces_file": "`stoch_simul` writes ACES Form 2 to this file: `.h5`, `.mat`, or with no suffix both.",
+    "markov": "The Markov chain of a model with limited information.",
+    "mode_starts": "The number of starting points for the mode search. The default is 1.",
+    "tune_proposal": "1 tunes the proposal's scale and covariance before the chains start.",
+    "workers": "The number of threads. The default is one for each core.",
+    "scheduler": "The address of a Dask scheduler that runs the chains, particles and starts.",
+}
+# fmt: on
+
+
+def check_options(settings: Settings, command: str) -> None:
+    """Refuse, by name, every option of this command that would otherwise be ignored."""
+    for option in OPTIONS:
+        if command in option.commands and option.refused_if and option.refused_if(settings):
+            name = option.names.split()[0]
+            how = "is not supported" if option.status == REFUSED else "is not supported with this value"
+            raise PartialInfoError(f"The option {name} {how} under partial information. {option.note}")
+    ours = settings.raw("partialinfo") or {}
+    if not isinstance(ours, dict):
+        raise PartialInfoError("options_.partialinfo must be a structure. Set its fields one by one.")
+    for name in ours.keys() - OUR_OPTIONS.keys():
+        raise PartialInfoError(f"Unknown option options_.partialinfo.{name}. {suggestion(name, OUR_OPTIONS)}")
+
+
+def manual_tables() -> tuple[str, str]:
+    """The Markdown tables of our options and of Dynare's."""
+    ours = [
+        "| Field | Meaning |",
+        "|---|---|",
+        *(f"| `{name}` | {text} |" for name, text in OUR_OPTIONS.items()),
+    ]
+    theirs = ["| Options | Treatment | Note |", "|---|---|---|"]
+    for option in OPTIONS:
+        names = ", ".join(f"`{name}`" for name in option.names.split())
+        theirs.append(f"| {names} | {option.status} | {option.note} |")
+    return "\n".join(ours), "\n".join(theirs)

@@ -1,0 +1,1 @@
+"""Reading the model, the data and the files that a command names."""

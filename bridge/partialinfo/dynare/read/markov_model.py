@@ -1,0 +1,105 @@
+"""From what the hook says about a model to its solution."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from partialinfo import markov
+from partialinfo.dynare.options.markov import ROOT
+from partialinfo.dynare.read.description import Description
+from partialinfo.dynare.read.markov_residuals import Residuals
+from partialinfo.errors import PartialInfoError
+from partialinfo.markov.solution import DEFAULT_ITERATIONS
+from partialinfo.markov.system import Equation
+from partialinfo.model.names import listing, positions
+
+# Dynare's kinds of auxiliary variable: leads, lags, differences and unary operators, and then EXPECTATION.
+_SUBSTITUTED, _EXPECTATION = (0, 1, 2, 3, 8, 9, 10), 4
+
+_UNUSED = {
+    "shock_covariance": ("a variance in a shocks block", "The chain alone sets the distribution of each varexo."),
+    "error_covariance": ("measurement errors", "Write an error as a varexo with a chain."),
+    "planned_shocks": ("varexo_det or a path in a shocks block", "The equilibrium is stationary."),
+    "history": ("histval", "Choose the first state with the chain's field `before`."),
+}
+
+
+def solve_model(description: Description, chain: markov.Chain, package: Path) -> markov.Solution:
+    _check_blocks(description)
+    variables, declared, settings = description.names("variables"), description.declared, description.settings
+    parameters = dict(zip(description.names("parameters"), description.vector("parameter_values"), strict=True))
+    residuals = Residuals(package, parameters, variables, description.columns, description.names("shocks"))
+    early = settings.names(f"{ROOT}.early")
+    positions(early, declared, "early variable")
+    tagged, titles = _read_tags(description.tree["tags"])
+    # For each equation that is kept: its label, whether it is early, and by how much its dates move.
+    rows = {row: (f"{row + 1}{titles.get(row, '')}", row in tagged, 0) for row in range(len(declared))}
+    unknowns = list(declared)
+    for index in range(len(declared), len(variables)):
+        name = variables[index]
+        row, expression = residuals.definition(name, len(declared))
+        if index in description.auxiliary(*_SUBSTITUTED):
+            residuals.substitute(name, expression)
+        elif index in description.auxiliary(_EXPECTATION) and (match := re.match(r"AUX_EXPECT_(LAG_1|LEAD_0)_", name)):
+            is_early = match[1] == "LAG_1"
+            rows[row] = (f"{row + 1} (added by Dynare for an EXPECTATION)", is_early, -is_early)
+            unknowns.append(name)
+            if is_early:
+                residuals.delay(name)
+                early = [*early, name]
+        else:
+            raise PartialInfoError(
+                f"The model is outside the class solved on a Markov chain: it needs Dynare's variable {name}. "
+                "Use no operator other than leads, lags, diff, EXPECTATION(-1) and EXPECTATION(0)."
+            )
+    _check_count(settings.names(f"{ROOT}.early"), tagged)
+
+    def equations(wanted: bool) -> dict[str, Equation]:
+        return {
+            label: residuals.equation(row, f"equation {label}", shift)
+            for row, (label, is_early, shift) in rows.items()
+            if is_early == wanted
+        }
+
+    guess = dict(zip(variables, description.vector("steady_state"), strict=True))
+    return markov.solve(
+        chain,
+        late={name: guess[name] for name in unknowns if name not in early},
+        early={name: guess[name] for name in early},
+        equations=equations(False),
+        early_equations=equations(True),
+        iterations=settings.count(f"{ROOT}.iterations", DEFAULT_ITERATIONS, 1),
+    )
+
+
+def _check_blocks(description: Description) -> None:
+    for field, (what, why) in _UNUSED.items():
+        if description.vector(field).any():
+            raise PartialInfoError(f"A model on a Markov chain cannot have {what}. {why} Remove it.")
+    constrained = any(name.startswith("occbin_") for name in description.names("parameters"))
+    if constrained or "mcp" in description.tree["tags"]["names"]:
+        raise PartialInfoError(
+            "A model on a Markov chain cannot have occbin_constraints or the tag mcp. Write the bound with max or min."
+        )
+
+
+def _read_tags(tags: dict[str, Any]) -> tuple[list[int], dict[int, str]]:
+    """The rows of the early equations, and the names that the user gave to equations."""
+    early, titles = [], {}
+    for number, tag, value in zip(tags["equations"].ravel().astype(int), tags["names"], tags["values"], strict=True):
+        if tag == "name" and not value.isdigit():
+            titles[number - 1] = f" ('{value}')"
+        elif tag.lower() == "early":
+            if value:
+                raise PartialInfoError(f"The tag early of equation {number} takes no value. Write [early], or no tag.")
+            early.append(number - 1)
+    return early, titles
+
+
+def _check_count(early: list[str], tagged: list[int]) -> None:
+    if len(early) != len(tagged):
+        raise PartialInfoError(
+            f"Wrong count of equations: {len(tagged)} tagged [early] for {len(early)} early variables "
+            f"({listing(early) or 'none'}). List the variables chosen before the draw in options_.{ROOT}.early, "
+            "and tag as many equations."
+        )

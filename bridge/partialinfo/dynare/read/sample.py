@@ -1,0 +1,104 @@
+"""The sample that a command's options select."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from partialinfo.arrays import Vector
+from partialinfo.data import demean, find_data_file, read_table, select_sample, table_from_variables
+from partialinfo.dynare.options.settings import Settings
+from partialinfo.dynare.read.description import Description
+from partialinfo.errors import PartialInfoError
+from partialinfo.model.linear import LinearModel
+from partialinfo.model.names import listing
+from partialinfo.statespace.observations import Observations, observations
+from partialinfo.statespace.starts import DIFFUSE, WIDE, Start
+
+OctaveData = Callable[[str, str], dict[str, Any]]
+"""Has Octave give the variables of a "script" or a "series"."""
+
+
+def read_sample(description: Description, octave_data: OctaveData | None) -> dict[str, Any]:
+    """The fields of the group `sample` in docs/formats.md, with notes for the user."""
+    settings, names = description.settings, description.names("observed")
+    if not names:
+        raise PartialInfoError("The model has no observed variables. Declare them with varobs.")
+    file, series = settings.text("datafile") or settings.text("dataset.file"), settings.text("dataset.series")
+    if settings.flag("datafile") and settings.flag("dataset.file"):
+        raise PartialInfoError("Both the data command and the option datafile name a file. Keep one of them.")
+    if not (file or series):
+        raise PartialInfoError("No data were given. Name a file with the option datafile.")
+    path = find_data_file(file, Path.cwd()) if file else None
+    if path is None or path.suffix == ".m":
+        if octave_data is None:
+            raise PartialInfoError(f"{file} is an Octave script. Save the data as .csv or .mat to read them here.")
+        variables = octave_data("script", str(path)) if path else octave_data("series", series)
+        table = table_from_variables(variables, names, path.name if path else series)
+    elif path.suffix.lower() not in (".xls", ".xlsx", ".xlsm", ".ods"):
+        table = read_table(path, names)  # an earlier command may have set a sheet
+    else:
+        sheet = settings.raw("xls_sheet")
+        sheet = sheet if isinstance(sheet, str) else settings.count("xls_sheet", 1, 1)
+        table = read_table(path, names, sheet=None if sheet == 1 else sheet, cell_range=settings.raw("xls_range"))
+    first = _row_or_date(settings, "first_obs") or _row_or_date(settings, "dataset.firstobs")
+    count = _row_or_date(settings, "nobs") or _row_or_date(settings, "dataset.nobs")
+    select = functools.partial(
+        select_sample,
+        table,
+        initial_date=date if isinstance(date := settings.raw("initial_period"), str) else None,
+        take_logs=settings.flag("loglinear") and not settings.flag("logdata"),
+    )
+    sample = select(
+        first=first,
+        last=count if isinstance(count, str) else _row_or_date(settings, "dataset.lastobs"),
+        count=None if isinstance(count, str) else count,
+    )
+    if lags := settings.flag("dsge_var") * settings.count("dsge_varlag"):
+        if sample.first_row <= lags:
+            raise PartialInfoError(
+                f"The VAR needs {lags} periods before the sample. Set first_obs to {lags + 1} or later."
+            )
+        sample = select(first=sample.first_row - lags, count=len(sample.values) + lags)
+    return {
+        "values": sample.values,
+        # Dynare counts the trend from the file's first row, unless the data command cut the sample.
+        "first_row": np.array(sample.first_row if _row_or_date(settings, "first_obs") else 1),
+        "first_date": sample.first_date or "",
+        "notes": list(sample.notes),
+    }
+
+
+def _row_or_date(settings: Settings, path: str) -> int | str | None:
+    value = settings.raw(path)
+    return value if isinstance(value, str) else settings.count(path, 0, 1) or None
+
+
+def start_of(settings: Settings) -> Start:
+    kind = settings.count("lik_init", 1)
+    if settings.flag("diffuse_filter") or settings.number("kalman_algo") in (3, 4):
+        if kind == WIDE:
+            raise PartialInfoError("lik_init=2 and the diffuse filter are different starts. Keep one of them.")
+        kind = DIFFUSE
+    return Start(kind, settings.number("Harvey_scale_factor", 10.0))
+
+
+def prepare(model: LinearModel, sample: dict[str, Any], settings: Settings) -> tuple[Observations, Vector]:
+    """The observations, and the means that `prefilter` took out of them."""
+    values = np.array(sample["values"], dtype=float)
+    clock, means = (
+        np.ravel(sample["first_row"])[0] + np.arange(float(len(values))),
+        np.zeros(len(model.observed)),
+    )
+    data = observations(model, values, settings.count("presample"), clock)
+    if settings.flag("prefilter"):
+        if off := [model.variables[i] for i in data.columns if abs(model.steady_state[i]) > 1e-9]:
+            raise PartialInfoError(
+                f"The option prefilter removes the data's means, but the steady state of {listing(off)} is not "
+                "zero. Drop the option, or take the constants out of the measurement equations."
+            )
+        values, means = demean(values)
+        data = data._replace(values=np.ascontiguousarray(values), clock=clock - clock.mean())
+    return data, means

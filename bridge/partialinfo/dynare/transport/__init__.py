@@ -1,0 +1,1 @@
+"""Carrying requests between Octave and Python, and models to and from exported files."""
