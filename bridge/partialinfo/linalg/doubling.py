@@ -1,5 +1,7 @@
 """Matrix equations solved by doubling the horizon at every step."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from partialinfo.arrays import Matrix
@@ -13,8 +15,13 @@ UNIT_ROOT_MARGIN = 1e-6
 
 @kernel
 def roots_within(matrix: Matrix, radius: float) -> bool:
-    """Whether every eigenvalue is smaller than `radius` in modulus, by repeated squaring."""
-    power, limit, earlier = matrix, radius, np.inf
+    """Return whether every eigenvalue of the square `matrix` is smaller than `radius` in modulus.
+
+    It works by repeated squaring. A matrix that holds NaN gives False.
+    """
+    power = matrix
+    limit = radius
+    earlier = np.inf
     for _ in range(MOST_DOUBLINGS):
         bound = len(matrix) * largest(power)
         if bound < limit:
@@ -25,17 +32,21 @@ def roots_within(matrix: Matrix, radius: float) -> bool:
         # A matrix that equals its square has no roots but 0 and 1, which spares most of the steps.
         if radius > 1.0 and abs(bound - earlier) < 1e-3 * bound and largest(plus(square, power, -1.0)) < 1e-11:
             return True
-        power, limit, earlier = square, limit * limit, bound
+        power = square
+        limit *= limit
+        earlier = bound
     return False
 
 
 @kernel
 def stationary_covariance(transition: Matrix, noise: Matrix) -> tuple[Matrix, bool]:
-    """Solve X = T X T' + W. Both arguments are (states, states), with states of order one.
+    """Solve X = T X T' + W. `transition` and `noise` are (states, states), with states of order one.
 
-    The flag is False if X is infinite. A unit root that the noise never reaches is harmless.
+    Returns X and whether it is finite. A unit root that the noise never reaches is harmless.
     """
-    total, power, horizon = noise, transition, 1.0
+    total = noise
+    power = transition
+    horizon = 1.0
     for _ in range(32):
         added = power @ total @ power.T
         total = plus(total, added, 1.0)
@@ -51,8 +62,10 @@ def stationary_covariance(transition: Matrix, noise: Matrix) -> tuple[Matrix, bo
 
 @kernel
 def finite_sum(transition: Matrix, noise: Matrix, terms: int) -> Matrix:
-    """The sum of T^t W T'^t over t = 0 ... terms - 1."""
-    total, chunk, power = times(noise, 0.0), noise, transition
+    """Return the sum of T^t W T'^t over t = 0 ... terms - 1, where T is `transition` and W is `noise`."""
+    total = times(noise, 0.0)
+    chunk = noise
+    power = transition
     while terms > 0:
         if terms & 1:
             total = plus(chunk, power @ total @ power.T, 1.0)
@@ -63,23 +76,32 @@ def finite_sum(transition: Matrix, noise: Matrix, terms: int) -> Matrix:
     return total
 
 
+class Doubled(NamedTuple):
+    """The matrices of `double_horizon` for a period twice as long."""
+
+    past: Matrix
+    future: Matrix
+    added: Matrix
+    """The change in `rule`, which is kept apart so that callers can judge convergence by it."""
+    feedback: Matrix
+
+
 @kernel
-def double_horizon(
-    past: Matrix, future: Matrix, rule: Matrix, feedback: Matrix
-) -> tuple[Matrix, Matrix, Matrix, Matrix]:
+def double_horizon(past: Matrix, future: Matrix, rule: Matrix, feedback: Matrix) -> Doubled:
     """Eliminate every other period from the two-point system
 
         s(t) = past s(t-1) + feedback f(t+1),     f(t) = rule s(t-1) + future f(t+1).
 
-    Returns the new `past` and `future`, the change in `rule`, and the new `feedback`. Repeated, it
-    takes `rule` to the solution of X = rule + future X (I - feedback X)^-1 past, which is both the
-    equation of a saddle path and that of a steady Kalman filter.
+    Returns the matrices of the system that is left. Repeated, it takes `rule` to the solution of
+    X = rule + future X (I - feedback X)^-1 past, which is both the equation of a saddle path and
+    that of a steady Kalman filter.
     """
     states = past.shape[0]
     both = solve(plus(identity(len(future)), rule @ feedback, -1.0), beside(rule @ past, future))[0]
-    from_past, from_future = columns(both, 0, states), columns(both, states, both.shape[1])
+    from_past = columns(both, 0, states)
+    from_future = columns(both, states, both.shape[1])
     carried = past @ feedback
-    return (
+    return Doubled(
         plus(past @ past, carried @ from_past, 1.0),
         future @ from_future,
         future @ from_past,

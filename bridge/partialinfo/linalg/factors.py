@@ -1,5 +1,7 @@
 """Rank-revealing factorisations."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from partialinfo.arrays import Matrix
@@ -10,24 +12,36 @@ RANK_TOLERANCE = 1e-9
 """A row that is this small, where its terms are of order one, is rounding error."""
 
 
-@kernel
-def orthonormalise(matrix: Matrix, width: int) -> tuple[Matrix, int, float]:
-    """Recombine rows so that, in the first `width` columns, the leading ones are orthonormal and
-    the rest vanish. The other columns go through the same operations.
+class Orthonormalised(NamedTuple):
+    """The result of `orthonormalise`."""
 
-    Returns the new matrix, the rank, and the log volume that the independent rows spanned.
+    matrix: Matrix
+    rank: int
+    """The number of leading rows that are orthonormal."""
+    log_volume: float
+    """The logarithm of the volume that the independent rows spanned."""
+
+
+@kernel
+def orthonormalise(matrix: Matrix, width: int) -> Orthonormalised:
+    """Recombine the rows of `matrix`, so that in its first `width` columns they are orthonormal or vanish.
+
+    The orthonormal rows come first. The other columns go through the same operations. A row shorter than
+    RANK_TOLERANCE counts as zero, so entries should be of order one.
     """
     work = times(matrix, 1.0)
     count = work.shape[0]
     log_volume = 0.0
     for rank in range(count):
-        best, size = rank, 0.0
+        best = rank
+        size = 0.0
         for i in range(rank, count):
             square = dot(work[i, :width], work[i, :width])
             if square > size:
-                best, size = i, square
+                best = i
+                size = square
         if not size > RANK_TOLERANCE**2:
-            return work, rank, log_volume
+            return Orthonormalised(work, rank, log_volume)
         for j in range(work.shape[1]):
             work[best, j], work[rank, j] = work[rank, j], work[best, j]
         pivot = work[rank]
@@ -39,7 +53,7 @@ def orthonormalise(matrix: Matrix, width: int) -> tuple[Matrix, int, float]:
             pivot[j] /= length
         for i in range(rank + 1, count):
             accumulate(work[i], pivot, -dot(pivot[:width], work[i, :width]))
-    return work, count, log_volume
+    return Orthonormalised(work, count, log_volume)
 
 
 @kernel
@@ -51,7 +65,8 @@ def square_root(covariance: Matrix) -> Matrix:
     size = covariance.shape[0]
     rest = times(covariance, 1.0)
     root = zeros(size, size)
-    rank, floor = 0, max(1e-24, 1e-15 * largest(covariance))
+    rank = 0
+    floor = max(1e-24, 1e-15 * largest(covariance))
     for _ in range(size):
         best = 0
         for i in range(size):
@@ -69,7 +84,7 @@ def square_root(covariance: Matrix) -> Matrix:
 
 @kernel
 def lower_factor(covariance: Matrix) -> tuple[Matrix, bool]:
-    """Return the lower Cholesky factor, and whether the matrix is positive semidefinite.
+    """Return the lower Cholesky factor of `covariance`, and whether that matrix is positive semidefinite.
 
     A variable that earlier ones determine, or that has no variance, gets a column of zeros.
     """

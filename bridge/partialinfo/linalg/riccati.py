@@ -36,8 +36,10 @@ LARGEST_VARIANCE = 100 / RANK_TOLERANCE**2
 
 
 class SteadyFilter(NamedTuple):
+    """The Kalman filter after its gain has settled. Its rank is the number of independent innovations."""
+
     found: bool
-    """False if an explosive direction is never revealed."""
+    """False if there is no stable filter, as when an explosive direction is never revealed."""
     error_root: Matrix
     """(states, any): times its transpose, the variance of s(t) given the signals up to t."""
     news: Matrix
@@ -48,9 +50,37 @@ class SteadyFilter(NamedTuple):
     """Half the log determinant of the forecast errors' covariance, if that has full rank."""
 
 
+class _Advanced(NamedTuple):
+    """A filtering problem from which the directions that noiseless signals reveal have been removed."""
+
+    motion: Matrix
+    signals: Matrix
+    """Their noise is orthonormal."""
+    unknown: Matrix
+    """(states, states): the projector on the directions that are left."""
+    delay: int
+    """The number of periods by which signals were advanced."""
+
+
+class _Period(NamedTuple):
+    """One period of the filter, from a given variance of the state's error."""
+
+    closed: Matrix
+    """The transition of the error."""
+    information: Matrix
+    """What the signals add to the precision of the state."""
+    change: Matrix
+    """The next variance less the given one."""
+
+
 @kernel
 def steady_filter(motion: Matrix, signals: Matrix) -> SteadyFilter:
-    """Find the stabilising solution."""
+    """Return the stabilising steady filter, given `motion`, (states, states + shocks), and `signals`.
+
+    `signals` has a row for each signal and the same columns. If `found` is False, the other fields mean
+    nothing. The iteration stops when the gain has settled, so `error_root` may understate the variance of
+    a state that no signal depends on; along a unit root that variance is infinite.
+    """
     states, size = motion.shape
     reduced, regular, unknown, delay = _advance_signals(motion, signals)
     variance, found = _stabilising_variance(reduced, regular)
@@ -70,20 +100,19 @@ def steady_filter(motion: Matrix, signals: Matrix) -> SteadyFilter:
 
 
 @kernel
-def _advance_signals(motion: Matrix, signals: Matrix) -> tuple[Matrix, Matrix, Matrix, int]:
-    """Replace each noiseless signal of s(t-1) by the same signal of s(t), until all carry noise.
-
-    Returns the motion and signals without the directions so revealed, the projector on the others,
-    and the number of periods advanced. The signals returned have orthonormal noise.
-    """
+def _advance_signals(motion: Matrix, signals: Matrix) -> _Advanced:
+    """Replace each noiseless signal of s(t-1) by the same signal of s(t), until all carry noise."""
     states, size = motion.shape
     shocks = size - states
     unknown = identity(states)
-    on_state, on_shock = columns(signals, 0, states), columns(signals, states, size)
-    from_state, from_shock = columns(motion, 0, states), columns(motion, states, size)
+    on_state = columns(signals, 0, states)
+    on_shock = columns(signals, states, size)
+    from_state = columns(motion, 0, states)
+    from_shock = columns(motion, states, size)
     for delay in range(states + 1):  # noqa: B007
         both, noisy, _ = orthonormalise(beside(on_shock, on_state), shocks)
-        on_shock, on_state = block(both, 0, noisy, 0, shocks), block(both, 0, noisy, shocks, size)
+        on_shock = block(both, 0, noisy, 0, shocks)
+        on_state = block(both, 0, noisy, shocks, size)
         exact, revealed, _ = orthonormalise(block(both, noisy, len(both), shocks, size), states)
         if revealed == 0:
             break
@@ -94,8 +123,9 @@ def _advance_signals(motion: Matrix, signals: Matrix) -> tuple[Matrix, Matrix, M
         on_state = above(on_state, exact @ from_state) @ unknown
         on_shock = above(on_shock, exact @ from_shock)
     if delay > 0:
-        from_state, from_shock = unknown @ from_state @ unknown, unknown @ from_shock
-    return beside(from_state, from_shock), beside(on_state, on_shock), unknown, delay
+        from_state = unknown @ from_state @ unknown
+        from_shock = unknown @ from_shock
+    return _Advanced(beside(from_state, from_shock), beside(on_state, on_shock), unknown, delay)
 
 
 @kernel
@@ -111,7 +141,11 @@ def _stabilising_variance(motion: Matrix, signals: Matrix) -> tuple[Matrix, bool
         if discount > 1.0:
             variance = _converge(times(motion, 1.0 / discount), signals, identity(states), np.inf)
         # What a discounted run leaves is positive, and can safely grow further than the rounding error in zero.
-        most_growth = np.inf if discount == 1.0 + UNIT_ROOT_MARGIN else MOST_GROWTH * (10.0 if discount > 1.0 else 1.0)
+        most_growth = MOST_GROWTH
+        if discount == 1.0 + UNIT_ROOT_MARGIN:
+            most_growth = np.inf
+        elif discount > 1.0:
+            most_growth = 10.0 * MOST_GROWTH
         for attempt in range(3):  # noqa: B007
             variance = _converge(motion, signals, variance, most_growth)
             closed, _, residual = _one_period(motion, signals, variance)
@@ -124,8 +158,7 @@ def _stabilising_variance(motion: Matrix, signals: Matrix) -> tuple[Matrix, bool
 
 
 @kernel
-def _one_period(motion: Matrix, signals: Matrix, variance: Matrix) -> tuple[Matrix, Matrix, Matrix]:
-    """Return the transition of the error, the information in the signals, and the variance's change."""
+def _one_period(motion: Matrix, signals: Matrix, variance: Matrix) -> _Period:
     states, size = motion.shape
     prior = identity(size)
     place(prior, 0, 0, variance)
@@ -133,13 +166,14 @@ def _one_period(motion: Matrix, signals: Matrix, variance: Matrix) -> tuple[Matr
     weighted = solve(shared @ signals.T, signals)[0]
     error = plus(motion, motion @ shared.T @ weighted, -1.0)
     information = transposed(columns(signals, 0, states)) @ columns(weighted, 0, states)
-    return columns(error, 0, states), information, plus(error @ prior @ error.T, variance, -1.0)
+    return _Period(columns(error, 0, states), information, plus(error @ prior @ error.T, variance, -1.0))
 
 
 @kernel
 def _is_fixed(change: Matrix, signals: Matrix, variance: Matrix, tolerance: float) -> bool:
     """Judge by the gain: along a unit root that is never seen, the variance grows for ever."""
-    on_state, size = columns(signals, 0, len(variance)), largest(variance)
+    on_state = columns(signals, 0, len(variance))
+    size = largest(variance)
     for i in range(len(variance)):
         if variance[i, i] < -1e-6 * max(size, 1.0):
             return False
@@ -152,9 +186,12 @@ def _converge(motion: Matrix, signals: Matrix, start: Matrix, most_growth: float
     future, information, change = _one_period(motion, signals, start)
     if largest(change) <= 1e-16 * max(largest(start), 1e-12):
         return start
-    past, feedback = transposed(future), times(information, -1.0)
+    past = transposed(future)
+    feedback = times(information, -1.0)
     noise_floor = 1e-15 * max(1.0, largest(future)) ** 2
-    variance, horizon, ceiling = plus(start, change, 1.0), 1.0, most_growth * max(1.0, largest(future))
+    variance = plus(start, change, 1.0)
+    horizon = 1.0
+    ceiling = most_growth * max(1.0, largest(future))
     for _ in range(MOST_DOUBLINGS):
         past, future, added, feedback = double_horizon(past, future, change, feedback)
         change = plus(change, added, 1.0)

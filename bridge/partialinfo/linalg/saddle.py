@@ -14,31 +14,52 @@ from partialinfo.linalg.dense import beside, columns, identity, largest, plus, r
 from partialinfo.linalg.doubling import MOST_DOUBLINGS, double_horizon, roots_within
 
 UNIQUE, TOO_MANY_STABLE, TOO_FEW_STABLE, RANK_FAILURE, DEGENERATE, UNDECIDED = range(6)
+"""The verdicts. DEGENERATE means that the equations do not determine the variables, whatever the roots."""
 
 
 class Saddle(NamedTuple):
+    """The system in this module's heading, with a row for each equation."""
+
     lead: Matrix
+    """(variables, forward)"""
     now: Matrix
+    """(variables, variables)"""
     given: Matrix
+    """(variables, states + shocks)"""
     states: Indices
     forward: Indices
 
 
+class SaddleSolution(NamedTuple):
+    """What the QZ decomposition finds."""
+
+    verdict: int
+    response: Matrix
+    """(variables, states + shocks). It means nothing unless the verdict is UNIQUE."""
+    roots: np.ndarray
+    """The model's complex roots, some of them infinite. Empty if the decomposition failed."""
+
+
 @kernel
 def solve_by_doubling(system: Saddle, anchor: Matrix, radius: float) -> tuple[int, Matrix]:
-    """Return the verdict and the solution, or UNDECIDED where only QZ can tell.
+    """Return the verdict on `system`, or UNDECIDED where only QZ can tell, and the solution if it is UNIQUE.
 
-    `anchor` is any guess of the rule. Measuring from it makes a singular `now` harmless.
-    Roots smaller than `radius` are stable.
+    `anchor`, (forward, states), is any guess of the rule. Measuring from it makes a singular `now`
+    harmless. Roots smaller than `radius` are stable.
     """
-    count, size = system.states.size, system.given.shape[1]
+    count = system.states.size
+    size = system.given.shape[1]
     both, pivot = _respond(system, anchor)
-    direct, through_future = columns(both, 0, size), columns(both, size, both.shape[1])
+    direct = columns(both, 0, size)
+    through_future = columns(both, size, both.shape[1])
     if not pivot > 1e-8:
         return UNDECIDED, direct
-    own, coupling = rows(direct, system.states), rows(through_future, system.states)
+    own = rows(direct, system.states)
+    coupling = rows(through_future, system.states)
     onward = rows(through_future, system.forward)
-    past, future, feedback = columns(own, 0, count), onward, coupling
+    past = columns(own, 0, count)
+    future = onward
+    feedback = coupling
     rule = plus(columns(rows(direct, system.forward), 0, count), anchor, -1.0)
     for _ in range(MOST_DOUBLINGS):
         remainder = largest(past) * largest(future)
@@ -72,13 +93,15 @@ def _respond(system: Saddle, rule: Matrix) -> tuple[Matrix, float]:
     return response, pivot
 
 
-def solve_by_qz(system: Saddle, radius: float) -> tuple[int, Matrix, np.ndarray]:
-    """Return the verdict, the solution and the model's roots, by the ordered QZ decomposition."""
+def solve_by_qz(system: Saddle, radius: float) -> SaddleSolution:
+    """Solve `system` by the ordered QZ decomposition. Roots smaller than `radius` are stable."""
     from scipy.linalg import ordqz
 
-    count, size = system.states.size, len(system.now)
+    count = system.states.size
+    size = len(system.now)
     scale = np.abs(np.hstack([system.lead, system.now, system.given[:, :count]])).max(axis=1, keepdims=True)
     scale[scale == 0] = 1.0
+    # The pencil is  later (s(t), y(t+1)) = earlier (s(t-1), y(t)).
     later, earlier = np.zeros((2, count + size, count + size))
     later[:count, :count] = np.eye(count)
     later[count:, count + system.forward] = system.lead / scale
@@ -88,16 +111,16 @@ def solve_by_qz(system: Saddle, radius: float) -> tuple[int, Matrix, np.ndarray]
     try:
         *_, top, bottom, _, basis = ordqz(earlier, later, sort=lambda a, b: abs(a) < radius * abs(b))
     except (ValueError, np.linalg.LinAlgError):
-        return DEGENERATE, nothing, np.zeros(0)
+        return SaddleSolution(DEGENERATE, nothing, np.zeros(0))
     finite = np.abs(bottom) > 1e-12 * np.abs(top)
     roots = np.divide(top, bottom, out=np.full(len(top), np.inf, dtype=complex), where=finite)
     stable = int(np.sum(np.abs(top) < radius * np.abs(bottom)))
     if np.any((np.abs(top) < 1e-11) & (np.abs(bottom) < 1e-11)):
-        return DEGENERATE, nothing, roots
+        return SaddleSolution(DEGENERATE, nothing, roots)
     if stable != count:
-        return (TOO_MANY_STABLE if stable > count else TOO_FEW_STABLE), nothing, roots
+        return SaddleSolution(TOO_MANY_STABLE if stable > count else TOO_FEW_STABLE, nothing, roots)
     if count and np.linalg.svd(basis[:count, :count], compute_uv=False)[-1] < 1e-10:
-        return RANK_FAILURE, nothing, roots
+        return SaddleSolution(RANK_FAILURE, nothing, roots)
     rule = np.linalg.solve(basis[:count, :count].T, basis[count + system.forward, :count].T).T
     response, pivot = _respond(system, rule)
-    return (UNIQUE if pivot > 1e-14 else DEGENERATE), columns(response, 0, nothing.shape[1]), roots
+    return SaddleSolution(UNIQUE if pivot > 1e-14 else DEGENERATE, columns(response, 0, nothing.shape[1]), roots)

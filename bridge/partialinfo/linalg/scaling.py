@@ -8,6 +8,7 @@ from partialinfo.arrays import Matrix, Vector
 def column_scales(entries: Matrix, owners: np.ndarray) -> Vector:
     """Return one scale for each owner of columns that, with a scale for each row, balances `entries`.
 
+    `owners` numbers the owner of each column from 0, as a variable owns its lag, its value and its lead.
     Rescaling an owner's columns rescales its result exactly. This is the least-squares fit of Curtis
     and Reid (1972) to the entries' logarithms, reweighted so that a rounding residue has no pull.
     """
@@ -17,7 +18,8 @@ def column_scales(entries: Matrix, owners: np.ndarray) -> Vector:
     size = len(entries) + owners.max() + 1
     weights = np.ones(len(logs))
     for _ in range(6):
-        normal, right = 1e-12 * np.eye(size), np.zeros(size)
+        normal = 1e-12 * np.eye(size)
+        right = np.zeros(size)
         for first in (row, owner):
             np.add.at(right, first, -weights * logs)
             for second in (row, owner):

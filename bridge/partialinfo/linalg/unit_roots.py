@@ -22,13 +22,17 @@ class Split(NamedTuple):
 
 
 def split_unit_roots(transition: Matrix) -> Split:
-    """Block-diagonalise `transition`. The basis of the unit roots is orthonormal."""
+    """Return the subspaces of the square `transition` that belong to its unit roots and to its stable ones.
+
+    Bases are (states, roots) and parts are (roots, states). The basis of the unit roots is orthonormal.
+    """
     from scipy.linalg import schur, solve_sylvester
 
     if transition.size == 0:
         return Split(transition, transition, transition, transition)
     form, basis, count = schur(transition, sort=lambda re, im: np.hypot(re, im) > 1.0 - UNIT_ROOT_MARGIN)
-    unit, rest = basis[:, :count], basis[:, count:]
+    unit = basis[:, :count]
+    rest = basis[:, count:]
     coupling = np.zeros((count, len(form) - count))
     if coupling.size:
         coupling = solve_sylvester(form[:count, :count], -form[count:, count:], -form[:count, count:])
@@ -36,6 +40,8 @@ def split_unit_roots(transition: Matrix) -> Split:
 
 
 class LongRun(NamedTuple):
+    """Where the state of a linear process goes in the long run."""
+
     split: Split
     variance: Matrix
     """(states, states): the variance of the state's stable part."""
@@ -44,11 +50,14 @@ class LongRun(NamedTuple):
 
 
 def long_run(transition: Matrix, loading: Matrix) -> LongRun:
-    """Describe z(t) = transition z(t-1) + loading e(t), e ~ N(0, I), with states of order one."""
+    """Return the long run of z(t) = transition z(t-1) + loading e(t), where e ~ N(0, I).
+
+    `transition` is (states, states) and `loading` is (states, shocks). The states should be of order one.
+    """
     split = split_unit_roots(transition)
     noise = split.stable_part @ loading
     stable = split.stable_part @ transition @ split.stable_basis
-    variance = stationary_covariance(stable, noise @ noise.T)[0]
+    variance, _ = stationary_covariance(stable, noise @ noise.T)
     unit = split.unit_part @ transition @ split.unit_basis
     reached = [split.unit_part @ loading]
     for _ in range(len(unit) - 1):

@@ -41,3 +41,4 @@ DESCRIPTIONS = (
     "beliefs diverge",
     "collinear forecast errors",
 )
+"""A few words for each cause, in the same order."""

@@ -17,19 +17,25 @@ def klein_form(
 
     x starts with the predetermined variables k, exogenous ones included, and ends with the controls.
     `loading`, (k, shocks), is the surprise in k(t) for each shock. Each k gains a companion, NAME_next,
-    for the value that it will have before the next shocks.
+    for the value that it will have before the next shocks. `a` and `b` are square, and `variables`
+    names the entries of x. The result has the keys lead, now, lag, impact and variables.
     """
     ahead = checked_matrix(a, "a")
-    size, current = len(ahead), checked_matrix(b, "b", (len(ahead), len(ahead)))
-    surprise = checked_matrix(loading, "loading", (len(np.atleast_1d(np.asarray(loading, dtype=object))), None))
-    count, names = len(surprise), checked_names(variables, "y", size, "variables")
+    size = len(ahead)
+    current = checked_matrix(b, "b", (len(ahead), len(ahead)))
+    count = len(np.atleast_1d(np.asarray(loading, dtype=object)))
+    surprise = checked_matrix(loading, "loading", (count, None))
+    names = checked_names(variables, "y", size, "variables")
     if count > size:
         raise PartialInfoError(f"`loading` has {count} rows, one for each predetermined variable, but x has {size}.")
     lead, now, lag = np.zeros((3, size + count, size + count))
     # An equation with no control dated t+1 is a law of motion, which holds whatever agents know.
     law = ~ahead[:, count:].any(axis=1, keepdims=True)
-    lead[:size, :size], now[:size, size:], now[:size, :size] = ahead * ~law, ahead[:, :count] * law, -current
-    now[size:, :count], lag[size:, size:] = np.eye(count), -np.eye(count)
+    lead[:size, :size] = ahead * ~law
+    now[:size, size:] = ahead[:, :count] * law
+    now[:size, :size] = -current
+    now[size:, :count] = np.eye(count)
+    lag[size:, size:] = -np.eye(count)
     return {
         "lead": lead,
         "now": now,

@@ -12,6 +12,7 @@ from partialinfo.linalg.factors import lower_factor
 from partialinfo.model.names import positions
 
 MOST_VARIABLES = 1500
+_PARTS = ("lag", "now", "lead", "impact")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,9 @@ class LinearModel:
     actual: Matrix
     """The same without the terms in agents' estimates of current and past values."""
     states: Indices
+    """The positions of the variables that appear lagged."""
     forward: Indices
+    """The positions of the variables that appear with a lead."""
     steady_state: Vector
     covariance: Matrix
     """Of the shocks and then, if there are any, of the measurement errors on `observed`."""
@@ -53,14 +56,15 @@ class LinearModel:
         positions(self.observed, self.variables, "observed variable")
         positions(self.agents_observe or (), self.variables, "variable in agents_observe")
         positions(self.agents_know, self.variables, "variable in agents_know")
-        for row, column in np.argwhere(~np.isfinite(self.jacobian))[:1]:
+        if not np.isfinite(self.jacobian).all():
+            row, column = np.argwhere(~np.isfinite(self.jacobian))[0]
             name = (self.variables * 3 + self.disturbances)[column]
             raise PartialInfoError(
                 f"The derivative of {self.equations[row]} with respect to {name} is not a finite number. "
                 "Give every parameter a value, and check for a log or a division at a steady state of 0."
             )
         symmetric = np.allclose(self.covariance, self.covariance.T, rtol=1e-10, atol=0)
-        if not (symmetric and np.isfinite(self.covariance).all() and lower_factor(self.covariance)[1]):
+        if not (symmetric and np.isfinite(self.covariance).all() and _is_semidefinite(self.covariance)):
             raise PartialInfoError(
                 "The covariance of the shocks or of the measurement errors is not symmetric and positive "
                 "semidefinite. Check that every variance has a value and that the correlations can coexist."
@@ -81,11 +85,21 @@ class LinearModel:
         """A name for each row of `covariance`."""
         return self.shocks + tuple(f"{name}_error" for name in self.errors)
 
+    @property
+    def factor(self) -> Matrix:
+        """The lower Cholesky factor of `covariance`, which turns unit shocks into the disturbances."""
+        factor, _ = lower_factor(self.covariance)
+        return factor
+
     def part(self, name: str, *, actual: bool = False) -> Matrix:
-        """One of "lag", "now", "lead" and "impact"."""
-        size, which = len(self.variables), ("lag", "now", "lead", "impact").index(name)
+        """Return a view of the block of the Jacobian called "lag", "now", "lead" or "impact".
+
+        With `actual`, the terms in agents' estimates of current and past values are left out.
+        """
+        size = len(self.variables)
         source = self.actual if actual else self.jacobian
-        return source[:, which * size : None if name == "impact" else (which + 1) * size]
+        first = _PARTS.index(name) * size
+        return source[:, first:] if name == "impact" else source[:, first : first + size]
 
 
 def linear_model(
@@ -109,13 +123,18 @@ def linear_model(
     E is the expectation given the agents' information at t. Agents see `agents_observe`, or else
     `observed`, or else everything. `error_covariance` is that of the measurement errors on
     `observed`. Omitted matrices are zero, and the shocks' covariance is the identity. Variables are
-    named y1, y2, ... and shocks e1, e2, ... unless names are given.
+    named y1, y2, ... and shocks e1, e2, ... unless names are given. `agents_know` names variables that
+    never surprise agents, which selects one solution where `now` is singular.
+
+    `impact` is (variables, shocks), `steady_state` has an entry for each variable, and the other
+    matrices are square. Raises PartialInfoError if a shape, an entry or a name is wrong.
     """
     size = len(checked_matrix(now, "now"))
     count = checked_matrix(impact, "impact", (size, None)).shape[1]
     variables = checked_names(variables, "y", size, "variables")
     shocks = checked_names(shocks, "e", count, "shocks")
-    observed, agents_know = _as_tuple(observed), _as_tuple(agents_know)
+    observed = _as_tuple(observed)
+    agents_know = _as_tuple(agents_know)
     named = {"lag": lag, "now": now, "lead": lead, "estimate": estimate}
     square = {
         name: np.zeros((size, size)) if value is None else checked_matrix(value, name, (size, size))
@@ -130,7 +149,9 @@ def linear_model(
     if error_covariance is not None:
         errors = checked_matrix(error_covariance, "error_covariance", (len(observed), len(observed)))
         covariance = joint_covariance(covariance, errors)
-    level = np.zeros(size) if steady_state is None else checked_matrix(steady_state, "steady_state", (size, 1))[:, 0]
+    level = np.zeros(size)
+    if steady_state is not None:
+        level = checked_matrix(steady_state, "steady_state", (size, 1)).ravel()
     return LinearModel(
         variables=variables,
         shocks=shocks,
@@ -148,12 +169,17 @@ def linear_model(
 
 
 def joint_covariance(shocks: Matrix, errors: Matrix) -> Matrix:
-    """The covariance of the shocks followed by the measurement errors, which are independent of them."""
+    """Return the covariance of shocks followed by independent measurement errors, from that of each."""
     corner = np.zeros((len(shocks), len(errors)))
     return np.ascontiguousarray(np.block([[shocks, corner], [corner.T, errors]]))
 
 
 def checked_matrix(value: ArrayLike, name: str, shape: tuple[int, int | None] | None = None) -> Matrix:
+    """Return a user's `value` as a new matrix of finite real numbers, or raise an error that calls it `name`.
+
+    `shape` is (rows, columns), with None for any number of columns. Without it the matrix must be square.
+    A number or a list becomes a column, or a row if one row is wanted.
+    """
     try:
         if np.iscomplexobj(value):
             raise TypeError
@@ -162,13 +188,18 @@ def checked_matrix(value: ArrayLike, name: str, shape: tuple[int, int | None] | 
         raise PartialInfoError(f"`{name}` must be a matrix of real numbers.") from None
     if matrix.ndim < 2:
         matrix = matrix.reshape((1, -1) if shape and shape[0] == 1 else (-1, 1))
-    wanted = shape or (len(matrix), len(matrix))
-    if matrix.ndim != 2 or len(matrix) != wanted[0] or wanted[1] not in (None, matrix.shape[1]):
-        needed = f"{wanted[0]} rows" if wanted[1] is None else f"shape {wanted}"
+    rows, columns = shape or (len(matrix), len(matrix))
+    if matrix.ndim != 2 or len(matrix) != rows or columns not in (None, matrix.shape[1]):
+        needed = f"{rows} rows" if columns is None else f"shape {(rows, columns)}"
         raise PartialInfoError(f"`{name}` has shape {matrix.shape}, but the model needs {needed}.")
     if not np.isfinite(matrix).all():
         raise PartialInfoError(f"`{name}` holds NaN or an infinity. Give every entry a finite value.")
     return np.ascontiguousarray(matrix)
+
+
+def _is_semidefinite(covariance: Matrix) -> bool:
+    _, semidefinite = lower_factor(covariance)
+    return semidefinite
 
 
 def _as_tuple(names: Sequence[str]) -> tuple[str, ...]:
@@ -176,6 +207,10 @@ def _as_tuple(names: Sequence[str]) -> tuple[str, ...]:
 
 
 def checked_names(given: Sequence[str] | None, stem: str, count: int, what: str) -> tuple[str, ...]:
+    """Return the `given` names, or by default `stem` followed by 1 to `count`.
+
+    Raises an error about the argument `what` unless there are `count` different names.
+    """
     names = tuple(f"{stem}{i + 1}" for i in range(count)) if given is None else _as_tuple(given)
     if len(names) != count or len(set(names)) != count:
         raise PartialInfoError(f"`{what}` must hold {count} different names, one for each column.")

@@ -10,7 +10,10 @@ from partialinfo.errors import PartialInfoError
 
 
 def positions(wanted: Sequence[str], known: Sequence[str], what: str) -> Indices:
-    """Where each name stands in `known`. An unknown or repeated name is an error."""
+    """Return where each of the names `wanted` stands in `known`.
+
+    An unknown or repeated name raises PartialInfoError, which calls it a `what`, such as "parameter".
+    """
     index = {name: i for i, name in enumerate(known)}
     for i, name in enumerate(wanted):
         if name not in index:
@@ -21,7 +24,7 @@ def positions(wanted: Sequence[str], known: Sequence[str], what: str) -> Indices
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest of `known`, or lists them."""
+    """Return a sentence that offers the entry of `known` nearest to a mistyped `name`, or else lists them."""
     by_lower_case = {choice.lower(): choice for choice in known}
     nearest = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1)
     if nearest:
@@ -30,11 +33,15 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 
 
 def listing(names: Sequence[str], most: int = 8) -> str:
+    """Return the first `most` of the `names` with commas between them, and a count of the others."""
     rest = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + rest
 
 
 def leading_names(weights: np.ndarray, names: Sequence[str]) -> str:
-    """The names that carry real weight in a direction, heaviest first."""
+    """Return a listing of the `names` that matter in a direction, heaviest first.
+
+    `weights` has an entry for each name. Those below a thousandth of the largest are left out.
+    """
     size = np.abs(weights)
     return listing([names[i] for i in np.argsort(-size, kind="stable") if size[i] > 1e-3 * size.max()])

@@ -20,11 +20,16 @@ from partialinfo.model.linear import LinearModel
 from partialinfo.model.names import listing, positions
 from partialinfo.solve.first_order_form import first_order_form, observing
 
-FORMAT, FORMAT_VERSION = "partialinfo ACES Form 2", 1
+FORMAT = "partialinfo ACES Form 2"
+FORMAT_VERSION = 1
 
 
 def aces_form(model: LinearModel, instruments: Sequence[str]) -> dict[str, Any]:
-    """The fields of the file. Agents know the instruments, which need no rule: nothing is solved."""
+    """Return the fields of an ACES file for `model`, by their names in docs/invertibility.md.
+
+    `instruments` names the shocks that policy sets. Agents know them, and they need no rule, since nothing
+    is solved. One that has a variance gives a warning.
+    """
     instruments = (instruments,) if isinstance(instruments, str) else tuple(instruments)
     set_by_policy = positions(instruments, model.shocks, "instrument")
     if random := [model.shocks[i] for i in set_by_policy if model.covariance[i, i] > 0]:
@@ -41,7 +46,8 @@ def aces_form(model: LinearModel, instruments: Sequence[str]) -> dict[str, Any]:
     size = len(kept) - len(form.jumps)
     measured = model.variables if model.agents_observe is None else model.agents_observe
     chosen, errors = observing(model, measured)
-    errors *= model.agents_observe is not None  # under perfect information, errors are the econometrician's alone
+    if model.agents_observe is None:  # then the errors are the econometrician's alone
+        errors = np.zeros_like(errors)
     on_instruments = (form.Y + form.Y_estimates)[:, set_by_policy]
     return {
         "A": form.G[np.ix_(kept, kept)],
@@ -71,7 +77,10 @@ def aces_form(model: LinearModel, instruments: Sequence[str]) -> dict[str, Any]:
 
 
 def write_aces(path: str | os.PathLike[str], fields: dict[str, Any]) -> list[Path]:
-    """A name that ends in .h5, .hdf5 or .mat gives that one file. Any other gives NAME.h5 and NAME.mat."""
+    """Write the `fields` from `aces_form`, and return the files written.
+
+    A `path` that ends in .h5, .hdf5 or .mat gives that one file. Any other gives PATH.h5 and PATH.mat.
+    """
     path = Path(path)
     if path.name in ("", ".."):
         raise PartialInfoError(f"'{path}' is a folder. Give the ACES file a name, such as 'policy.mat'.")
@@ -86,7 +95,8 @@ def _write_hdf5(path: Path, fields: dict[str, Any]) -> None:
     import h5py
 
     with h5py.File(path, "w", locking=False) as file:
-        file.attrs["format"], file.attrs["format_version"] = FORMAT, FORMAT_VERSION
+        file.attrs["format"] = FORMAT
+        file.attrs["format_version"] = FORMAT_VERSION
         for name, value in fields.items():
             file[name] = np.array(value, dtype=h5py.string_dtype()) if isinstance(value, list) else value
 

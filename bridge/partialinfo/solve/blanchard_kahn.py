@@ -4,6 +4,7 @@ This route shares only the Riccati solver with the direct one, so each checks th
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from partialinfo.arrays import Array, Matrix, Vector
 from partialinfo.errors import PartialInfoError
 from partialinfo.linalg.compiling import plain
 from partialinfo.linalg.doubling import stationary_covariance
-from partialinfo.linalg.factors import RANK_TOLERANCE, lower_factor
+from partialinfo.linalg.factors import RANK_TOLERANCE
 from partialinfo.linalg.riccati import steady_filter
 from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
 from partialinfo.model.linear import LinearModel
@@ -50,38 +51,65 @@ class BlanchardKahn(FirstOrderForm):
     """F (I - K J), which carries agents' prediction errors forward."""
 
     def impulse_responses(self, periods: int = 40) -> Array:
-        """(disturbances, periods, variables), after each entry of u is one in the first period."""
+        """Return the variables' responses over `periods` periods, after each entry of u is one in the first.
+
+        The result is (disturbances, periods, variables), in the user's units.
+        """
         most = _MOST_VALUES // max(1, self.B.shape[1] * len(self.variables))
         if not (isinstance(periods, int | np.integer) and 1 <= periods <= most):
             raise PartialInfoError(f"The number of periods must be a whole number from 1 to {most}.")
-        known, surprise = _on_path(self.Y + self.Y_estimates, self.N), _on_path(self.Y, self.N_surprise)
+        known = _on_path(self.Y + self.Y_estimates, self.N)
+        surprise = _on_path(self.Y, self.N_surprise)
         paths = np.zeros((self.B.shape[1], periods, len(self.variables)))
-        predicted, error = np.zeros_like(self.B), self.B
+        predicted = np.zeros_like(self.B)
+        error = self.B
         for t in range(periods):
             revision = self.K @ (self.J @ error)
             paths[:, t] = (known @ (predicted + revision) + surprise @ (error - revision)).T
-            predicted, error = self.A @ (predicted + revision), self.Q @ error
+            predicted = self.A @ (predicted + revision)
+            error = self.Q @ error
         return paths
 
 
+class _AgentsFilter(NamedTuple):
+    """P, K and Q of equation (17)."""
+
+    variance: Matrix
+    gain: Matrix
+    closed: Matrix
+
+
 def blanchard_kahn(model: LinearModel, radius: float = ALLOW_UNIT_ROOTS) -> BlanchardKahn:
-    """Roots smaller than `radius` count as stable."""
+    """Return the Blanchard-Kahn form of `model` with its solution, in the user's units.
+
+    Roots smaller than `radius` count as stable. Raises PartialInfoError if there is no unique saddle path
+    or no stable filter.
+    """
     form = first_order_form(model)
-    size, count, factor = len(form.predetermined), len(model.covariance), lower_factor(model.covariance)[0]
+    size = len(form.predetermined)
+    count = len(model.covariance)
+    factor = model.factor
     loading = np.pad(factor, ((0, size - count), (0, 0)))
     saddle = _saddle_path(form, radius)
     if model.agents_observe is None:
-        names, surprise = form.predetermined, saddle
-        measured, on_estimates = np.eye(size, len(form.G)), np.zeros((size, len(form.G)))
+        names = form.predetermined
+        surprise = saddle
+        measured = np.eye(size, len(form.G))
+        on_estimates = np.zeros((size, len(form.G)))
     else:
-        names, balanced = model.agents_observe, form.G * form.units / form.units[:, None]
+        names = model.agents_observe
+        balanced = form.G * form.units / form.units[:, None]
         surprise = _unscaled(form, np.linalg.solve(balanced[size:, size:], balanced[size:, :size]))
         chosen, errors = observing(model, names)
-        measured, on_estimates = chosen @ form.Y, chosen @ form.Y_estimates
+        measured = chosen @ form.Y
+        on_estimates = chosen @ form.Y_estimates
         measured[:, :count] += errors
-    motion, seen = _on_path(form.G[:size], surprise), _on_path(measured, surprise)
+    motion = _on_path(form.G[:size], surprise)
+    seen = _on_path(measured, surprise)
     if model.agents_observe is None:
-        variance, gain, closed = loading @ loading.T, np.eye(size), np.zeros((size, size))
+        variance = loading @ loading.T
+        gain = np.eye(size)
+        closed = np.zeros((size, size))
     else:
         typical = np.abs(np.linalg.inv(form.definitions / form.units[count:size, None])).max(axis=1)
         variance, gain, closed = _filter(motion, seen, factor, form.units[count:size], chosen @ typical)
@@ -116,7 +144,8 @@ def _saddle_path(form: FirstOrderForm, radius: float) -> Matrix:
     """N of equation (7), from the stable subspace of G + H."""
     from scipy.linalg import schur
 
-    size, balanced = len(form.predetermined), (form.G + form.H) * form.units / form.units[:, None]
+    size = len(form.predetermined)
+    balanced = (form.G + form.H) * form.units / form.units[:, None]
     _, basis, stable = schur(balanced, sort=lambda real, imaginary: np.hypot(real, imaginary) < radius)
     if stable != size or np.linalg.cond(basis[:size, :size]) > 1e12:
         raise PartialInfoError(
@@ -127,13 +156,12 @@ def _saddle_path(form: FirstOrderForm, radius: float) -> Matrix:
     return _unscaled(form, -np.linalg.solve(basis[:size, :size].T, basis[size:, :size].T).T)
 
 
-def _filter(
-    motion: Matrix, seen: Matrix, factor: Matrix, units: Vector, signal_units: Vector
-) -> tuple[Matrix, Matrix, Matrix]:
-    """P, K and Q of equation (17). `units` are those of the lagged part of z."""
+def _filter(motion: Matrix, seen: Matrix, factor: Matrix, units: Vector, signal_units: Vector) -> _AgentsFilter:
+    """Solve equation (17), where `motion` is F and `seen` is J. `units` are those of the lagged part of z."""
     from scipy.linalg import block_diag
 
-    shocks, count = len(factor), len(units)
+    shocks = len(factor)
+    count = len(units)
     # The Riccati solver wants lags first, then unit shocks, and everything of order one.
     to_state = np.roll(block_diag(factor, np.diag(units)), -shocks, axis=1)
     sizes = np.maximum(signal_units, np.abs(seen @ to_state).max(axis=1))[:, None]
@@ -151,10 +179,18 @@ def _filter(
         directions, lengths, _ = np.linalg.svd(steady.error_root, full_matrices=False)
         basis = directions[:, lengths > RANK_TOLERANCE]
         closed[shocks:] = (units[:, None] * basis) @ (basis.T / units) @ closed[shocks:]
-    # The solver stops once the gain has settled, when the variance of a state that is never seen may still be growing.
-    variance, scales = spread @ spread.T, np.concatenate([np.maximum(np.linalg.norm(factor, axis=1), 1e-100), units])
-    impact = np.pad(factor, ((0, count), (0, 0))) / scales[:, None]
-    if np.abs(np.linalg.eigvals(closed)).max() < 0.9999:
-        settled, finite = plain(stationary_covariance)(closed * scales / scales[:, None], impact @ impact.T)
-        variance = settled * np.outer(scales, scales) if finite else variance
-    return variance, gain, closed
+    return _AgentsFilter(_whole_variance(spread @ spread.T, closed, factor, units), gain, closed)
+
+
+def _whole_variance(at_settled_gain: Matrix, closed: Matrix, factor: Matrix, units: Vector) -> Matrix:
+    """Solve P = Q P Q' + B B' where it has a finite solution.
+
+    The Riccati solver stops once the gain has settled, when the variance of a state that is never seen may
+    still be growing. Only this form reports P, so the likelihood is spared the work of completing it.
+    """
+    if not np.abs(np.linalg.eigvals(closed)).max() < 0.9999:
+        return at_settled_gain
+    scales = np.concatenate([np.maximum(np.linalg.norm(factor, axis=1), 1e-100), units])
+    impact = np.pad(factor, ((0, len(units)), (0, 0))) / scales[:, None]
+    whole, finite = plain(stationary_covariance)(closed * scales / scales[:, None], impact @ impact.T)
+    return whole * np.outer(scales, scales) if finite else at_settled_gain

@@ -15,17 +15,26 @@ from partialinfo.statespace.layout import Layout
 
 
 class Closure(NamedTuple):
+    """The response to surprises, with the warning that goes with it or the reason why there is none."""
+
     surprise: Matrix | None
     """None if the conditions do not select an equilibrium."""
     message: str
 
 
 def close(model: LinearModel, actual: Matrix, factor: Matrix, layout: Layout) -> Closure:
-    """Solve now X = -given, using the variables that agents know, or else stock Dynare's closure."""
+    """Solve now X = -given for the response X to surprises, where `now` is singular.
+
+    The free part of X is fixed by the model's `agents_know`, or else by stock Dynare's closure. `actual` is
+    the Jacobian without the terms in agents' estimates, and `factor` turns unit shocks into disturbances.
+    X is (variables, states + disturbances), in the units of `layout`.
+    """
     system = saddle_of(actual, factor, layout)
     scale = np.abs(np.hstack([system.lead, system.now, system.given])).max(axis=1, keepdims=True)
     scale[scale == 0] = 1.0
-    lead, now, given = system.lead / scale, system.now / scale, system.given / scale
+    lead = system.lead / scale
+    now = system.now / scale
+    given = system.given / scale
     left, sizes, right = np.linalg.svd(now)
     rank = min(int(np.sum(sizes > SINGULAR_PIVOT * sizes[0])), len(now) - 1)
     free = right[rank:].T
@@ -68,7 +77,9 @@ def _stock_conditions(lead: Matrix, now: Matrix, lag: Matrix, layout: Layout) ->
     from scipy.linalg import null_space
 
     whole_lead, whole_lag = np.zeros((2, *now.shape))
-    whole_lead[:, layout.forward], whole_lag[:, layout.states] = lead, lag
-    backward, not_led = null_space(whole_lead.T, 1e-10), null_space(whole_lead, 1e-10)
+    whole_lead[:, layout.forward] = lead
+    whole_lag[:, layout.states] = lag
+    backward = null_space(whole_lead.T, 1e-10)
+    not_led = null_space(whole_lead, 1e-10)
     left, sizes, _ = np.linalg.svd(backward.T @ now @ not_led)
     return left[:, sizes < 1e-10].T @ backward.T @ whole_lag

@@ -1,6 +1,7 @@
 """Stages 5 and 6 of Appendix A of Levine, Pearlman and Yang (2020): the matrices of (A.27) and (A.36)."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -44,44 +45,61 @@ class FirstOrderForm:
     """A typical size for each entry of v."""
 
 
+class _Surprises(NamedTuple):
+    on_shocks: Matrix
+    on_lags: Matrix
+    caveat: str
+
+
 def first_order_form(model: LinearModel, instruments: Indices | None = None) -> FirstOrderForm:
-    """`instruments` are the positions of shocks that agents know, and whose future need not average zero."""
+    """Return `model` in the generalised Blanchard-Kahn form. Nothing is solved, so it may be indeterminate.
+
+    `instruments` are the positions of shocks that agents know, and whose future need not average zero.
+    Raises PartialInfoError if the model has no such form.
+    """
     if model.error_levels:
         raise PartialInfoError(
             "The Blanchard-Kahn and ACES forms do not cover error_ar. Write the errors in the model."
         )
     instruments = np.zeros(0, dtype=np.int64) if instruments is None else instruments
     system = reduce_model(model, instruments)
-    count, jumps, shocks = len(system.units), len(system.led), len(system.shock_units)
+    count = len(system.units)
+    jumps = len(system.led)
+    shocks = len(system.shock_units)
     order, definitions = _named_basis(system.led)
     back = np.linalg.inv(definitions)
     forward = np.linalg.solve(system.led[:, order[count - jumps :]], system.forward)
     now, lag, impact = np.split(np.concatenate([system.backward, forward], axis=1), [count, 2 * count], axis=2)
-    now, given = now @ back, np.concatenate([impact, lag @ back], axis=2)
-    total, stage, caveats = _eliminate(now[TOTAL], given[TOTAL], jumps), 5, []
+    now = now @ back
+    given = np.concatenate([impact, lag @ back], axis=2)
+    total = _eliminate(now[TOTAL], given[TOTAL], jumps)
+    stage = 5
+    caveats = []
     if _smallest(now[ACTUAL]) <= SINGULAR_PIVOT:
         actual = total  # right under perfect information, where estimates are true values
         if model.agents_observe is not None:
             on_shocks, on_lags, caveat = _closed(model, system, instruments)
-            actual, stage = _from_surprises(definitions @ np.hstack([on_shocks, on_lags @ back]), jumps), 6
+            actual = _from_surprises(definitions @ np.hstack([on_shocks, on_lags @ back]), jumps)
+            stage = 6
             caveats.append(caveat)
     elif _smallest(now[ACTUAL, : count - jumps, : count - jumps]) > _WELL_CONDITIONED:
         actual = _eliminate(now[ACTUAL], given[ACTUAL], jumps)
     else:
-        actual, stage = _from_surprises(-np.linalg.solve(now[ACTUAL], given[ACTUAL]), jumps), 6
+        actual = _from_surprises(-np.linalg.solve(now[ACTUAL], given[ACTUAL]), jumps)
+        stage = 6
     # Expectations of the form must give `total`, and its surprises `actual`: that leaves H the difference.
     both = np.pad(_cleaned(np.stack([actual, total - actual])), ((0, 0), (shocks, 0), (0, 0)))
     own = system.units[order]
     units = np.concatenate([system.shock_units, own, own[count - jumps :]])
     on_true, on_estimates = units[:, None] * both / units
-    variables = system.units[:, None] * _cleaned(back @ both[:, shocks : shocks + count]) / units
+    from_true, from_estimates = system.units[:, None] * _cleaned(back @ both[:, shocks : shocks + count]) / units
     mixed = np.count_nonzero(definitions, axis=1) > 1
     names = [model.variables[i] + ("*" if is_mixed else "") for i, is_mixed in zip(order, mixed, strict=True)]
     return FirstOrderForm(
         G=on_true,
         H=on_estimates,
-        Y=variables[0],
-        Y_estimates=variables[1],
+        Y=from_true,
+        Y_estimates=from_estimates,
         definitions=own[:, None] * definitions / system.units,
         variables=model.variables,
         predetermined=model.disturbances + tuple(f"{name}(-1)" for name in names),
@@ -94,7 +112,10 @@ def first_order_form(model: LinearModel, instruments: Indices | None = None) -> 
 
 
 def observing(model: LinearModel, names: tuple[str, ...]) -> tuple[Matrix, Matrix]:
-    """The measurements of these variables, on y(t) and on e(t), in the user's units."""
+    """Return the measurements of the variables in `names` as two matrices, on y(t) and on e(t).
+
+    Both have a row for each name, and are in the user's units.
+    """
     on_variables, on_disturbances, sizes = signals_of(model, names, np.ones(len(model.variables)))
     return sizes[:, None] * on_variables, sizes[:, None] * on_disturbances
 
@@ -104,7 +125,10 @@ def _named_basis(led: Matrix) -> tuple[Indices, Matrix]:
     from scipy.linalg import qr
 
     jumps, count = led.shape
-    pivots = np.sort(qr(led, pivoting=True, mode="r")[1][:jumps]) if jumps else np.zeros(0, dtype=np.int64)
+    pivots = np.zeros(0, dtype=np.int64)
+    if jumps:
+        _, by_weight = qr(led, pivoting=True, mode="r")
+        pivots = np.sort(by_weight[:jumps])
     order = np.concatenate([np.setdiff1d(np.arange(count), pivots), pivots])
     definitions = np.eye(count)[order]
     definitions[count - jumps :] = _cleaned(np.linalg.solve(led[:, pivots], led))
@@ -126,12 +150,13 @@ def _from_surprises(response: Matrix, jumps: int) -> Matrix:
     The paper also substitutes the saddle path, and keeps -F1 as G22. That changes the roots of G + H,
     needs a determinate model and can leave G22 singular, so here G22 is the identity.
     """
-    split, width = len(response) - jumps, response.shape[1]
+    split = len(response) - jumps
+    width = response.shape[1]
     on_state = np.vstack([response[:split], np.zeros((jumps, width)), -response[split:]])
     return np.hstack([on_state, np.vstack([np.zeros((split, jumps)), np.eye(jumps), np.eye(jumps)])])
 
 
-def _closed(model: LinearModel, system: Reduced, instruments: Indices) -> tuple[Matrix, Matrix, str]:
+def _closed(model: LinearModel, system: Reduced, instruments: Indices) -> _Surprises:
     """The surprises in y from those in e(t) and y(t-1), as the solver closes a model with singular `now`."""
     none = signals_of(model, (), system.units)
     layout = Layout(model.states, model.forward, system.units, np.zeros((0, 0)), SEPARATE, none, none)
@@ -142,7 +167,7 @@ def _closed(model: LinearModel, system: Reduced, instruments: Indices) -> tuple[
         raise PartialInfoError(message)
     on_lags = np.zeros((len(surprise), len(surprise)))
     on_lags[:, model.states] = surprise[:, : len(model.states)]
-    return surprise[:, len(model.states) :], on_lags, message
+    return _Surprises(surprise[:, len(model.states) :], on_lags, message)
 
 
 def _smallest(matrix: Matrix) -> float:

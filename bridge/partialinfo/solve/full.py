@@ -23,7 +23,12 @@ CAUSE_OF_VERDICT = {
 
 
 def known_response(model: LinearModel, factor: Matrix, layout: Layout, radius: float) -> Matrix:
-    """The response to what agents know. Roots smaller than `radius` count as stable."""
+    """Return the response of the variables to what agents know, which is the solution under full information.
+
+    The result is (variables, states + disturbances), in the units of `layout`. `factor` turns unit shocks
+    into the model's disturbances. Roots smaller than `radius` count as stable. Raises Unsolvable, with
+    the reason, if there is no unique stable solution.
+    """
     system = saddle_of(model.jacobian, factor, layout)
     verdict, response, roots = saddle.solve_by_qz(system, radius)
     if verdict == saddle.UNIQUE:
@@ -39,7 +44,8 @@ def _reason(model: LinearModel, layout: Layout, radius: float, verdict: int, roo
             "Choose entries whose roots are inside the unit circle."
         )
     sizes = np.sort(np.abs(roots))
-    stable, needed = int(np.sum(sizes < radius)), len(model.states)
+    stable = int(np.sum(sizes < radius))
+    needed = len(model.states)
     counts = f"The model has {stable} stable roots, and needs {needed}, one for each lagged variable."
     remedy = "Check the parameter values and the timing of each variable; what agents observe plays no part."
     if verdict == saddle.TOO_MANY_STABLE:

@@ -8,7 +8,6 @@ import numpy as np
 from partialinfo.arrays import Matrix
 from partialinfo.errors import PartialInfoError, PartialInfoWarning, Unsolvable
 from partialinfo.linalg.compiling import plain
-from partialinfo.linalg.factors import lower_factor
 from partialinfo.linalg.riccati import SteadyFilter, steady_filter
 from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
 from partialinfo.model import causes
@@ -28,20 +27,39 @@ class Responses(NamedTuple):
     model: LinearModel
     layout: Layout
     factor: Matrix
+    """The lower Cholesky factor of the disturbances' covariance."""
     known: Matrix
+    """(variables, states + disturbances): the response to what agents know of the lags and the unit shocks."""
     surprise: Matrix
+    """The response to what they do not know."""
     caveats: tuple[str, ...]
+    """The warning about the closure, if one was needed."""
     radius: float
+    """Roots smaller than this counted as stable."""
+
+
+class _Explosion(NamedTuple):
+    visibility: float
+    root: float
+    direction: np.ndarray
 
 
 def solve_model(model: LinearModel, radius: float = ALLOW_UNIT_ROOTS) -> StateSpace:
-    """Solve under the model's information set, warning of whatever qualifies the result."""
+    """Return the solution of `model` under its information set, and warn of whatever qualifies it.
+
+    Roots smaller than `radius` count as stable. Raises PartialInfoError if there is no solution.
+    """
     return state_space(responses(model, radius))
 
 
 def responses(model: LinearModel, radius: float = ALLOW_UNIT_ROOTS, layout: Layout | None = None) -> Responses:
+    """Return the responses of `model` to what agents know and to what they do not.
+
+    Roots smaller than `radius` count as stable. `layout` fixes the units, which are otherwise chosen here.
+    Raises PartialInfoError if either response does not exist, or if nothing selects one among several.
+    """
     layout = layout or lay_out(model, radius)
-    factor = lower_factor(model.covariance)[0]
+    factor = model.factor
     known = known_response(model, factor, layout, radius)
     if layout.information == PERFECT:
         return Responses(model, layout, factor, known, known, (), radius)
@@ -60,10 +78,16 @@ def responses(model: LinearModel, radius: float = ALLOW_UNIT_ROOTS, layout: Layo
 
 
 def state_space(parts: Responses, *, warn: bool = True) -> StateSpace:
+    """Find the agents' filter, and return the solution that it makes of `parts`, in the user's units.
+
+    With `warn`, each caveat is a PartialInfoWarning. Raises Unsolvable if there is no stable filter.
+    """
     model, layout, factor, known, surprise, caveats, _ = parts
     measured = measure(layout.data, known, factor)
     if layout.information == PERFECT:
-        state, beliefs, variables = known[layout.states], known, known
+        state = known[layout.states]
+        beliefs = known
+        variables = known
     else:
         steady, signals = plain(agents_filter)(surprise, factor, layout)
         if not steady.found:
@@ -89,19 +113,21 @@ def state_space(parts: Responses, *, warn: bool = True) -> StateSpace:
 
 
 def _hidden_explosion(parts: Responses, signals: Matrix) -> str:
-    model, states = parts.model, parts.layout.states
-    motion, seen = parts.surprise[states, : len(states)], signals[:, : len(states)]
+    model = parts.model
+    states = parts.layout.states
+    motion = parts.surprise[states, : len(states)]
+    seen = signals[:, : len(states)]
     hidden = []
     for root in np.linalg.eigvals(motion):
         if abs(root) > ALLOW_UNIT_ROOTS:
             _, sizes, directions = np.linalg.svd(np.vstack([motion - root * np.eye(len(states)), seen]))
-            hidden.append((sizes[-1], abs(root), directions[-1]))
+            hidden.append(_Explosion(sizes[-1], abs(root), directions[-1]))
     if not hidden:
         return (
             "The agents' filter did not converge: a signal is on the verge of being redundant or free of noise. "
             "Drop that observable, or give it a measurement error."
         )
-    _, size, direction = min(hidden, key=lambda candidate: candidate[0])
+    _, size, direction = min(hidden, key=lambda explosion: explosion.visibility)
     names = leading_names(direction, [model.variables[i] for i in states])
     return (
         f"There is no equilibrium under imperfect information. Agents' errors about {names} are explosive "
@@ -112,8 +138,10 @@ def _hidden_explosion(parts: Responses, signals: Matrix) -> str:
 
 def _confounding(parts: Responses, steady: SteadyFilter) -> tuple[str, ...]:
     """Warn if the observables' own history does not give back the estimate that agents act on."""
-    layout, count = parts.layout, len(parts.layout.states)
-    motion, seen = parts.known[layout.states], measure(layout.agents, parts.known, parts.factor)
+    layout = parts.layout
+    count = len(parts.layout.states)
+    motion = parts.known[layout.states]
+    seen = measure(layout.agents, parts.known, parts.factor)
     scale = np.maximum(1.0, np.abs(seen).max(axis=1, keepdims=True, initial=0.0))
     reduced = [np.hstack([matrix[:, :count], matrix @ steady.news]) for matrix in (motion, seen / scale)]
     outsider = plain(steady_filter)(*reduced)

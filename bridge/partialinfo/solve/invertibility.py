@@ -24,13 +24,19 @@ _CONFOUNDING = "They need their own past estimates to do so: the history of what
 
 
 class Verdict(NamedTuple):
+    """Whether a kind of invertibility holds, and a sentence that says why."""
+
     holds: bool
     reason: str
 
 
 @dataclass(frozen=True, eq=False)
 class Invertibility:
-    """Matrices are in the order of `shocks`; a shock with no variance has NaN in them."""
+    """Whether agents (A) and a VAR (E) recover the shocks, under perfect and under imperfect information.
+
+    The F matrices are in the order of `shocks`, and a shock with no variance has NaN in them. The B matrices
+    are in the order of `observed`.
+    """
 
     shocks: tuple[str, ...]
     """The shocks, and then each measurement error that has a variance."""
@@ -61,31 +67,53 @@ class _Recovery(NamedTuple):
     innovations: Matrix
 
 
+class _SquareTest(NamedTuple):
+    root: float
+    """The largest root of the stability matrix, or NaN if the test does not apply."""
+    finding: str
+
+
+class _Agents(NamedTuple):
+    verdict: Verdict
+    root: float
+    ranks: dict[str, int]
+
+
 def invertibility(parts: Responses) -> Invertibility:
-    """Without data, the econometrician is taken to see what agents do."""
+    """Return the verdicts and measures of fit for the solution `parts`.
+
+    Without data, the econometrician is taken to see what agents do.
+    """
     if not parts.model.observed:
         model = replace(parts.model, observed=parts.model.agents_observe or ())
         parts = parts._replace(model=model, layout=parts.layout._replace(data=parts.layout.agents))
-    model, layout, factor, known = parts[:4]
-    count, active = len(layout.states), np.diag(factor) > 0
+    model = parts.model
+    layout = parts.layout
+    factor = parts.factor
+    known = parts.known
+    count = len(layout.states)
+    active = np.diag(factor) > 0
     listed = active | (np.arange(len(factor)) < len(model.shocks))
     names = np.array(model.disturbances)
     live = names[active].tolist()
     keep = np.concatenate([np.ones(count, dtype=bool), active])
-    motion, signals = known[layout.states][:, keep], measure(layout.data, known, factor)[:, keep]
-    perfect, perfect_test = _recovery(motion, signals), _square_test(motion, signals, "EB")
+    motion = known[layout.states][:, keep]
+    signals = measure(layout.data, known, factor)[:, keep]
+    perfect = _recovery(motion, signals)
+    perfect_test = _square_test(motion, signals, "EB")
     ranks = {"E": _rank(signals), "EB": _rank(signals[:, count:])}
     everything = Verdict(True, "Agents observe the shocks themselves.")
     if layout.information == PERFECT:
         ranks |= {"J": int(keep.sum()), "JB": len(live)}
-        agents, root = everything, 0.0
+        agents = everything
+        root = 0.0
     else:
         agents, root, of_agents = _agents(parts)
         ranks |= of_agents
     space = state_space(parts, warn=False)
     keep = np.concatenate([np.ones(len(space.state), dtype=bool), active])
     imperfect = _recovery(space.state[:, keep], (space.measured / layout.data.units[:, None])[:, keep])
-    why = perfect_test[1] if agents.holds else "agents' errors move the data in ways that the data do not reveal"
+    why = perfect_test.finding if agents.holds else "agents' errors move the data in ways that the data do not reveal"
     if not agents.holds and np.abs(imperfect.unexplained).max(initial=0.0) < RECOVERED:
         why = "the data reveal more than agents observe"
 
@@ -94,15 +122,16 @@ def invertibility(parts: Responses) -> Invertibility:
         whole[np.ix_(active, active)] = np.where(np.abs(matrix) < 1e-13, 0.0, matrix)
         return whole[np.ix_(listed, listed)]
 
-    impact, units = signals[:, count:] @ signals[:, count:].T, np.outer(layout.data.units, layout.data.units)
+    impact = signals[:, count:] @ signals[:, count:].T
+    units = np.outer(layout.data.units, layout.data.units)
     return Invertibility(
         shocks=tuple(names[listed].tolist()),
         observed=model.observed,
         ranks=ranks,
-        root_perfect=perfect_test[0],
+        root_perfect=perfect_test.root,
         root_imperfect=root,
         a_perfect=everything,
-        e_perfect=_verdict("A VAR", perfect.unexplained, live, perfect_test[1]),
+        e_perfect=_verdict("A VAR", perfect.unexplained, live, perfect_test.finding),
         a_imperfect=agents,
         e_imperfect=_verdict("A VAR", imperfect.unexplained, live, why),
         f_perfect=padded(perfect.unexplained),
@@ -114,41 +143,49 @@ def invertibility(parts: Responses) -> Invertibility:
 
 
 def eigenvalues(measure_of_fit: Matrix) -> Vector:
-    """Of an F matrix, largest first. Shocks with no variance add NaN at the end."""
+    """Return the eigenvalues of an F matrix, largest first. Each shock with no variance adds NaN at the end."""
     live = ~np.isnan(np.diag(measure_of_fit))
     values = np.clip(np.linalg.eigvalsh(measure_of_fit[np.ix_(live, live)])[::-1], 0.0, 1.0)
     return np.concatenate([values, np.full(np.sum(~live), np.nan)])
 
 
-def _agents(parts: Responses) -> tuple[Verdict, float, dict[str, int]]:
+def _agents(parts: Responses) -> _Agents:
     """A-invertibility under imperfect information, with its root and ranks."""
-    model, layout, factor, known, surprise = parts[:5]
+    model = parts.model
+    layout = parts.layout
+    factor = parts.factor
+    known = parts.known
+    surprise = parts.surprise
     # An error in a series that only the econometrician sees is nothing for agents to recover.
     theirs = (np.arange(len(factor)) < len(model.shocks)) | (layout.agents.on_disturbances @ factor).any(axis=0)
     if model.error_levels:
         theirs |= measure(layout.agents, surprise, factor)[:, len(layout.states) :].any(axis=0)
     theirs &= np.diag(factor) > 0
-    count, names = len(layout.states), np.array(model.disturbances)[theirs].tolist()
+    count = len(layout.states)
+    names = np.array(model.disturbances)[theirs].tolist()
     keep = np.concatenate([np.ones(count, dtype=bool), theirs])
-    errors, seen = surprise[layout.states][:, keep], measure(layout.agents, surprise, factor)[:, keep]
+    errors = surprise[layout.states][:, keep]
+    seen = measure(layout.agents, surprise, factor)[:, keep]
     root, finding = _square_test(errors, seen, "JB")
     verdict = _verdict("Agents", _recovery(errors, seen).unexplained, names, finding)
     if verdict.holds:  # then the solution is that of perfect information
         history = _recovery(known[layout.states][:, keep], measure(layout.agents, known, factor)[:, keep])
         if not np.diag(history.unexplained).max(initial=0.0) < RECOVERED:
             verdict = Verdict(True, f"{verdict.reason} {_CONFOUNDING}")
-    return verdict, root, {"J": _rank(seen), "JB": _rank(seen[:, count:])}
+    return _Agents(verdict, root, {"J": _rank(seen), "JB": _rank(seen[:, count:])})
 
 
 def _recovery(motion: Matrix, signals: Matrix) -> _Recovery:
     count = len(motion)
     sizes = _row_sizes(signals)
-    motion, signals = np.ascontiguousarray(motion), np.ascontiguousarray(signals / sizes)
+    motion = np.ascontiguousarray(motion)
+    signals = np.ascontiguousarray(signals / sizes)
     steady = plain(steady_filter)(motion, signals)
     now = steady.news[count:]
     missed = motion[:, count:] - motion @ steady.news @ now.T
     later = (steady.whitening @ signals[:, :count] @ missed).T
-    innovations, whole = sizes * (signals @ steady.news), np.eye(len(now))
+    innovations = sizes * (signals @ steady.news)
+    whole = np.eye(len(now))
     result = _Recovery(whole - now @ now.T, whole - later @ later.T, innovations @ innovations.T)
     return result if steady.found else _Recovery(*(np.nan * matrix for matrix in result))
 
@@ -161,27 +198,29 @@ def _rank(matrix: Matrix) -> int:
     return int(np.sum(np.linalg.svd(matrix / _row_sizes(matrix), compute_uv=False) > RANK_TOLERANCE))
 
 
-def _square_test(motion: Matrix, signals: Matrix, name: str) -> tuple[float, str]:
-    """The largest root of the stability matrix, and what the test finds in words."""
-    count, observed = len(motion), len(signals)
+def _square_test(motion: Matrix, signals: Matrix, name: str) -> _SquareTest:
+    """Apply the test for square systems. `name` is what the paper calls the shocks' impact on `signals`."""
+    count = len(motion)
+    observed = len(signals)
     impact = signals[:, count:]
-    rank, shocks = _rank(impact), impact.shape[1]
+    rank = _rank(impact)
+    shocks = impact.shape[1]
     if observed < shocks:
-        return np.nan, f"there are fewer observables ({observed}) than shocks ({shocks})"
+        return _SquareTest(np.nan, f"there are fewer observables ({observed}) than shocks ({shocks})")
     if rank < shocks:
-        return (
+        return _SquareTest(
             np.nan,
             f"{name} has rank {rank}, so some of the {shocks} shocks have no separate effect on impact",
         )
     if observed > shocks:
-        return (
+        return _SquareTest(
             np.nan,
             f"{name} has full column rank, with more observables ({observed}) than shocks ({shocks})",
         )
     closed = motion[:, :count] - motion[:, count:] @ np.linalg.solve(impact, signals[:, :count])
     root = float(np.abs(np.linalg.eigvals(closed)).max(initial=0.0))
     side = "exceeds" if root > ALLOW_UNIT_ROOTS else "does not exceed"
-    return root, f"{name} is square and regular, and the largest root, {root:.6f}, {side} one"
+    return _SquareTest(root, f"{name} is square and regular, and the largest root, {root:.6f}, {side} one")
 
 
 def _verdict(who: str, unexplained: Matrix, shocks: list[str], finding: str) -> Verdict:

@@ -1,7 +1,15 @@
 """From a model's matrices to its law of motion, in units in which every variable is of order one.
 
-With xi(t) = (s(t-1), e(t)), the solution is  y(t) = known xi(t|t) + surprise (xi(t) - xi(t|t)).
+Let s be the lagged variables, e the unit shocks, xi(t) = (s(t-1), e(t)), and xi(t|t) agents' estimate of it.
+The solution is
+
+    y(t) = known xi(t|t) + surprise (xi(t) - xi(t|t)),
+
+where `known` and `surprise` are (variables, states + shocks). Throughout, `factor` is the lower Cholesky factor
+of the disturbances' covariance, and `layout` gives the units.
 """
+
+from typing import NamedTuple
 
 from partialinfo.arrays import Indices, Matrix
 from partialinfo.linalg.compiling import kernel
@@ -30,10 +38,26 @@ from partialinfo.statespace.layout import PERFECT, SHARED, Layout, Motion, Signa
 SINGULAR_PIVOT = 1e-10
 
 
+class JointMotion(NamedTuple):
+    """Each matrix acts on (s(t-1|t-1), s(t-1) - s(t-1|t-1), e(t))."""
+
+    state: Matrix
+    """(s(t|t), s(t) - s(t|t))"""
+    estimate: Matrix
+    """xi(t|t)"""
+    miss: Matrix
+    """xi(t) - xi(t|t)"""
+
+
 @kernel
 def saddle_of(jacobian: Matrix, factor: Matrix, layout: Layout) -> Saddle:
-    count, states, forward = layout.units.size, layout.states, layout.forward
-    lag, now, lead = zeros(count, states.size), zeros(count, count), zeros(count, forward.size)
+    """Return the system of a `jacobian`, [lag, now, lead, impact], in the layout's units and with unit shocks."""
+    count = layout.units.size
+    states = layout.states
+    forward = layout.forward
+    lag = zeros(count, states.size)
+    now = zeros(count, count)
+    lead = zeros(count, forward.size)
     for i in range(count):
         for j in range(states.size):
             lag[i, j] = jacobian[i, states[j]] * layout.units[states[j]]
@@ -48,7 +72,11 @@ def saddle_of(jacobian: Matrix, factor: Matrix, layout: Layout) -> Saddle:
 
 @kernel
 def surprise_response(actual: Matrix, factor: Matrix, layout: Layout) -> tuple[int, Matrix]:
-    """The response to what agents do not know, which leaves their expectations unmoved."""
+    """Return a cause and the response to what agents do not know, which leaves their expectations unmoved.
+
+    `actual` is the Jacobian without the terms in agents' estimates. The response means nothing if the
+    cause is SINGULAR_NOW.
+    """
     system = saddle_of(actual, factor, layout)
     response, _, pivot = solve(system.now, times(system.given, -1.0))
     return (causes.SOLVED if pivot > SINGULAR_PIVOT else causes.SINGULAR_NOW), response
@@ -56,7 +84,7 @@ def surprise_response(actual: Matrix, factor: Matrix, layout: Layout) -> tuple[i
 
 @kernel
 def measure(signals: Signals, response: Matrix, factor: Matrix) -> Matrix:
-    """The signals' response to xi."""
+    """Return the response of `signals` to xi, (signals, states + shocks), given the variables' `response` to it."""
     errors = signals.on_disturbances @ factor
     direct = beside(zeros(len(errors), response.shape[1] - len(factor)), errors)
     return plus(signals.on_variables @ response, direct, 1.0)
@@ -64,7 +92,10 @@ def measure(signals: Signals, response: Matrix, factor: Matrix) -> Matrix:
 
 @kernel
 def agents_filter(surprise: Matrix, factor: Matrix, layout: Layout) -> tuple[SteadyFilter, Matrix]:
-    """The agents' steady filter, and the signals that it reads."""
+    """Return the agents' steady filter, given the variables' response to a `surprise`, and the signals it reads.
+
+    The signals are (signals, states + shocks), with no entry larger than one.
+    """
     signals = measure(layout.agents, surprise, factor)
     for i in range(len(signals)):  # rounding grows with a row, and must stay below the rank tolerance
         size = max(1.0, largest(block(signals, i, i + 1, 0, signals.shape[1])))
@@ -76,9 +107,13 @@ def agents_filter(surprise: Matrix, factor: Matrix, layout: Layout) -> tuple[Ste
 @kernel
 def joint_motion(
     known: Matrix, surprise: Matrix, steady: SteadyFilter, signals: Matrix, states: Indices
-) -> tuple[Matrix, Matrix, Matrix]:
-    """With the state (s(t|t), s(t) - s(t|t)): its motion, xi(t|t) and xi(t) - xi(t|t)."""
-    count, size = states.size, known.shape[1]
+) -> JointMotion:
+    """Return the law of motion of agents' estimates together with their errors.
+
+    `steady` and `signals` come from `agents_filter`, and `states` are the positions of the lagged variables.
+    """
+    count = states.size
+    size = known.shape[1]
     revision = steady.news @ (steady.whitening @ signals)
     estimate = beside(columns(identity(size), 0, count), revision)
     miss = beside(zeros(size, count), plus(identity(size), revision, -1.0))
@@ -88,14 +123,19 @@ def joint_motion(
         basis, rank, _ = orthonormalise(transposed(steady.error_root), count)
         basis = block(basis, 0, rank, 0, count)
         error = transposed(basis) @ (basis @ error)
-    return above(rows(known, states) @ estimate, error), estimate, miss
+    return JointMotion(above(rows(known, states) @ estimate, error), estimate, miss)
 
 
 @kernel
 def data_motion(known: Matrix, surprise: Matrix, factor: Matrix, layout: Layout) -> Motion:
-    """The smallest system that has the data's distribution."""
-    state, measured = rows(known, layout.states), measure(layout.data, known, factor)
+    """Return the smallest system that has the data's distribution, given the responses `known` and `surprise`.
+
+    Agents' errors are part of its state only if the data are not what agents observe.
+    """
+    state = rows(known, layout.states)
+    measured = measure(layout.data, known, factor)
     if layout.information == PERFECT:
+        # The product makes the cause a plain integer, as in the other branches, and not a compile-time constant.
         return Motion(causes.SOLVED + 0 * layout.information, state, known, measured)
     steady, signals = agents_filter(surprise, factor, layout)
     cause = causes.SOLVED if steady.found else causes.HIDDEN_EXPLOSION

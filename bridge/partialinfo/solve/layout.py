@@ -4,7 +4,6 @@ import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.linalg.doubling import finite_sum
-from partialinfo.linalg.factors import lower_factor
 from partialinfo.linalg.scaling import column_scales
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.names import positions
@@ -13,15 +12,19 @@ from partialinfo.statespace.layout import PERFECT, SEPARATE, SHARED, Layout, Sig
 
 
 def lay_out(model: LinearModel, radius: float) -> Layout:
-    """Fix the units and the signals. Raises if the model has no unique stable solution."""
-    count, states = len(model.variables), model.states
+    """Return the units and the signals of `model`, in which each variable's standard deviation is about one.
+
+    Roots smaller than `radius` count as stable. Raises Unsolvable if there is no unique stable solution.
+    """
+    count = len(model.variables)
+    states = model.states
     owners = np.concatenate([np.tile(np.arange(count), 3), count + np.arange(model.part("impact").shape[1])])
     balanced = column_scales(model.jacobian, owners)[:count]
-    factor = lower_factor(model.covariance)[0]
-    known = known_response(model, factor, _layout(model, balanced, np.zeros((0, 0))), radius)
+    known = known_response(model, model.factor, _layout(model, balanced, np.zeros((0, 0))), radius)
     units = _typical_sizes(model, balanced, balanced * _deviations(known, states))
-    for level, name in enumerate(model.errors if model.error_levels else (), len(model.economy)):
-        units[level] = max(units[level] * known[level].any(), units[model.variables.index(name)])
+    if model.error_levels:
+        for level, name in enumerate(model.errors, len(model.economy)):
+            units[level] = max(units[level] * known[level].any(), units[model.variables.index(name)])
     change = balanced / units
     anchor = change[model.forward, None] * known[model.forward, : len(states)] / change[states]
     return _layout(model, units, np.ascontiguousarray(anchor))
@@ -58,20 +61,25 @@ def _typical_sizes(model: LinearModel, balanced: Vector, deviations: Vector) -> 
 
 def _layout(model: LinearModel, units: Vector, anchor: Matrix) -> Layout:
     watched = model.agents_observe
-    information = SHARED if watched is not None and set(watched) == set(model.observed) else SEPARATE
+    information = PERFECT
+    if watched is not None:
+        information = SHARED if set(watched) == set(model.observed) else SEPARATE
     return Layout(
         states=np.array(model.states, dtype=np.int64),
         forward=np.array(model.forward, dtype=np.int64),
         units=units,
         anchor=anchor,
-        information=PERFECT if watched is None else information,
+        information=information,
         agents=signals_of(model, watched or (), units),
         data=signals_of(model, model.observed, units),
     )
 
 
 def signals_of(model: LinearModel, names: tuple[str, ...], units: Vector) -> Signals:
-    """Agents and the data see the same measurement error on a variable that both observe."""
+    """Return the measurements of the variables in `names`, where each of the model's is divided by its `units`.
+
+    Agents and the data see the same measurement error on a variable that both observe.
+    """
     on_variables = np.diag(units)[positions(names, model.variables, "variable")]
     on_disturbances = np.zeros((len(names), len(model.covariance)))
     for row, name in enumerate(names):

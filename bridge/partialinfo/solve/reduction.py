@@ -15,7 +15,8 @@ from partialinfo.linalg.scaling import column_scales
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.names import leading_names
 
-TOTAL, ACTUAL = 0, 1
+TOTAL = 0
+ACTUAL = 1
 
 
 class Reduced(NamedTuple):
@@ -29,13 +30,26 @@ class Reduced(NamedTuple):
     forward: Array
     backward: Array
     units: Vector
+    """A typical size for each variable."""
     shock_units: Vector
+    """The same for each shock and measurement error."""
     reductions: int
     """How many times Stage 4 ran."""
 
 
+class _Balanced(NamedTuple):
+    lead: Matrix
+    equations: Array
+    units: Vector
+    shock_units: Vector
+
+
 def reduce_model(model: LinearModel, instruments: Indices) -> Reduced:
-    """Reduce until the backward equations give all that is not forward-looking. The model may be indeterminate."""
+    """Reduce `model` until its backward equations give all that is not forward-looking.
+
+    `instruments` are the positions of shocks whose future need not average zero. The model may be
+    indeterminate. Raises PartialInfoError if it has no such form, or needs a future instrument.
+    """
     lead, equations, units, shock_units = _balanced(model)
     left, sizes, right = np.linalg.svd(lead)
     rank = int(np.sum(sizes > RANK_TOLERANCE))
@@ -48,9 +62,10 @@ def reduce_model(model: LinearModel, instruments: Indices) -> Reduced:
     return system
 
 
-def _balanced(model: LinearModel) -> tuple[Matrix, Array, Vector, Vector]:
+def _balanced(model: LinearModel) -> _Balanced:
     """Units in which coefficients, and the effects of typical shocks, are of order one."""
-    count, shocks = len(model.variables), len(model.shocks)
+    count = len(model.variables)
+    shocks = len(model.shocks)
     sizes = np.sqrt(np.diag(model.covariance))
     weighted = model.jacobian * np.concatenate([np.ones(3 * count), sizes[:shocks]])
     scales = column_scales(weighted, np.concatenate([np.tile(np.arange(count), 3), np.full(max(shocks, 1), count)]))
@@ -61,7 +76,8 @@ def _balanced(model: LinearModel) -> tuple[Matrix, Array, Vector, Vector]:
     lag, now, lead, impact = np.split(both, [count, 2 * count, 3 * count], axis=2)
     shock_units = np.concatenate([1 / _or_one(np.abs(impact).max(axis=(0, 1))), _or_one(sizes[shocks:])])
     errors = np.zeros((2, count, len(model.errors)))
-    return lead[TOTAL], np.concatenate([now, lag, impact * shock_units[:shocks], errors], axis=2), units, shock_units
+    equations = np.concatenate([now, lag, impact * shock_units[:shocks], errors], axis=2)
+    return _Balanced(lead[TOTAL], equations, units, shock_units)
 
 
 def _or_one(sizes: Vector) -> Vector:
@@ -77,7 +93,8 @@ def _tied(system: Reduced) -> Matrix:
 
 def _substitute_forecasts(model: LinearModel, system: Reduced, tied: Matrix) -> Reduced:
     """Stage 4: advanced by a period, the tied equations give forecasts in terms of current estimates."""
-    count, known = len(system.units), len(tied)
+    count = len(system.units)
+    known = len(tied)
     left, sizes, right = np.linalg.svd(tied[:, :count] @ system.led.T)
     if np.sum(sizes > RANK_TOLERANCE) < known:
         raise PartialInfoError(
