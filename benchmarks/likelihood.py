@@ -23,7 +23,7 @@ from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 from partialinfo.dynare.read.source import Problem
 from partialinfo.dynare.transport.export import read_export
-from partialinfo.likelihood.rational import Likelihood, fit_motion
+from partialinfo.likelihood.rational import RationalLikelihood, fit_motion
 from partialinfo.linalg.compiling import compiled
 from partialinfo.statespace.observations import deviations
 from partialinfo.statespace.starts import stationary_process
@@ -65,7 +65,7 @@ def stock_round(octave: subprocess.Popen[str]) -> float:
     raise SystemExit("Stock Dynare failed:\n" + "".join(printed))
 
 
-def steps(likelihood: Likelihood, values: np.ndarray) -> dict[str, Callable[[], object]]:
+def steps(likelihood: RationalLikelihood, values: np.ndarray) -> dict[str, Callable[[], object]]:
     """Each step together with those before it, and statsmodels' filter on the same state space."""
     _, point, motion = likelihood.motion(values)
     data = compiled(deviations)(likelihood.data, point, likelihood.layout)
@@ -108,7 +108,7 @@ def measure(folder: Path, case: Case) -> tuple[dict[str, object], dict[str, floa
         "times as fast": round(np.median(np.divide(stock, ours)), 1),
         "must reach": case.target,
     }
-    parts = steps(posterior.likelihood, values) if isinstance(posterior.likelihood, Likelihood) else {}
+    parts = steps(posterior.likelihood, values) if isinstance(posterior.likelihood, RationalLikelihood) else {}
     return row, {name: 1e3 * np.median([seconds_per_call(step) for _ in range(3)]) for name, step in parts.items()}
 
 

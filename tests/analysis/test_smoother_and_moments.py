@@ -41,7 +41,7 @@ def test_smoother_refuses_data_that_the_model_rules_out():
 def test_contributions_add_up_to_the_path():
     space = solve_model(random_model(1, 3, errors=True))
     shocks = np.random.default_rng(0).normal(size=(20, 6))
-    parts = contributions(space, space.variables, shocks @ space.factor.T)
+    parts = contributions(space, shocks @ space.factor.T)
     np.testing.assert_allclose(parts.sum(axis=0), trace(space, space.variables, shocks), atol=1e-10)
 
 

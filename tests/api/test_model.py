@@ -11,6 +11,7 @@ from scipy import stats
 import partialinfo
 from partialinfo.dynare.read.source import Problem
 from partialinfo.dynare.transport.export import read_export
+from partialinfo.likelihood.fingerprints import fingerprints
 from partialinfo.linalg.compiling import cache_folder
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -109,7 +110,7 @@ def test_a_model_keeps_its_fingerprint_so_that_stored_chains_can_be_extended():
     problem = Problem(read_export(SAMPLES / "model_v1.h5"))
     posterior = problem.posterior()
     released = "60e31aaea08efd510f0be62c905c6585e17300940e4d08b2339555d155c4e6c2"
-    assert posterior.fingerprint(problem.identity(posterior.likelihood.family)) == released
+    assert released in fingerprints(posterior, None, problem.identity(posterior.likelihood.family))
 
 
 def test_a_variable_that_the_data_ignore_leaves_a_functions_diffuse_likelihood_alone():

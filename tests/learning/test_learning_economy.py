@@ -7,8 +7,9 @@ from scipy.stats import multivariate_normal
 
 import partialinfo
 from partialinfo import learning_paths, with_learning
+from partialinfo.analysis.history import history_of
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
-from partialinfo.learning.history import expectations, simulate, smooth
+from partialinfo.learning.history import expectations, simulate
 from partialinfo.learning.motion import shrunk
 from partialinfo.linalg.compiling import compiled, plain
 
@@ -63,7 +64,7 @@ def test_the_filter_and_the_smoother_equal_one_joint_normal(lik_init):
     paths, fit = learning_paths(model), likelihood_of(model).fit(NOTHING)
     periods, count = paths.smoothed.shape
     assert list(paths.smoothed.columns[6:]) == ["pi(-1)", "pi(-2)", "y(-1)", "y(-2)"]
-    prior = block_diag(fit.evidence.first, *[matrices()["shock_covariance"]] * (periods - 1), *[errors] * periods)
+    prior = block_diag(fit.given.first, *[matrices()["shock_covariance"]] * (periods - 1), *[errors] * periods)
     draws = np.eye(len(prior))
     means, loadings = [fit.member.rational.levels], [draws[:count]]
     for t in range(1, periods):
@@ -76,7 +77,9 @@ def test_the_filter_and_the_smoother_equal_one_joint_normal(lik_init):
     assert paths.log_likelihood == pytest.approx(multivariate_normal(cov=variance).logpdf(surprises), abs=1e-7)
     np.testing.assert_allclose(paths.smoothed, means + loadings @ estimate, atol=1e-8)
     np.testing.assert_allclose(paths.shocks.to_numpy()[1:].ravel(), estimate[count : -3 * periods], atol=1e-8)
-    np.testing.assert_allclose(smooth(fit).errors.ravel(), estimate[-3 * periods :], atol=1e-8)
+    np.testing.assert_allclose(
+        history_of(likelihood_of(model), NOTHING, compiled).errors.ravel(), estimate[-3 * periods :], atol=1e-8
+    )
 
 
 @pytest.mark.parametrize("algorithm", [103, 203, 503, 603])

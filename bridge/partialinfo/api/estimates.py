@@ -21,7 +21,6 @@ from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
 from partialinfo.estimate.samplers.smc import SmcSettings
 from partialinfo.estimate.summary import summarise
 from partialinfo.files import replacing
-from partialinfo.likelihood.anderson import AndersonLikelihood
 from partialinfo.likelihood.posterior import Posterior
 
 FORMAT, FORMAT_VERSION = "partialinfo estimate", 1
@@ -131,7 +130,7 @@ def run_estimation(
     likelihood = target.density.likelihood
     basis = basis_of(
         likelihood.data.values,
-        likelihood.data.presample + isinstance(likelihood, AndersonLikelihood),
-        likelihood.lik_init,
+        likelihood.unscored_periods,
+        likelihood.start.kind,
     )
     return Estimate(table, log_posterior, densities, rejections, basis, target.spread is not None, error)

@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from partialinfo.analysis.history import history_from
 from partialinfo.api.model import Model, Parameters, _split
 from partialinfo.arrays import Array
 from partialinfo.dynare.options.learning import algorithm_of, check_options
 from partialinfo.dynare.options.settings import Settings
 from partialinfo.dynare.options.table import SMOOTHER
 from partialinfo.errors import PartialInfoError
-from partialinfo.learning.history import aggregate_beliefs, expectations, laws_in_levels, smooth, volatilities
-from partialinfo.learning.likelihood import LearningLikelihood
+from partialinfo.learning.history import aggregate_beliefs, expectations, laws_in_levels, volatilities
+from partialinfo.likelihood.learning import LearningLikelihood
+from partialinfo.linalg.compiling import plain
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,7 +61,8 @@ def learning_paths(model: Model, parameters: Parameters | None = None) -> Learni
     if not isinstance(likelihood, LearningLikelihood):
         raise PartialInfoError("The agents of this model do not learn. Call `with_learning` first.")
     fit, design = likelihood.fit(values), likelihood.system.design
-    member, record, laws, smoothed = fit.member, fit.record, fit.filtered.laws[:-1], smooth(fit)
+    member, record, laws = fit.member, fit.record, fit.filtered.laws[:-1]
+    smoothed = history_from(fit.state_space(), member.point, likelihood.data, likelihood.start, plain).paths.smoothed
     variables, levels = design.frame.variables, member.rational.levels
 
     def table(values: np.ndarray, columns: Any) -> pd.DataFrame:
@@ -77,8 +80,8 @@ def learning_paths(model: Model, parameters: Parameters | None = None) -> Learni
         hits=hits if design.rules.kalman else hits[["aggregate"]],
         expectations=table(expectations(design, member, record)[1:, -1] + levels[design.frame.learned], design.learned),
         filtered=table(record.path[1:] + levels, variables),
-        smoothed=table(smoothed.variables + levels, variables),
-        shocks=table(smoothed.shocks, model.shocks),
+        smoothed=table(fit.with_copies(smoothed) + levels, variables),
+        shocks=table(smoothed.disturbances[:, : len(model.shocks)], model.shocks),
         volatility=table(volatilities(member, laws), variables),
         drifts=drifts,
         transitions=transitions,

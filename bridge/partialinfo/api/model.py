@@ -22,7 +22,8 @@ from partialinfo.errors import PartialInfoError
 from partialinfo.estimate.procedure import Plan, target_of
 from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
 from partialinfo.estimate.samplers.smc import SmcSettings
-from partialinfo.likelihood.posterior import AnyLikelihood, Posterior
+from partialinfo.likelihood.posterior import Posterior
+from partialinfo.likelihood.protocol import Likelihood
 from partialinfo.linalg.compiling import plain
 from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
 from partialinfo.model.estimated import Estimated
@@ -59,7 +60,7 @@ class Model:
     _sample: dict[str, Any] | None = None
     _options: dict[str, Any] = field(default_factory=dict)
     _families: dict[tuple[str, ...], Family] = field(default_factory=dict, init=False)
-    _likelihoods: dict[tuple[str, ...], AnyLikelihood] = field(default_factory=dict, init=False)
+    _likelihoods: dict[tuple[str, ...], Likelihood] = field(default_factory=dict, init=False)
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -199,7 +200,7 @@ class Model:
         family = self._family(names)
         return model_at(family.template, family.point(values, plain))
 
-    def _likelihood(self, names: tuple[str, ...], values: Vector) -> AnyLikelihood:
+    def _likelihood(self, names: tuple[str, ...], values: Vector) -> Likelihood:
         if names not in self._likelihoods:
             sample = self._sample or (self._source.tree.get("sample") if isinstance(self._source, Problem) else None)
             if sample is None:
@@ -207,7 +208,7 @@ class Model:
                     "The model has no data. Give them with `with_data`, or in an estimation command."
                 )
             family, settings = self._family(names), self._settings
-            data = prepare(family.template, sample, settings)[0]
+            data = prepare(family.template, sample, settings)
             self._likelihoods[names] = choose_likelihood(family, values, data, settings)
         return self._likelihoods[names]
 

@@ -9,14 +9,14 @@ from partialinfo.dynare.options.settings import Settings
 
 if TYPE_CHECKING:
     from partialinfo.dynare.read.source import Problem
-    from partialinfo.likelihood.posterior import AnyLikelihood
+    from partialinfo.likelihood.protocol import Likelihood
     from partialinfo.model.family import Family
     from partialinfo.statespace.observations import Observations
 
 __all__ = ["at_draw", "check_options", "heading", "likelihood", "requested", "smoother", "stoch_simul"]
 
 
-def likelihood(family: "Family", values: Vector, data: "Observations", settings: Settings) -> "AnyLikelihood":
+def likelihood(family: "Family", values: Vector, data: "Observations", settings: Settings) -> "Likelihood":
     from partialinfo.dynare.read.beliefs import likelihood_of
 
     return likelihood_of(family, values, data, settings)

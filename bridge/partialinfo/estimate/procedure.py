@@ -14,6 +14,7 @@ from partialinfo.estimate.samplers.metropolis import sample_metropolis
 from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
 from partialinfo.estimate.samplers.smc import SmcSettings, sample_smc
 from partialinfo.estimate.storage.chains import Chains
+from partialinfo.likelihood.fingerprints import fingerprints
 from partialinfo.likelihood.posterior import Posterior
 
 # A gain in log density below this is within the reach of an optimiser's tolerance.
@@ -41,7 +42,7 @@ def target_of(posterior: Posterior, model: object) -> Target:
         estimated.start,
         *estimated.search_bounds(),
         estimated.spread(),
-        posterior.fingerprint(model),
+        fingerprints(posterior, None, model)[-1],
     )
 
 

@@ -1,62 +1,28 @@
-"""Histories of learning, smoothed or simulated, and what the economy is like at each date."""
-
-from typing import NamedTuple
+"""Simulated histories of learning, and what the economy is like at each date."""
 
 import numpy as np
 
 from partialinfo.arrays import Array, Indices, Matrix
 from partialinfo.learning.design import Design
-from partialinfo.learning.likelihood import Fit
 from partialinfo.learning.motion import is_stable, transition_of
 from partialinfo.learning.recursions import run_shocks
 from partialinfo.learning.regressors import in_order
-from partialinfo.learning.system import Member, System
+from partialinfo.learning.system import LearningSystem, Member
 from partialinfo.learning.updating import Record
 from partialinfo.linalg.compiling import Runner, plain
 from partialinfo.linalg.doubling import stationary_covariance
 from partialinfo.linalg.unit_roots import STATIONARY_ONLY
 
 
-class Smoothed(NamedTuple):
-    """Each is (periods, any), in deviations from the steady state."""
-
-    variables: Matrix
-    shocks: Matrix
-    errors: Matrix
-
-
-def smooth(fit: Fit) -> Smoothed:
-    """Durbin and Koopman's (2012) disturbance smoother. The laws depend only on past data, so they are given."""
-    evidence, laws, states = fit.evidence, fit.filtered.laws, fit.member.rational.economy.states
-    periods, size = len(evidence.deviations), states.size
-    scores, surprises = np.zeros((periods + 1, laws.shape[1])), np.zeros(evidence.deviations.shape)
-    for t in reversed(range(periods)):
-        scores[t, states] = scores[t + 1] @ laws[t + 1, :, :size]
-        surprises[t] = fit.filtered.scaled[t] @ np.append(-scores[t], 1.0)
-        scores[t, evidence.observed] += surprises[t]
-    impacts = laws[:-1, :, size:-1].copy()
-    impacts[0] = fit.member.rational.impact  # no beliefs govern the first period, which has the filter's start
-    shocks = np.einsum("tv,tvs->ts", scores[:-1], impacts) @ evidence.shock_covariance
-    variables = np.zeros_like(scores[:-1])
-    variables[0] = evidence.first @ scores[0]
-    for t in range(1, periods):
-        variables[t] = laws[t] @ np.concatenate([variables[t - 1, states], shocks[t], [1.0]])
-    return Smoothed(variables, shocks, surprises @ evidence.error_covariance)
-
-
-def simulate(system: System, member: Member, shocks: Matrix, presample: int, run: Runner) -> tuple[Record, Matrix]:
+def simulate(
+    system: LearningSystem, member: Member, shocks: Matrix, presample: int, run: Runner
+) -> tuple[Record, Matrix]:
     """Also return the law of the last beliefs. `shocks` is (periods, shocks). BIC starts after the `presample`."""
     agents = member.rational.economy, member.rational.foresight, system.design.scheme, member.learner
     cause, record, law = run(run_shocks)(*agents, np.ascontiguousarray(shocks), presample)
     if cause:
         raise system.explain(member.point, cause)
     return record, law
-
-
-def predictions(fit: Fit) -> Matrix:
-    """For each period, the next one's deviations as expected from the data so far."""
-    states, laws = fit.member.rational.economy.states, fit.filtered.laws[1:]
-    return np.einsum("tvs,ts->tv", laws[:, :, : states.size], fit.record.path[1:, states]) + laws[:, :, -1]
 
 
 def expectations(design: Design, member: Member, record: Record) -> Array:

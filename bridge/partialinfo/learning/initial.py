@@ -13,7 +13,7 @@ COLLINEAR = 1e-11
 SMALLEST_ERROR_VARIANCE = 1e-8
 
 
-class Regression(NamedTuple):
+class InitialBeliefs(NamedTuple):
     """One forecasting model in deviations from the steady state, so that its constants are 0."""
 
     slopes: Vector
@@ -33,16 +33,16 @@ def independent(covariance: Matrix) -> list[int]:
     return kept
 
 
-def shared_regression(moments: Matrix, regressors: Indices, targets: Indices) -> Regression | None:
+def shared_regression(moments: Matrix, regressors: Indices, targets: Indices) -> InitialBeliefs | None:
     """Regress every target on the same regressors. None if those are collinear."""
     own = moments[regressors]
     slopes = _least_squares(own[:, regressors], own[:, targets], regressors)
-    return None if slopes is None else Regression(slopes.T.ravel(), own[:, regressors], np.zeros((0, len(targets))))
+    return None if slopes is None else InitialBeliefs(slopes.T.ravel(), own[:, regressors], np.zeros((0, len(targets))))
 
 
 def separate_regressions(
     moments: Matrix, regressors: Indices, equation: Indices, targets: Indices
-) -> Regression | None:
+) -> InitialBeliefs | None:
     """Regress each target on the regressors of its equation. None if those are collinear."""
     own, belongs = moments[regressors], equation[:, None] == np.arange(len(targets))
     covariance, with_targets = own[:, regressors], own[:, targets]
@@ -56,11 +56,11 @@ def separate_regressions(
         return None
     if roots[0] < SMALLEST_ERROR_VARIANCE:
         noise = vectors * np.maximum(roots, roots[roots >= SMALLEST_ERROR_VARIANCE][0]) @ vectors.T
-    return Regression(slopes.sum(axis=1), covariance, noise)
+    return InitialBeliefs(slopes.sum(axis=1), covariance, noise)
 
 
 def in_levels(
-    regression: Regression, means: Vector, constants: np.ndarray, equation: Indices, levels: Vector
+    regression: InitialBeliefs, means: Vector, constants: np.ndarray, equation: Indices, levels: Vector
 ) -> tuple[Vector, Matrix]:
     """The coefficients and the `spread` of a `Learner`, where regressors have `means` and targets `levels`."""
     coefficients, size = regression.slopes.copy(), len(regression.covariance)

@@ -9,11 +9,11 @@ from partialinfo.learning.beliefs import Learner, Scheme, condition, first_belie
 from partialinfo.learning.motion import Economy, Foresight
 from partialinfo.learning.updating import Record, empty_record, learn
 from partialinfo.linalg.compiling import kernel
-from partialinfo.linalg.dense import columns, identity, place, plus, rows, times, zeros
+from partialinfo.linalg.dense import identity, place, plus, rows, times, zeros
 from partialinfo.model import causes
 
 
-class Evidence(NamedTuple):
+class FilterInput(NamedTuple):
     deviations: Matrix
     """(periods, observed), NaN where missing."""
     observed: Indices
@@ -24,54 +24,49 @@ class Evidence(NamedTuple):
     error_covariance: Matrix
 
 
-class Filtered(NamedTuple):
+class FilterOutput(NamedTuple):
     log_density: Vector
     """For each period, without the penalty."""
     laws: Array
     """Entry t governs row t of the data, and the last one the period after. One entry unless kept."""
-    scaled: Array
-    """For each period, F^-1 [covariance of the observables with the variables, their surprises]."""
 
 
 @kernel
 def run_filter(
-    economy: Economy, foresight: Foresight | None, scheme: Scheme, learner: Learner, evidence: Evidence, keep: bool
-) -> tuple[int, Record, Filtered]:
+    economy: Economy, foresight: Foresight | None, scheme: Scheme, learner: Learner, sample: FilterInput, keep: bool
+) -> tuple[int, Record, FilterOutput]:
     """The filter conditions (s(t-1), e(t), 1), which is much shorter than x(t)."""
-    (periods, signals), count, size = evidence.deviations.shape, len(economy.base), economy.states.size
-    beliefs, width, kept = first_beliefs(scheme, learner), size + len(evidence.shock_covariance) + 1, periods * keep
+    (periods, signals), count, size = sample.deviations.shape, len(economy.base), economy.states.size
+    beliefs, width, kept = first_beliefs(scheme, learner), size + len(sample.shock_covariance) + 1, periods * keep
     record = empty_record(learner, beliefs, periods)
-    result = Filtered(np.zeros(periods), np.zeros((kept + 1, count, width)), np.zeros((kept, signals, count + 1)))
-    law, mean, variance = identity(count), zeros(1, count), evidence.first
+    result = FilterOutput(np.zeros(periods), np.zeros((kept + 1, count, width)))
+    law, mean, variance = identity(count), zeros(1, count), sample.first
     start = 0 * periods  # a literal 0 would have `learn` compiled twice
-    cause, held = learn(economy, foresight, scheme, learner, beliefs, law, record, start, evidence.presample)
+    cause, held = learn(economy, foresight, scheme, learner, beliefs, law, record, start, sample.presample)
     if cause != causes.SOLVED:
         return cause, record, result
     place(result.laws[0], 0, 0, held)
     for t in range(periods):
-        loading, noise = rows(law, evidence.observed), times(evidence.error_covariance, 1.0)
+        loading, noise = rows(law, sample.observed), times(sample.error_covariance, 1.0)
         errors, present = mean @ loading.T, signals
         for i in range(signals):
-            errors[0, i] = evidence.deviations[t, i] - errors[0, i]
-            if np.isnan(evidence.deviations[t, i]):  # it becomes a signal that says nothing
+            errors[0, i] = sample.deviations[t, i] - errors[0, i]
+            if np.isnan(sample.deviations[t, i]):  # it becomes a signal that says nothing
                 place(loading, i, 0, zeros(1, loading.shape[1]))
                 for j in range(signals):
                     noise[i, j] = noise[j, i] = 0.0
                 errors[0, i], noise[i, i], present = 0.0, 1.0, present - 1
-        shift, variance, solved, misfit = condition(variance, loading, noise, errors)
+        shift, variance, _, misfit = condition(variance, loading, noise, errors)
         if not np.isfinite(misfit):
             return causes.SINGULAR_LIKELIHOOD, record, result
         result.log_density[t] = -0.5 * (present * np.log(2.0 * np.pi) + misfit)
         place(record.path, t + 1, 0, plus(mean, shift, 1.0) @ law.T)
-        if keep:
-            place(result.scaled[t], 0, 0, columns(solved, 0, len(variance)) @ law.T)
-            place(result.scaled[t], 0, count, columns(solved, len(variance), len(variance) + 1))
         on_states = rows(law, economy.states)
         of_states, variance = on_states @ variance @ on_states.T, zeros(width, width)
         place(variance, 0, 0, of_states)
-        place(variance, size, size, evidence.shock_covariance)
+        place(variance, size, size, sample.shock_covariance)
         mean = _given(record.path[t + 1], economy.states, width)
-        cause, learned = learn(economy, foresight, scheme, learner, beliefs, held, record, t + 1, evidence.presample)
+        cause, learned = learn(economy, foresight, scheme, learner, beliefs, held, record, t + 1, sample.presample)
         if cause != causes.SOLVED:
             break
         law, held = held if scheme.delayed else learned, learned

@@ -44,6 +44,14 @@ class Rules:
     def defaults(self) -> Numbers:
         return Numbers(projection_limit=KALMAN_LIMIT) if self.kalman else Numbers()
 
+    @property
+    def identity(self) -> object:
+        """These rules as plain values. Stored chains depend on the order, so add a setting only where it is used."""
+        numbers = sorted((name, value if isinstance(value, str) else float(value)) for name, value in self.numbers)
+        switches = self.kalman, self.constant, self.bic, self.projection, self.delayed
+        names = self.regressors, self.forecasting_models, self.rational, self.bic_variables
+        return tuple(numbers), tuple(map(bool, switches)), names
+
     def fault_in(self, numbers: Numbers) -> str:
         """What is wrong with these values, or nothing."""
         for name, value in zip(numbers._fields, numbers, strict=True):

@@ -1,6 +1,5 @@
 """A family of models whose agents learn."""
 
-import hashlib
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -11,12 +10,13 @@ from partialinfo.errors import PartialInfoError
 from partialinfo.learning.beliefs import Learner
 from partialinfo.learning.design import UNIT_ROOT, Design, design_for
 from partialinfo.learning.extended_model import Rational
-from partialinfo.learning.initial import CONSTANT, Regression, in_levels, separate_regressions, shared_regression
+from partialinfo.learning.initial import CONSTANT, InitialBeliefs, in_levels, separate_regressions, shared_regression
 from partialinfo.learning.rules import Numbers, Rules
 from partialinfo.linalg.compiling import Runner, plain
 from partialinfo.model import causes
 from partialinfo.model.family import Family, FormulaFamily, Point, model_at
 from partialinfo.model.names import listing, positions
+from partialinfo.model.numbers import rounded_digest
 from partialinfo.solve.full import known_response
 
 _REMEDIES = {
@@ -40,12 +40,12 @@ class Member(NamedTuple):
 
     point: Point
     rational: Rational
-    regressions: tuple[Regression, ...]
+    regressions: tuple[InitialBeliefs, ...]
     learner: Learner
 
 
 @dataclass(frozen=True, eq=False)
-class System:
+class LearningSystem:
     """Build one with `system_for`."""
 
     family: Family
@@ -53,13 +53,15 @@ class System:
     fixed: Numbers
     named: dict[str, int]
     """The settings that name a parameter, with its position in a point's inputs."""
-    regressions: tuple[Regression, ...] | None = None
+    regressions: tuple[InitialBeliefs, ...] | None = None
     """The initial beliefs, unless they follow the parameters."""
 
     @property
     def identity(self) -> object:
-        arrays = b"".join(part.tobytes() for regression in self.regressions or () for part in regression)
-        return self.design.rules, self.design.models, self.design.frame.radius, hashlib.sha256(arrays).hexdigest()
+        """The rules of learning, the regressors and any fixed initial beliefs, as plain values."""
+        models = tuple(tuple(tuple(map(str, terms)) for terms in model) for model in self.design.models)
+        beliefs = tuple(rounded_digest(part) for regression in self.regressions or () for part in regression)
+        return self.design.rules.identity, models, float(self.design.frame.radius), beliefs
 
     def numbers_at(self, point: Point) -> Numbers:
         return self.fixed._replace(**{name: float(point.inputs[0, i]) for name, i in self.named.items()})
@@ -97,7 +99,7 @@ class System:
         usual = f"Learning cannot be computed at these values: {causes.DESCRIPTIONS[cause]}."
         return PartialInfoError(self.design.rules.fault_in(self.numbers_at(point)) or _REMEDIES.get(cause, usual))
 
-    def believing_as_at(self, point: Point) -> "System":
+    def believing_as_at(self, point: Point) -> "LearningSystem":
         """Fix the initial beliefs at those of the rational solution at `point`."""
         rational = point.cause or self.design.frame.solve(point, plain)
         regressions = self._regress(rational) if isinstance(rational, Rational) else rational
@@ -105,7 +107,7 @@ class System:
             raise self.explain(point, regressions)
         return replace(self, regressions=regressions)
 
-    def believing(self, slopes: Matrix, moments: Matrix) -> "System":
+    def believing(self, slopes: Matrix, moments: Matrix) -> "LearningSystem":
         """Fix the initial beliefs of constant-gain learning. Both are in deviations, and without the constant."""
         design, terms = self.design, [str(term) for term in self.design.models[0][0]]
         shapes = (len(terms), len(design.learned)), (len(terms), len(terms))
@@ -122,9 +124,9 @@ class System:
             raise PartialInfoError("SecondMoments is not symmetric and positive semidefinite. Give a variance matrix.")
         extra = (int(design.rules.constant), 0)
         padded = np.pad(slopes, (extra, (0, 0))).T.ravel(), np.pad(moments, extra)
-        return replace(self, regressions=(Regression(*padded, np.zeros((0, len(design.learned)))),))
+        return replace(self, regressions=(InitialBeliefs(*padded, np.zeros((0, len(design.learned)))),))
 
-    def _regress(self, rational: Rational) -> tuple[Regression, ...] | int:
+    def _regress(self, rational: Rational) -> tuple[InitialBeliefs, ...] | int:
         if rational.variance is None:
             return causes.NOT_STATIONARY
         design, moments, equation = self.design, rational.moments(), self.design.scheme.equation
@@ -136,7 +138,7 @@ class System:
         regressions = tuple(each for each in found if each is not None)
         return regressions if len(regressions) == len(found) else causes.COLLINEAR_REGRESSORS
 
-    def _learner(self, rational: Rational, regressions: tuple[Regression, ...], numbers: Numbers) -> Learner:
+    def _learner(self, rational: Rational, regressions: tuple[InitialBeliefs, ...], numbers: Numbers) -> Learner:
         design, count = self.design, len(rational.levels)
         levels = rational.levels * design.rules.constant
         # Agents know the shock processes, and so what to expect of the current ones among their regressors.
@@ -152,7 +154,7 @@ class System:
         return Learner(numbers, ahead, targets, start, spread, np.vstack([each.noise for each in regressions]))
 
 
-def system_for(family: Family, values: Vector, rules: Rules, radius: float) -> System:
+def system_for(family: Family, values: Vector, rules: Rules, radius: float) -> LearningSystem:
     """Initial beliefs follow the rational solution at each set of parameters."""
     names = {setting: value for setting, value in rules.numbers if isinstance(value, str)}
     if names and not isinstance(family, FormulaFamily):
@@ -168,4 +170,4 @@ def system_for(family: Family, values: Vector, rules: Rules, radius: float) -> S
     fixed = rules.defaults._replace(**{name: float(value) for name, value in rules.numbers if name not in names})
     if fault := rules.fault_in(fixed):
         raise PartialInfoError(fault)
-    return System(family, design_for(family, values, rules, radius), fixed, named)
+    return LearningSystem(family, design_for(family, values, rules, radius), fixed, named)

@@ -24,6 +24,11 @@ class AndersonLikelihood(DerivedLikelihood):
             raise PartialInfoError("error_treatment='anderson' needs error_ar, and two periods beyond the presample.")
 
     @property
+    def unscored_periods(self) -> int:
+        """The presample, and the first period before it."""
+        return self.data.presample + 1
+
+    @property
     def identity(self) -> object:
         return "anderson", self.usual.identity
 

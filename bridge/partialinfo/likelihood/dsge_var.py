@@ -9,12 +9,13 @@ import numpy as np
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.errors import PartialInfoError
 from partialinfo.likelihood.rational import DerivedLikelihood
+from partialinfo.linalg.autocovariances import autocovariances
 from partialinfo.linalg.compiling import compiled
 from partialinfo.linalg.doubling import stationary_covariance
 from partialinfo.model import causes
 
 
-class Regression(NamedTuple):
+class VarEstimate(NamedTuple):
     coefficients: Matrix
     """(lags x observed + 1, observed), with the constant last."""
     residuals: Matrix
@@ -64,11 +65,7 @@ class DsgeVarLikelihood(DerivedLikelihood):
         transition, loading = np.ascontiguousarray(motion.state[:, :size]), motion.state[:, size:]
         on_state, on_shock = np.hsplit(self.usual.layout.data.units[:, None] * motion.measured, [size])
         variance, finite = compiled(stationary_covariance)(transition, loading @ loading.T)
-        covariances = [on_state @ variance @ on_state.T + on_shock @ on_shock.T]
-        with_state = transition @ variance @ on_state.T + loading @ on_shock.T
-        for _ in range(self.lags):
-            covariances.append(on_state @ with_state)
-            with_state = transition @ with_state
+        covariances = autocovariances(transition, loading, on_state, on_shock, variance, self.lags)
         ages = [*range(1, self.lags + 1), 0]
         central = np.block([[covariances[j - i] if j >= i else covariances[i - j].T for j in ages] for i in ages])
         constant = self.lags * len(on_state)
@@ -109,16 +106,16 @@ class DsgeVarLikelihood(DerivedLikelihood):
         gain = log_constant(posterior, artificial + periods) - log_constant(np.sqrt(artificial) * prior, artificial)
         return gain - periods * count * np.log(2 * np.pi) / 2, causes.SOLVED
 
-    def regressions(self, values: Vector) -> tuple[float, Regression, Regression]:
+    def regressions(self, values: Vector) -> tuple[float, VarEstimate, VarEstimate]:
         """The weight, and the VAR under the prior and under the posterior."""
         _, weight, moments = self.moments(values)
         periods, count = self.data.values.shape
 
-        def regression(sums: Matrix, observations: float) -> Regression:
+        def regression(sums: Matrix, observations: float) -> VarEstimate:
             inverse: Any = np.linalg.inv(sums[:-count, :-count])
             coefficients = inverse @ sums[:-count, -count:]
             residuals = sums[-count:, -count:] - sums[-count:, :-count] @ coefficients
-            return Regression(coefficients, residuals / observations, inverse)
+            return VarEstimate(coefficients, residuals / observations, inverse)
 
         prior = regression(moments, 1.0)
         if weight == np.inf:

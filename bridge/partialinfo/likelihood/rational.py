@@ -24,6 +24,7 @@ from partialinfo.solve.layout import lay_out
 from partialinfo.statespace.layout import PERFECT, Layout, Motion
 from partialinfo.statespace.observations import Observations, deviations
 from partialinfo.statespace.starts import STATIONARY, Start, process_of
+from partialinfo.statespace.state_space import StateSpace
 
 
 @kernel
@@ -72,7 +73,7 @@ def fit_motion(motion: Motion, centred: Matrix, presample: int, needed: int, qui
 
 
 @dataclass(frozen=True, eq=False)
-class Likelihood:
+class RationalLikelihood:
     """Build one with `likelihood_for`."""
 
     family: Family
@@ -87,12 +88,12 @@ class Likelihood:
     log_units: float
 
     @property
-    def lik_init(self) -> int:
-        return self.start.kind
+    def unscored_periods(self) -> int:
+        return self.data.presample
 
     @property
     def identity(self) -> object:
-        return tuple(self.start), self.radius
+        return "rational", self.start.identity, self.radius
 
     def __call__(self, values: Vector, run: Runner = compiled) -> tuple[float, int]:
         """Return the log likelihood and the cause; -inf unless the cause is SOLVED."""
@@ -110,7 +111,7 @@ class Likelihood:
 
     def filtered(self, process: Process, centred: Matrix, run: Runner) -> tuple[int, float]:
         """The cause and the log density, by the ordinary Kalman filter."""
-        if self.start.kind == STATIONARY and np.abs(process.diffuse[:, process.transition.shape[1] :]).sum() > 1e-6:
+        if self.start.kind == STATIONARY and np.abs(process.diffuse[:, process.transition.shape[2] :]).sum() > 1e-6:
             return causes.NOT_STATIONARY, np.nan
         terms = run(kalman_filter)(process, centred, False).log_density
         cause = causes.SOLVED if np.isfinite(terms).all() else causes.SINGULAR_LIKELIHOOD
@@ -151,6 +152,11 @@ class Likelihood:
                 return point, Responses(model, self.layout, point.factor, known, surprise, (), self.radius)
         return point, responses(model, self.radius, self.layout)
 
+    def state_space(self, values: Vector, run: Runner) -> tuple[Point, StateSpace]:
+        """Return the model at `values` and its solution, without warnings. Raises PartialInfoError if it has none."""
+        point, parts = self.solve(values, run)
+        return point, state_space(parts, warn=False)
+
     def explain(self, values: Vector, cause: int) -> PartialInfoError:
         """Put into words why the likelihood failed at `values`."""
         try:
@@ -170,13 +176,13 @@ class Likelihood:
 
 def likelihood_for(
     family: Family, values: Vector, data: Observations, start: Start, radius: float | None = None
-) -> Likelihood:
+) -> RationalLikelihood:
     """Prepare the likelihood. The model must be solvable at `values`, which fix its units."""
     radius = radius or start.radius
     model = model_at(family.template, family.point(values, plain))
     layout = lay_out(model, radius)
     present = ~np.isnan(data.values)
-    return Likelihood(
+    return RationalLikelihood(
         family=family,
         data=data,
         start=start,
@@ -193,7 +199,7 @@ def likelihood_for(
 class DerivedLikelihood:
     """What every other likelihood of the same solution shares with the usual one."""
 
-    usual: Likelihood
+    usual: RationalLikelihood
 
     @property
     def family(self) -> Family:
@@ -204,8 +210,16 @@ class DerivedLikelihood:
         return self.usual.data
 
     @property
-    def lik_init(self) -> int:
-        return self.usual.lik_init
+    def start(self) -> Start:
+        return self.usual.start
+
+    @property
+    def unscored_periods(self) -> int:
+        return self.usual.unscored_periods
+
+    def state_space(self, values: Vector, run: Runner) -> tuple[Point, StateSpace]:
+        """Return the model at `values` and its solution, in which agents' gain is steady."""
+        return self.usual.state_space(values, run)
 
     def explain(self, values: Vector, cause: int) -> PartialInfoError:
         return self.usual.explain(values, cause)

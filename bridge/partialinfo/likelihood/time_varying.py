@@ -14,8 +14,8 @@ import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.errors import PartialInfoError
-from partialinfo.likelihood.posterior import AnyLikelihood
-from partialinfo.likelihood.rational import DerivedLikelihood, Likelihood
+from partialinfo.likelihood.protocol import Likelihood
+from partialinfo.likelihood.rational import DerivedLikelihood, RationalLikelihood
 from partialinfo.linalg.compiling import Runner, compiled, kernel, plain
 from partialinfo.linalg.dense import block, columns, identity, largest, place, plus, rows, solve, transposed, zeros
 from partialinfo.linalg.doubling import stationary_covariance
@@ -113,7 +113,7 @@ class TimeVaryingLikelihood(DerivedLikelihood):
 _REMOVE = "Remove options_.partialinfo.likelihood to use the steady one."
 
 
-def time_varying_likelihood(usual: Likelihood) -> AnyLikelihood:
+def time_varying_likelihood(usual: RationalLikelihood) -> Likelihood:
     """Refuse what equations (40)-(45) do not cover."""
     model, gaps = usual.family.template, np.isnan(usual.data.values).any(axis=0)
     if usual.layout.information != SHARED:
@@ -122,7 +122,7 @@ def time_varying_likelihood(usual: Likelihood) -> AnyLikelihood:
             f"The time-varying likelihood needs agents_observe to equal varobs ({listing(model.observed)}), "
             f"but agents observe {watched}. {_REMOVE}"
         )
-    if usual.lik_init != STATIONARY:
+    if usual.start.kind != STATIONARY:
         raise PartialInfoError(
             "The time-varying likelihood starts from the stationary distribution, so it needs lik_init=1 and no "
             f"diffuse_filter. {_REMOVE}"

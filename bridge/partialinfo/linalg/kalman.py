@@ -11,18 +11,33 @@ import numpy as np
 
 from partialinfo.arrays import Array, Matrix
 from partialinfo.linalg.compiling import kernel
-from partialinfo.linalg.dense import accumulate, accumulate_outer, block, dot, largest, plus, times, transposed, zeros
+from partialinfo.linalg.dense import (
+    accumulate,
+    accumulate_outer,
+    block,
+    dot,
+    largest,
+    place,
+    plus,
+    times,
+    transposed,
+    zeros,
+)
 
 _NO_VARIANCE = 1e-12
 
 
 class Process(NamedTuple):
-    transition: Matrix
-    """(size, states)"""
-    noise: Matrix
-    """(size, size)"""
+    """The law of w. Entry t of `transition` and `noise` leads into period t, and the last holds from then on."""
+
+    transition: Array
+    """(dates, size, states)"""
+    noise: Array
+    """(dates, size, size)"""
+    mean: Matrix
+    """(1, size): the mean of w in the first period."""
     first: Matrix
-    """(size, size): the variance of w in the first period, whose mean is zero."""
+    """(size, size): the variance of w in the first period."""
     diffuse: Matrix
     """(any, size): directions of w in the first period that have infinite variance."""
 
@@ -42,7 +57,7 @@ class Filtered(NamedTuple):
 @kernel
 def kalman_filter(process: Process, data: Matrix, keep: bool) -> Filtered:
     """Filter `data`, (periods, observables) and of order one, with NaN for missing values."""
-    size, states = process.transition.shape
+    dates, size, states = process.transition.shape
     periods, count = data.shape
     result = Filtered(
         zeros(periods, count),
@@ -52,7 +67,7 @@ def kalman_filter(process: Process, data: Matrix, keep: bool) -> Filtered:
         zeros(periods, size),
         np.zeros((periods if keep else 1, 2, count, size)),
     )
-    mean, variance, diffuse = zeros(1, size), times(process.first, 1.0), times(process.diffuse, 1.0)
+    mean, variance, diffuse = times(process.mean, 1.0), times(process.first, 1.0), times(process.diffuse, 1.0)
     negligible = (1e-8 * largest(diffuse)) ** 2
     for t in range(periods):
         floor = _NO_VARIANCE * max(1e-4, largest(block(variance, states, states + count, states, states + count)))
@@ -86,23 +101,25 @@ def kalman_filter(process: Process, data: Matrix, keep: bool) -> Filtered:
             else:
                 result.log_density[t, i] = np.nan
         accumulate(result.updated[t], mean[0], 1.0)
-        mean = block(mean, 0, 1, 0, states) @ process.transition.T
+        date = min(t + 1, dates - 1)
+        transition = process.transition[date]
+        mean = block(mean, 0, 1, 0, states) @ transition.T
         # Half of each product, plus its transpose, keeps the variance exactly symmetric.
-        half = process.transition @ times(block(variance, 0, states, 0, states), 0.5) @ process.transition.T
-        variance = plus(plus(half, transposed(half), 1.0), process.noise, 1.0)
+        half = transition @ times(block(variance, 0, states, 0, states), 0.5) @ transition.T
+        variance = plus(plus(half, transposed(half), 1.0), process.noise[date], 1.0)
         live = len(diffuse) if largest(diffuse) ** 2 > negligible else 0
-        diffuse = block(diffuse, 0, live, 0, states) @ process.transition.T
+        diffuse = block(diffuse, 0, live, 0, states) @ transition.T
     return result
 
 
 @kernel
 def kalman_smoother(process: Process, filtered: Filtered) -> Matrix:
     """The mean of w(t) given all the data, (periods, size). The filter must have kept its gains."""
-    size, states = process.transition.shape
+    dates, size, states = process.transition.shape
     periods, count = filtered.errors.shape
     scores, carried = zeros(periods, size), zeros(2, size)
     for t in range(periods - 1, -1, -1):
-        back = carried @ process.transition
+        back = carried @ process.transition[min(t + 1, dates - 1)]
         carried = zeros(2, size)
         score, diffuse_score = carried[0], carried[1]
         accumulate(score[:states], back[0], 1.0)
@@ -120,13 +137,16 @@ def kalman_smoother(process: Process, filtered: Filtered) -> Matrix:
                 score[states + i] += surprise / finite
                 diffuse_score[states + i] -= dot(gain, diffuse_score) / finite
         accumulate(scores[t], score, 1.0)
-    smoothed = scores @ process.noise
+    smoothed = scores @ process.noise[dates - 1]
+    for t in range(min(periods, dates - 1)):
+        place(smoothed, t, 0, block(scores, t, t + 1, 0, size) @ process.noise[t])
     level = block(carried, 1, 2, 0, size) @ process.diffuse.T @ process.diffuse
     current = plus(block(scores, 0, 1, 0, size) @ process.first, level, 1.0)
+    accumulate(current[0], process.mean[0], 1.0)
     for t in range(periods):
         if t > 0:
             accumulate(current[0], smoothed[t], 1.0)
         for j in range(size):
             smoothed[t, j] = current[0, j]
-        current = block(current, 0, 1, 0, states) @ process.transition.T
+        current = block(current, 0, 1, 0, states) @ process.transition[min(t + 1, dates - 1)].T
     return smoothed

@@ -1,5 +1,6 @@
-"""Checking the numbers that users give."""
+"""Checking the numbers that users give, and recognising numbers again."""
 
+import hashlib
 from typing import Any
 
 import numpy as np
@@ -32,3 +33,16 @@ def whole_number(value: Any, what: str, least: int, most: int) -> int:
     if not (number.is_integer() and least <= number <= most):
         raise PartialInfoError(f"The {what} is {number:g}. Give a whole number from {least} to {most}.")
     return int(number)
+
+
+def rounded_digest(values: Array, digits: int = 7) -> str:
+    """Return a hash of computed `values` that does not depend on the processor's rounding errors.
+
+    It sees the shape, the entries that are not finite, and the others down to about 10^-`digits` of the largest.
+    """
+    values = np.asarray(values, dtype=float)
+    largest = np.abs(values[np.isfinite(values)]).max(initial=0.0)
+    # The nearest power of ten changes at 3.16..., where no round number lies.
+    exponent = round(float(np.log10(largest))) if largest > 1e-290 else 0
+    steps = np.rint(values / 10.0 ** (exponent - digits)) + 0.0  # adding zero takes the sign off -0.0
+    return hashlib.sha256(f"{values.shape} {exponent} {steps.ravel().tolist()}".encode()).hexdigest()

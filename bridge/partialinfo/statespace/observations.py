@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from partialinfo.arrays import Indices, Matrix, Vector
+from partialinfo.data import demean
 from partialinfo.errors import PartialInfoError
 from partialinfo.linalg.compiling import kernel
 from partialinfo.linalg.dense import zeros
 from partialinfo.model.family import Point
 from partialinfo.model.linear import LinearModel
-from partialinfo.model.names import positions
+from partialinfo.model.names import listing, positions
 from partialinfo.statespace.layout import Layout
 
 
@@ -22,6 +23,8 @@ class Observations(NamedTuple):
     columns: Indices
     """The observed variables' positions."""
     presample: int
+    means: Vector
+    """What `prefiltered` took out of each series, or else zeros."""
 
 
 @kernel
@@ -50,4 +53,20 @@ def observations(model: LinearModel, data: Matrix, presample: int = 0, clock: Ve
         clock=np.zeros(len(data)) if clock is None else np.array(clock, dtype=float),
         columns=positions(model.observed, model.variables, "observed variable"),
         presample=int(presample),
+        means=np.zeros(len(model.observed)),
     )
+
+
+def prefiltered(model: LinearModel, data: Observations) -> Observations:
+    """Return `data` less the mean of each series, with the trend's clock centred as well.
+
+    Raises PartialInfoError unless the observed variables of `model` have a steady state of zero.
+    """
+    if off := [model.variables[i] for i in data.columns if abs(model.steady_state[i]) > 1e-9]:
+        raise PartialInfoError(
+            f"The option prefilter removes the data's means, but the steady state of {listing(off)} is not "
+            "zero. Drop the option, or take the constants out of the measurement equations."
+        )
+    values, means = demean(data.values)
+    clock = data.clock - data.clock.mean()
+    return data._replace(values=np.ascontiguousarray(values), clock=clock, means=data.means + means)

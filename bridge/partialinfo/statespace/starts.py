@@ -20,6 +20,11 @@ class Start(NamedTuple):
     """Under WIDE, the variance of agents' estimate of each variable in the first period."""
 
     @property
+    def identity(self) -> object:
+        """What the likelihood depends on, as plain numbers."""
+        return (WIDE, float(self.width)) if self.kind == WIDE else (int(self.kind),)
+
+    @property
     def radius(self) -> float:
         """The modulus below which a root of the model counts as stable."""
         return STATIONARY_ONLY if self.kind == STATIONARY else ALLOW_UNIT_ROOTS
@@ -53,7 +58,7 @@ def process_of(
         on_beliefs = np.vstack(parts + ([] if extra_on_beliefs is None else [extra_on_beliefs]))
         rest, natural = every - on_beliefs @ motion.beliefs, on_beliefs / layout.units
         first = start.width * natural @ natural.T + rest @ prior @ rest.T
-        return Process(transition, noise, first, np.zeros((0, len(every))))
+        return _constant(transition, noise, first, np.zeros((0, len(every))))
     spread, directions = np.linalg.eigh(motion.state[:count] @ prior @ motion.state[:count].T)
     estimates = long_run(motion.state[:count, :count], directions * np.sqrt(np.maximum(spread, 0.0)))
     prior[:count, :count] = estimates.variance
@@ -72,7 +77,7 @@ def process_of(
             f"The variables with unit roots move on scales that differ by more than {MOST_DIFFUSE_RATIO:g}, which "
             "the diffuse filter cannot resolve. Write them in units of similar size."
         )
-    return Process(transition, noise, every @ prior @ every.T, np.linalg.solve(lengths.T, diffuse.T))
+    return _constant(transition, noise, every @ prior @ every.T, np.linalg.solve(lengths.T, diffuse.T))
 
 
 def stationary_process(motion: Motion) -> Process:
@@ -80,4 +85,9 @@ def stationary_process(motion: Motion) -> Process:
     size = len(motion.state)
     transition, loading = np.hsplit(np.vstack([motion.state, motion.measured]), [size])
     variance, noise = long_run(transition[:size], loading[:size]).variance, loading @ loading.T
-    return Process(transition.copy(), noise, transition @ variance @ transition.T + noise, np.zeros((0, len(noise))))
+    return _constant(transition.copy(), noise, transition @ variance @ transition.T + noise, np.zeros((0, len(noise))))
+
+
+def _constant(transition: Matrix, noise: Matrix, first: Matrix, diffuse: Matrix) -> Process:
+    """A process with one law for all dates, which starts from the steady state."""
+    return Process(transition[None], noise[None], np.zeros((1, len(noise))), first, diffuse)

@@ -1,6 +1,7 @@
 """The form in which every solver returns its solution."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,13 +10,31 @@ from partialinfo.model.linear import LinearModel
 from partialinfo.statespace.layout import Layout
 
 
+class FirstPeriod(NamedTuple):
+    """The distribution of a sample's first period. Each matrix acts on a vector with this `mean` and `variance`.
+
+    The rows and their units are those of the matrices of the same name in `StateSpace`.
+    """
+
+    state: Matrix
+    variables: Matrix
+    beliefs: Matrix
+    measured: Matrix
+    disturbances: Matrix
+    mean: Vector
+    variance: Matrix
+
+
 @dataclass(frozen=True, eq=False)
 class StateSpace:
-    """Each matrix acts on (z(t-1), u(t)), and gives deviations from the steady state.
+    """A law of motion. Each matrix acts on (z(t-1), u(t)), and gives deviations from the steady state.
 
     u ~ N(0, I) are the shocks and measurement errors, orthogonalised in their order by `factor`.
-    The state z holds agents' estimates of the lagged variables and then, under imperfect
-    information, their errors, each divided by its entry in `layout.units`.
+    Under rational expectations the state z holds agents' estimates of the lagged variables and then, under
+    imperfect information, their errors, each divided by its entry in `layout.units`.
+
+    A *dated* space also has a law for each period of a sample, in `earlier`. Its own matrices are the law of the
+    period after the sample, so whatever reads only those holds the latest law fixed.
     """
 
     model: LinearModel
@@ -27,13 +46,19 @@ class StateSpace:
     """Agents' estimates of the variables, in the same period."""
     measured: Matrix
     """The observed variables with their measurement errors."""
+    earlier: tuple["StateSpace", ...] = ()
+    """The laws of the sample's periods, in order. A constant space has none."""
+    first_period: FirstPeriod | None = None
+    """Where a dated space starts. A constant one has run for ever, and takes any `Start`."""
 
     @property
     def transition(self) -> Matrix:
+        """The response of z(t) to z(t-1)."""
         return self.state[:, : len(self.state)]
 
     @property
     def loading(self) -> Matrix:
+        """The response of z(t) to u(t)."""
         return self.state[:, len(self.state) :]
 
     @property
@@ -47,8 +72,20 @@ class StateSpace:
         model = self.model
         return self.variables[len(model.economy) :] if model.error_levels else self.disturbances[len(model.shocks) :]
 
+    def spells(self, first: int, count: int) -> list[tuple[slice, "StateSpace"]]:
+        """Cut `count` periods, from period `first` of the sample (0 is its start), into stretches with one law each.
+
+        Each slice counts from `first`. A constant space gives one stretch.
+        """
+        laws = self.earlier[first : first + count]
+        spells = [(slice(t, t + 1), law) for t, law in enumerate(laws)]
+        if len(laws) < count:
+            spells.append((slice(len(laws), count), self))
+        return spells
+
     def state_from(self, deviations: Vector) -> Vector:
-        """The state in which agents know that the variables stand at `deviations`."""
-        state, states = np.zeros(len(self.state)), self.layout.states
+        """Return the state of a constant space in which agents know that the variables stand at `deviations`."""
+        states = self.layout.states
+        state = np.zeros(len(self.state))
         state[: len(states)] = deviations[states] / self.layout.units[states]
         return state

@@ -10,12 +10,12 @@ from partialinfo.dynare.options.settings import Settings
 from partialinfo.dynare.read.beliefs import beliefs_path
 from partialinfo.learning.design import Design
 from partialinfo.learning.history import aggregate_beliefs, expectations
-from partialinfo.learning.system import Member, System
+from partialinfo.learning.system import LearningSystem, Member
 from partialinfo.learning.updating import Record
 from partialinfo.model.names import listing
 
 
-def description_of(system: System, settings: Settings) -> Item:
+def description_of(system: LearningSystem, settings: Settings) -> Item:
     design, rules, algorithm = system.design, system.design.rules, algorithm_of(settings)
     numbers = {**system.fixed._asdict(), **dict(rules.numbers)}
     shown = [f"{name} = {value}" for name, value in numbers.items() if algorithm.number in FIELDS[name]]

@@ -27,7 +27,7 @@ from partialinfo.estimate.storage.chains import Chains
 from partialinfo.estimate.summary import Summary, summarise, thin
 from partialinfo.files import exclusive, replacing
 from partialinfo.likelihood.dsge_var import DsgeVarLikelihood
-from partialinfo.likelihood.rational import Likelihood, likelihood_for
+from partialinfo.likelihood.rational import RationalLikelihood, likelihood_for
 from partialinfo.likelihood.time_varying import TimeVaryingLikelihood
 from partialinfo.solve.imperfect import state_space
 
@@ -193,7 +193,7 @@ class Estimation:
         likelihood = self.posterior.likelihood if self.learns else self._usual_likelihood()
         return posterior_fields(self.problem, likelihood, draws, listed, self.report)
 
-    def _usual_likelihood(self) -> Likelihood:
+    def _usual_likelihood(self) -> RationalLikelihood:
         """The one that solves the model with the agents' steady filter, whichever was estimated."""
         used, settings = self.posterior.likelihood, self.problem.settings
         return likelihood_for(used.family, self.centre, used.data, start_of(settings), settings.number("qz_criterium"))

@@ -13,7 +13,7 @@ from partialinfo.dynare.read.beliefs import system_of
 from partialinfo.dynare.read.source import Problem
 from partialinfo.errors import PartialInfoError
 from partialinfo.learning.history import responses, simulate
-from partialinfo.learning.system import Member, System
+from partialinfo.learning.system import LearningSystem, Member
 from partialinfo.linalg.compiling import compiled, plain
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.names import positions
@@ -65,7 +65,7 @@ def chosen_responses(
 
 
 def _simulate(
-    problem: Problem, system: System, member: Member, draws: Array, listed: list[str], reply: dict[str, Any]
+    problem: Problem, system: LearningSystem, member: Member, draws: Array, listed: list[str], reply: dict[str, Any]
 ) -> None:
     settings, model, count = problem.settings, system.family.template, len(system.family.template.shocks)
     periods, drop = settings.count("periods"), settings.count("drop")

@@ -4,23 +4,23 @@ from typing import Any
 
 import numpy as np
 
+from partialinfo.analysis.history import History, history_from, history_of
 from partialinfo.arrays import Array, Indices, Matrix, Vector
 from partialinfo.dynare.fields.beliefs import belief_fields, belief_figures, description_of, hit_lines
 from partialinfo.dynare.fields.display import Item, by_name, figure
 from partialinfo.dynare.fields.learning_simulation import chosen_responses
 from partialinfo.dynare.fields.simulation import chosen_variables
-from partialinfo.dynare.fields.smoother import constant_and_growth, smoother_description
+from partialinfo.dynare.fields.smoother import smoother_description
 from partialinfo.dynare.options.settings import Settings
 from partialinfo.dynare.read.beliefs import likelihood_of
 from partialinfo.dynare.read.sample import prepare
 from partialinfo.dynare.read.source import Problem
 from partialinfo.errors import PartialInfoError
-from partialinfo.learning.history import Smoothed, laws_in_levels, predictions, smooth, volatilities
-from partialinfo.learning.likelihood import Fit, LearningLikelihood
+from partialinfo.learning.history import laws_in_levels, volatilities
 from partialinfo.learning.system import Member
-from partialinfo.linalg.compiling import compiled
+from partialinfo.likelihood.learning import LearningLikelihood
+from partialinfo.linalg.compiling import compiled, plain
 from partialinfo.model.linear import LinearModel
-from partialinfo.statespace.observations import Observations
 
 
 def smoother(problem: Problem, listed: list[str], horizon: int, decompose: bool) -> dict[str, Any]:
@@ -31,29 +31,29 @@ def smoother(problem: Problem, listed: list[str], horizon: int, decompose: bool)
         )
     settings, family, values = problem.settings, problem.family(()), np.zeros(0)
     model, names = family.template, family.template.variables
-    data, means = prepare(model, problem.tree["sample"], settings)
+    data = prepare(model, problem.tree["sample"], settings)
     likelihood = likelihood_of(family, values, data, settings)
     fit, design = likelihood.fit(values), likelihood.system.design
-    member, laws, smoothed = fit.member, fit.filtered.laws[:-1], smooth(fit)
-    paths, (constant, growth) = _paths(fit, smoothed, data, means), constant_and_growth(member.point, data, means)
+    member, laws = fit.member, fit.filtered.laws[:-1]
+    history = history_from(fit.state_space(), member.point, data, likelihood.start, plain)
+    paths, disturbances = _paths(history), history.paths.smoothed.disturbances
     drifts, transitions, impacts = laws_in_levels(member, laws)
     fields: dict[str, Any] = belief_fields(design, member, fit.record) | {
         **{field: by_name(names, path) for field, path in paths.items()},
-        "SmoothedShocks": by_name(model.shocks, smoothed.shocks),
-        "Smoother": smoother_description(problem.description, names, constant, growth, data.clock),
+        "SmoothedShocks": by_name(model.shocks, disturbances),
+        "Smoother": smoother_description(problem.description, names, history.constant, history.growth, data.clock),
         "TT": transitions.transpose(1, 2, 0),
         "RR": impacts.transpose(1, 2, 0),
         "mus": drifts.T,
         "Q": member.rational.shock_covariance,
     }
     if model.errors:
-        fields["SmoothedMeasurementErrors"] = by_name(model.errors, smoothed.errors)
+        fields["SmoothedMeasurementErrors"] = by_name(model.errors, history.errors)
     deviations, ours = volatilities(member, laws), fields["partialinfo"]["learning"]
     chosen = chosen_variables(problem.description, listed or list(model.observed))
     ours["irfs"], response_figures = _responses_by_date(model, member, laws, chosen, settings)
     ours["volatility"] = by_name(names, deviations)
     ours["log_likelihood"], ours["log_densities"] = fit.log_likelihood, fit.log_densities
-    disturbances = np.hstack([smoothed.shocks, smoothed.errors[:, : len(model.errors)]])
     lines = [paths["SmoothedVariables"][:, data.columns], problem.tree["sample"]["values"]]
     title = "Historical and smoothed variables"
     figures = [
@@ -75,27 +75,22 @@ def smoother(problem: Problem, listed: list[str], horizon: int, decompose: bool)
 
 def at_draw(problem: Problem, likelihood: LearningLikelihood, values: Vector, chosen: Indices) -> dict[str, Matrix]:
     """The paths whose distribution over the posterior draws is asked for, by their field of oo_."""
-    fit, model = likelihood.fit(values, compiled), likelihood.family.template
-    smoothed, sample = smooth(fit), prepare(model, problem.tree["sample"], problem.settings)
-    found = {field: path[:, chosen] for field, path in _paths(fit, smoothed, *sample).items()}
+    history, model = history_of(likelihood, values, compiled), likelihood.family.template
+    found = {field: path[:, chosen] for field, path in _paths(history).items()}
     if not problem.settings.flag("smoother"):
         return {field: found[field] for field in ("FilteredVariables", "ForecastVariables")}
-    errors = {"SmoothedMeasurementErrors": smoothed.errors} if model.errors else {}
-    return {**found, "SmoothedShocks": smoothed.shocks, **errors}
+    errors = {"SmoothedMeasurementErrors": history.errors} if model.errors else {}
+    return {**found, "SmoothedShocks": history.paths.smoothed.disturbances[:, : len(model.shocks)], **errors}
 
 
-def _paths(fit: Fit, smoothed: Smoothed, data: Observations, means: Vector) -> dict[str, Matrix]:
-    """In the levels that the data are in, and without the added lagged copies."""
-    constant, growth = constant_and_growth(fit.member.point, data, means)
-
-    def levels(path: Matrix, ahead: int = 0) -> Matrix:
-        return path[:, : len(constant)] + constant + np.outer(data.clock + ahead, growth)
-
+def _paths(history: History) -> dict[str, Matrix]:
+    """In the levels that the data are in."""
+    updated = history.levels(history.paths.updated.variables)
     return {
-        "SmoothedVariables": levels(smoothed.variables),
-        "UpdatedVariables": levels(fit.record.path[1:]),
-        "FilteredVariables": levels(fit.record.path[1:]),
-        "ForecastVariables": levels(predictions(fit), 1),
+        "SmoothedVariables": history.levels(history.paths.smoothed.variables),
+        "UpdatedVariables": updated,
+        "FilteredVariables": updated,
+        "ForecastVariables": history.filtered(1),
     }
 
 

@@ -19,8 +19,8 @@ from partialinfo.dynare.fields.smoother import filter_steps, history_of, measure
 from partialinfo.dynare.read.source import Problem
 from partialinfo.errors import PartialInfoWarning
 from partialinfo.estimate.density import Report
-from partialinfo.likelihood.posterior import AnyLikelihood
-from partialinfo.likelihood.rational import Likelihood
+from partialinfo.likelihood.protocol import Likelihood
+from partialinfo.likelihood.rational import RationalLikelihood
 from partialinfo.linalg.compiling import compiled
 from partialinfo.model.family import Point
 from partialinfo.model.linear import LinearModel
@@ -44,7 +44,7 @@ _TITLES = {
 
 
 def posterior_fields(
-    problem: Problem, likelihood: AnyLikelihood, draws: Matrix, listed: list[str], report: Report
+    problem: Problem, likelihood: Likelihood, draws: Matrix, listed: list[str], report: Report
 ) -> dict[str, Any]:
     settings, model = problem.settings, likelihood.family.template
     chosen = chosen_variables(problem.description, listed)
@@ -52,7 +52,7 @@ def posterior_fields(
     collected: dict[Key, list[Array]] = defaultdict(list)
     reported = time.monotonic()
     for done, values in enumerate(draws):
-        if isinstance(likelihood, Likelihood):
+        if isinstance(likelihood, RationalLikelihood):
             point, parts = likelihood.solve(values, compiled)
             found = _one_draw(problem, state_space(parts, warn=False), point, chosen, random)
         else:

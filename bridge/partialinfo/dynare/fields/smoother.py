@@ -1,13 +1,13 @@
 """The smoother, forecasts and shock decompositions at one set of parameters, in Dynare's fields."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from partialinfo.analysis.history import History, history_from
 from partialinfo.analysis.moments import forecast_error_variances
-from partialinfo.analysis.paths import contributions, predict
+from partialinfo.analysis.paths import predict
 from partialinfo.arrays import Array, Indices, Matrix, Vector
 from partialinfo.dynare.fields.display import Item, by_name, figure
 from partialinfo.dynare.fields.simulation import chosen_variables, solution_fields, solve_described, starting_state
@@ -20,54 +20,12 @@ from partialinfo.linalg.compiling import Runner, plain
 from partialinfo.model.family import Point, point_of
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.tape import run_tape
-from partialinfo.statespace.observations import Observations, deviations
-from partialinfo.statespace.smoother import Smoothed, smooth
 from partialinfo.statespace.state_space import StateSpace
 
 
-@dataclass(frozen=True, eq=False)
-class History:
-    """The smoother's deviations, with what turns them into the levels that the data are in."""
-
-    space: StateSpace
-    paths: Smoothed
-    constant: Vector
-    growth: Vector
-    clock: Vector
-
-    @property
-    def errors(self) -> Matrix:
-        model, smoothed = self.space.model, self.paths.smoothed
-        if model.error_levels:
-            return smoothed.variables[:, len(model.economy) :]
-        return smoothed.disturbances[:, len(model.shocks) :]
-
-    def levels(self, path: Matrix, ahead: int = 0) -> Matrix:
-        return path + self.constant + np.outer(self.clock + ahead, self.growth)
-
-    def filtered(self, ahead: int) -> Matrix:
-        """In row t, the variables expected `ahead` periods later, given the data up to t."""
-        return self.levels(predict(self.space, self.paths.updated.state, ahead)[:, -1], ahead)
-
-    def future_levels(self, horizon: int) -> Matrix:
-        return self.constant + np.outer(self.clock[-1] + np.arange(1, horizon + 1), self.growth)
-
-    def forecast(self, horizon: int) -> Matrix:
-        return predict(self.space, self.paths.smoothed.state[-1:], horizon)[0] + self.future_levels(horizon)
-
-
 def history_of(problem: Problem, space: StateSpace, point: Point, run: Runner) -> History:
-    data, means = prepare(space.model, problem.tree["sample"], problem.settings)
-    paths = smooth(space, run(deviations)(data, point, space.layout), start_of(problem.settings), run)
-    return History(space, paths, *constant_and_growth(point, data, means), data.clock)
-
-
-def constant_and_growth(point: Point, data: Observations, means: Vector) -> tuple[Vector, Vector]:
-    """For each variable, what was taken out of the data: the steady state, `prefilter`'s means and the trend."""
-    constant, growth = point.steady_state[0].copy(), np.zeros(point.steady_state.size)
-    constant[data.columns] += means
-    growth[data.columns] = point.trend[0]
-    return constant, growth
+    data = prepare(space.model, problem.tree["sample"], problem.settings)
+    return history_from(space, point, data, start_of(problem.settings), run)
 
 
 def smoother_description(
@@ -116,7 +74,7 @@ def smoother(problem: Problem, listed: list[str], horizon: int, decompose: bool)
         description.refuse_announced_paths()
         fields["forecast"] = forecast_fields(space, history.forecast(horizon), chosen, settings)
     if decompose:
-        reply["decomposition"] = _decomposition(history, settings)[: len(names)]
+        reply["decomposition"] = history.decomposition(settings.count("shock_decomp.init_state"))[: len(names)]
     shown = [names[i] for i in chosen]
     figures: list[Item] = [
         figure("Smoothed shocks", "SmoothedShocks", model.disturbances, [smoothed.disturbances]),
@@ -149,15 +107,6 @@ def _steps_ahead(history: History, steps: list[int]) -> Array:
     for i, step in enumerate(steps):
         result[i, :, step : step + periods] = history.filtered(step).T
     return result
-
-
-def _decomposition(history: History, settings: Settings) -> Array:
-    """(variables, shocks + errors + 2, periods), ending with the initial conditions and the total."""
-    smoothed, first = history.paths.smoothed, settings.count("shock_decomp.init_state")
-    disturbances = smoothed.disturbances.copy()
-    disturbances[:first] = 0.0
-    parts = contributions(history.space, history.space.variables, disturbances)
-    return np.stack([*parts, smoothed.variables - parts.sum(axis=0), smoothed.variables]).transpose(2, 0, 1)
 
 
 def measured_means(model: LinearModel, mean: Matrix) -> Matrix:

@@ -7,7 +7,7 @@ from partialinfo.dynare.read.sample import start_of
 from partialinfo.errors import PartialInfoError
 from partialinfo.likelihood.anderson import AndersonLikelihood
 from partialinfo.likelihood.dsge_var import DsgeVarLikelihood
-from partialinfo.likelihood.posterior import AnyLikelihood
+from partialinfo.likelihood.protocol import Likelihood
 from partialinfo.likelihood.rational import likelihood_for
 from partialinfo.likelihood.time_varying import time_varying_likelihood
 from partialinfo.model.family import Family, FormulaFamily
@@ -15,7 +15,7 @@ from partialinfo.model.names import positions
 from partialinfo.statespace.observations import Observations
 
 
-def choose_likelihood(family: Family, values: Vector, data: Observations, settings: Settings) -> AnyLikelihood:
+def choose_likelihood(family: Family, values: Vector, data: Observations, settings: Settings) -> Likelihood:
     if learning.requested(settings):
         return learning.likelihood(family, values, data, settings)
     variants = {

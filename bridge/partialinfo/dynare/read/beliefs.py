@@ -17,8 +17,8 @@ from partialinfo.dynare.read.families import places_of
 from partialinfo.dynare.read.sample import start_of
 from partialinfo.dynare.read.source import Problem
 from partialinfo.errors import PartialInfoError
-from partialinfo.learning.likelihood import LearningLikelihood
-from partialinfo.learning.system import System, system_for
+from partialinfo.learning.system import LearningSystem, system_for
+from partialinfo.likelihood.learning import LearningLikelihood
 from partialinfo.linalg.compiling import plain
 from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
 from partialinfo.model.family import PARAMETER, Family, FormulaFamily, Point
@@ -34,7 +34,7 @@ def likelihood_of(family: Family, values: Vector, data: Observations, settings: 
     return LearningLikelihood(system_of(family, values, settings), data, start)
 
 
-def system_of(family: Family, values: Vector, settings: Settings) -> System:
+def system_of(family: Family, values: Vector, settings: Settings) -> LearningSystem:
     watched = family.template.agents_observe  # a .mod file's varobs stand here even under perfect information
     if watched not in (None, family.template.observed):
         raise PartialInfoError("Learning cannot be combined with partial information. Leave out `agents_observe`.")
@@ -82,7 +82,7 @@ def beliefs_path(settings: Settings) -> Path:
     raise PartialInfoError(f"There is no file {name}, which options_.learning.{field} names. Check its folder.")
 
 
-def check_estimation(problem: Problem, system: System) -> None:
+def check_estimation(problem: Problem, system: LearningSystem) -> None:
     """The beliefs of a mode file must still be the same when the smoother reads it after the estimation."""
     settings, name = problem.settings, problem.tree["model"]["name"]
     if algorithm_of(settings).beliefs != FROM_MODE:

@@ -7,14 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from partialinfo.arrays import Vector
-from partialinfo.data import demean, find_data_file, read_table, select_sample, table_from_variables
+from partialinfo.data import find_data_file, read_table, select_sample, table_from_variables
 from partialinfo.dynare.options.settings import Settings
 from partialinfo.dynare.read.description import Description
 from partialinfo.errors import PartialInfoError
 from partialinfo.model.linear import LinearModel
-from partialinfo.model.names import listing
-from partialinfo.statespace.observations import Observations, observations
+from partialinfo.statespace.observations import Observations, observations, prefiltered
 from partialinfo.statespace.starts import DIFFUSE, WIDE, Start
 
 OctaveData = Callable[[str, str], dict[str, Any]]
@@ -85,20 +83,9 @@ def start_of(settings: Settings) -> Start:
     return Start(kind, settings.number("Harvey_scale_factor", 10.0))
 
 
-def prepare(model: LinearModel, sample: dict[str, Any], settings: Settings) -> tuple[Observations, Vector]:
-    """The observations, and the means that `prefilter` took out of them."""
+def prepare(model: LinearModel, sample: dict[str, Any], settings: Settings) -> Observations:
+    """The sample as the filters read it, under the options presample and prefilter."""
     values = np.array(sample["values"], dtype=float)
-    clock, means = (
-        np.ravel(sample["first_row"])[0] + np.arange(float(len(values))),
-        np.zeros(len(model.observed)),
-    )
+    clock = np.ravel(sample["first_row"])[0] + np.arange(float(len(values)))
     data = observations(model, values, settings.count("presample"), clock)
-    if settings.flag("prefilter"):
-        if off := [model.variables[i] for i in data.columns if abs(model.steady_state[i]) > 1e-9]:
-            raise PartialInfoError(
-                f"The option prefilter removes the data's means, but the steady state of {listing(off)} is not "
-                "zero. Drop the option, or take the constants out of the measurement equations."
-            )
-        values, means = demean(values)
-        data = data._replace(values=np.ascontiguousarray(values), clock=clock - clock.mean())
-    return data, means
+    return prefiltered(model, data) if settings.flag("prefilter") else data

@@ -15,6 +15,7 @@ from partialinfo.dynare.read.description import Description
 from partialinfo.dynare.read.families import Linearise, family_of, places_of
 from partialinfo.dynare.read.sample import prepare
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
+from partialinfo.likelihood.fingerprints import earlier_error_process
 from partialinfo.likelihood.posterior import Posterior
 from partialinfo.linalg.compiling import plain
 from partialinfo.model.estimated import Estimated
@@ -84,7 +85,7 @@ class Problem:
     def posterior(self) -> Posterior:
         self.estimated.check()
         family, settings = self.family(self.estimated.names), self.settings
-        data = prepare(family.template, self.tree["sample"], settings)[0]
+        data = prepare(family.template, self.tree["sample"], settings)
         return Posterior(self.estimated, choose_likelihood(family, self.estimated.start, data, settings))
 
     def identity(self, family: Family) -> object:
@@ -109,7 +110,12 @@ class Problem:
             self.tree["model"]["trends"],
             self.tree["model"]["steady_file"],
         )
-        return [f"{x:.12g}" for x in numbers], texts, family.recipe.estimates.tolist(), repr(family.error_process)
+        return (
+            [f"{x:.12g}" for x in numbers],
+            texts,
+            family.recipe.estimates.tolist(),
+            earlier_error_process(family.error_process),
+        )
 
     def _warn_of_overwritten(self, family: FormulaFamily) -> None:
         """Nudge the values first, since the steady state may set one to just its starting value."""

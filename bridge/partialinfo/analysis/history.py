@@ -1,0 +1,89 @@
+"""What a sample says about the economy: its smoothed past, its forecasts and the part of each shock."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from partialinfo.analysis.paths import contributions, predict
+from partialinfo.arrays import Array, Matrix, Vector
+from partialinfo.likelihood.protocol import Likelihood
+from partialinfo.linalg.compiling import Runner
+from partialinfo.model.family import Point
+from partialinfo.statespace.observations import Observations, deviations
+from partialinfo.statespace.smoother import Smoothed, smooth
+from partialinfo.statespace.starts import Start
+from partialinfo.statespace.state_space import StateSpace
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The smoother's deviations, with what turns them into the levels that the data are in.
+
+    Where the law of motion changes over time, a forecast holds fixed the law of its first period.
+    """
+
+    space: StateSpace
+    paths: Smoothed
+    constant: Vector
+    """For each variable, its steady state plus any mean that was taken out of its data."""
+    growth: Vector
+    """For each variable, the growth of its trend in one period."""
+    clock: Vector
+    """What multiplies `growth` in each period."""
+
+    @property
+    def errors(self) -> Matrix:
+        """The smoothed measurement errors, (periods, errors), and not their innovations."""
+        model, smoothed = self.space.model, self.paths.smoothed
+        if model.error_levels:
+            return smoothed.variables[:, len(model.economy) :]
+        return smoothed.disturbances[:, len(model.shocks) :]
+
+    def levels(self, path: Matrix, ahead: int = 0) -> Matrix:
+        """Add the constant and the trend to deviations, (periods, variables), whose row t is for period t + `ahead`."""
+        return path + self.constant + np.outer(self.clock + ahead, self.growth)
+
+    def filtered(self, ahead: int) -> Matrix:
+        """Return (periods, variables): in row t, the levels expected `ahead` periods later given the data up to t."""
+        states = self.paths.updated.state
+        expected = [predict(law, states[span], ahead)[:, -1] for span, law in self.space.spells(1, len(states))]
+        return self.levels(np.vstack(expected), ahead)
+
+    def future_levels(self, horizon: int) -> Matrix:
+        """Return (horizon, variables): the constant and the trend in the periods after the sample."""
+        return self.constant + np.outer(self.clock[-1] + np.arange(1, horizon + 1), self.growth)
+
+    def forecast(self, horizon: int) -> Matrix:
+        """Return (horizon, variables): the levels expected in the periods after the sample."""
+        return predict(self.space, self.paths.smoothed.state[-1:], horizon)[0] + self.future_levels(horizon)
+
+    def decomposition(self, first: int = 0) -> Array:
+        """Return (variables, shocks + errors + 2, periods): the part of each disturbance in the smoothed deviations.
+
+        The last two columns are the rest and the total. The rest is due to the initial state, to the disturbances of
+        the `first` periods, and to any drift in the law of motion.
+        """
+        smoothed = self.paths.smoothed
+        disturbances = smoothed.disturbances.copy()
+        disturbances[:first] = 0.0
+        parts = contributions(self.space, disturbances)
+        return np.stack([*parts, smoothed.variables - parts.sum(axis=0), smoothed.variables]).transpose(2, 0, 1)
+
+
+def history_from(space: StateSpace, point: Point, data: Observations, start: Start, run: Runner) -> History:
+    """Smooth `data` under the solution `space` of the model at `point`, which gives the steady state and the trends.
+
+    Raises PartialInfoError if the model rules the data out.
+    """
+    paths = smooth(space, run(deviations)(data, point, space.layout), start, run)
+    constant = point.steady_state[0].copy()
+    constant[data.columns] += data.means
+    growth = np.zeros(constant.size)
+    growth[data.columns] = point.trend[0]
+    return History(space, paths, constant, growth, data.clock)
+
+
+def history_of(likelihood: Likelihood, values: Vector, run: Runner) -> History:
+    """Smooth the sample of `likelihood` at the estimated `values`. Raises PartialInfoError if that is impossible."""
+    point, space = likelihood.state_space(values, run)
+    return history_from(space, point, likelihood.data, likelihood.start, run)
