@@ -70,11 +70,11 @@ def steps(likelihood: RationalLikelihood, values: np.ndarray) -> dict[str, Calla
     _, point, motion = likelihood.motion(values)
     data = compiled(deviations)(likelihood.data, point, likelihood.layout)
     process, presample = stationary_process(motion), likelihood.data.presample
-    size, states = process.transition.shape
+    _, size, states = process.transition.shape
     theirs = KalmanFilter(data.shape[1], size, loglikelihood_burn=presample, tolerance=0)
     theirs.bind(data)
-    theirs["design"], theirs["selection"], theirs["state_cov"] = np.eye(size)[states:], np.eye(size), process.noise
-    theirs["transition"] = np.pad(process.transition, ((0, 0), (0, size - states)))
+    theirs["design"], theirs["selection"], theirs["state_cov"] = np.eye(size)[states:], np.eye(size), process.noise[0]
+    theirs["transition"] = np.pad(process.transition[0], ((0, 0), (0, size - states)))
     theirs.initialize_known(np.zeros(size), process.first)
 
     def ours() -> float:
