@@ -11,9 +11,10 @@ import numpy as np
 
 from estimate.targets import Regression, quiet
 from partialinfo.errors import PartialInfoError
-from partialinfo.estimate.parallel.workers import open_workers
+from partialinfo.estimate.parallel.opening import open_workers
 from partialinfo.estimate.samplers.metropolis import MetropolisSettings, sample_metropolis
 from partialinfo.estimate.samplers.smc import SmcSettings, sample_smc
+from partialinfo.estimate.storage.checkpoint import Store
 
 
 class Tripwire(Regression):
@@ -51,14 +52,15 @@ def interrupt():
 
 def metropolis(store, target=None, count=1, fingerprint="model", report=quiet, scheduler=None, **settings):
     target = target or Tripwire()
+    store = Store(store, fingerprint, settings.pop("earlier_fingerprints", ()))
     settings = MetropolisSettings(**{"draws": 12_000, "scale": 1.3} | settings)
     with open_workers(target, count, scheduler) as workers:
-        return sample_metropolis(workers, target.mean, target.covariance, settings, store, fingerprint, report)
+        return sample_metropolis(workers, target.mean, target.covariance, settings, store, report)
 
 
 def smc(store, target=None, count=1, fingerprint="model", report=quiet, scheduler=None, **settings):
     with open_workers(target or Tripwire(), count, scheduler) as workers:
-        return sample_smc(workers, SmcSettings(**{"particles": 1000} | settings), store, fingerprint, report)
+        return sample_smc(workers, SmcSettings(**{"particles": 1000} | settings), Store(store, fingerprint), report)
 
 
 def assert_same_run(first, second):

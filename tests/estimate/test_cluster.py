@@ -14,7 +14,7 @@ from estimate.runs import Fatal, Tripwire, assert_same_run, metropolis, smc
 from estimate.targets import quiet, unbounded
 from partialinfo.errors import PartialInfoError
 from partialinfo.estimate.optimise.search import find_mode
-from partialinfo.estimate.parallel.workers import open_workers
+from partialinfo.estimate.parallel.opening import open_workers
 
 distributed = pytest.importorskip("distributed")
 
@@ -44,7 +44,7 @@ def scheduler():
 @contextmanager
 def worker_process(address, folder):
     folder.mkdir()
-    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[1])}
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(Path(__file__).parents[1]), *sys.path])}
     command = [sys.executable, "-c", WORKER, address]
     with subprocess.Popen(command, cwd=folder, env=environment, stderr=subprocess.DEVNULL) as process:
         try:

@@ -4,7 +4,7 @@ import pytest
 from estimate.targets import Regression, Target, Valley, unbounded
 from partialinfo.errors import PartialInfoWarning
 from partialinfo.estimate.optimise.curvature import curvature_from, hessian_at
-from partialinfo.estimate.parallel.workers import open_workers
+from partialinfo.estimate.parallel.opening import open_workers
 
 pytestmark = pytest.mark.filterwarnings("error::partialinfo.errors.PartialInfoWarning")
 

@@ -7,9 +7,10 @@ from scipy import stats
 from estimate.runs import Tripwire, assert_same_run, metropolis, smc
 from estimate.targets import Regression, Target, quiet
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
-from partialinfo.estimate.parallel.workers import open_workers
-from partialinfo.estimate.samplers import random_walk as walk
+from partialinfo.estimate.parallel.opening import open_workers
+from partialinfo.estimate.samplers import walker as walk
 from partialinfo.estimate.samplers.metropolis import MetropolisSettings, sample_metropolis
+from partialinfo.estimate.storage.checkpoint import Store
 from partialinfo.estimate.summary import summarise
 
 pytestmark = pytest.mark.filterwarnings("error::partialinfo.errors.PartialInfoWarning")
@@ -17,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("error::partialinfo.errors.PartialInfoWa
 
 def sample(store, target, mode, covariance, **settings):
     with open_workers(target, 1) as workers:
-        return sample_metropolis(workers, mode, covariance, MetropolisSettings(**settings), store, "", quiet)
+        return sample_metropolis(workers, mode, covariance, MetropolisSettings(**settings), Store(store, ""), quiet)
 
 
 @pytest.mark.parametrize("proposal", ["normal", "student"])

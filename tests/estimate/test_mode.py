@@ -4,7 +4,7 @@ import pytest
 from estimate.targets import Regression, Target, TwoPeaks, Valley, quiet, unbounded
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.estimate.optimise.search import find_mode
-from partialinfo.estimate.parallel.workers import open_workers
+from partialinfo.estimate.parallel.opening import open_workers
 
 pytestmark = pytest.mark.filterwarnings("error::partialinfo.errors.PartialInfoWarning")
 METHODS = ["bfgs", "simplex", "cmaes"]

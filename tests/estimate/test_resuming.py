@@ -30,7 +30,7 @@ def unbroken(tmp_path_factory):
 
 def child(*arguments):
     command = [sys.executable, "-B", "-m", "estimate.runs", *map(str, arguments)]
-    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[1])}
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(Path(__file__).parents[1]), *sys.path])}
     return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120, check=False)
 
 
@@ -131,3 +131,20 @@ def test_interrupted_runs_of_format_version_1_resume(tmp_path, sampler, settings
     resumed = SAMPLERS[sampler](tmp_path / "a.nc", report=lines.append, recover=True, **settings)
     assert re.match(r"Resuming the interrupted run after (stage )?[1-9]", lines[0])
     np.testing.assert_allclose(resumed.read(0)[0], SAMPLERS[sampler](tmp_path / "b.nc", **settings).read(0)[0], 1e-7)
+
+
+def test_chains_and_checkpoints_under_an_earlier_fingerprint_are_accepted(tmp_path):
+    store = tmp_path / "a.nc"
+    metropolis(store, draws=300, fingerprint="old")
+    interrupted("metropolis", store, at=100, draws=200, extend=True, fingerprint="old")
+    extended = metropolis(store, draws=200, extend=True, recover=True, earlier_fingerprints=("old",))
+    assert extended.fingerprint == "model"
+    assert_same_run(extended, metropolis(tmp_path / "b.nc", draws=500))
+
+
+def test_a_run_interrupted_while_tuning_resumes(tmp_path):
+    settings = {"draws": 100, "tune_covariance": True, "tuning_draws": 2000}
+    interrupted("metropolis", tmp_path / "a.nc", at=3000, **settings)
+    target = Tripwire()
+    assert_same_run(metropolis(tmp_path / "a.nc", target, **settings), metropolis(tmp_path / "b.nc", **settings))
+    assert target.calls < 1500

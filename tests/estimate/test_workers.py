@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_info
 from estimate.runs import metropolis
 from estimate.targets import Regression, Target
 from partialinfo.errors import PartialInfoError
-from partialinfo.estimate.parallel.workers import open_workers
+from partialinfo.estimate.parallel.opening import open_workers
 
 
 def test_a_density_that_calls_octave_stays_in_the_main_thread(tmp_path):
@@ -59,7 +59,9 @@ def test_ctrl_c_stops_tasks_at_their_next_evaluation():
 
 
 def test_importing_the_samplers_loads_no_slow_library():
-    modules = ", ".join(f"partialinfo.estimate.{name}" for name in ("procedure", "correlations", "summary"))
+    modules = ", ".join(
+        f"partialinfo.estimate.{name}" for name in ("optimise.search", "samplers.metropolis", "samplers.smc", "summary")
+    )
     code = f"import sys, {modules}; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert not {"scipy", "cma", "arviz_stats", "h5netcdf", "dask", "distributed"} & set(loaded.split())

@@ -19,7 +19,10 @@ from partialinfo.model.causes import OUTSIDE_PRIOR
 
 @dataclass(frozen=True, eq=False)
 class InPartialCorrelations:
-    """`inner`, as a function of values in which each full group of correlations is replaced."""
+    """The density `inner`, as a function of values in which each full group of correlations is partial.
+
+    `lower` and `upper` are the bounds of the original parameters.
+    """
 
     inner: Density
     lower: Vector
@@ -27,20 +30,30 @@ class InPartialCorrelations:
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The names of the original parameters."""
         return self.inner.names
 
     @property
     def causes(self) -> tuple[str, ...]:
+        """The causes of failure of `inner`."""
         return self.inner.causes
 
     @property
     def portable(self) -> bool:
+        """Whether `inner` may be called from other threads."""
         return self.inner.portable
 
     @cached_property
     def groups(self) -> list[Indices]:
-        """For each three or more series with all their correlations estimated, where those stand."""
-        pairs = {frozenset(name[5:].split(", ")): i for i, name in enumerate(self.names) if name.startswith("corr ")}
+        """For each three or more series with all their correlations estimated, a matrix of their positions.
+
+        Its diagonal is -1.
+        """
+        pairs = {
+            frozenset(name.removeprefix("corr ").split(", ")): place
+            for place, name in enumerate(self.names)
+            if name.startswith("corr ")
+        }
         linked: list[set[str]] = []
         for pair in pairs:
             joined = set(pair).union(*(members for members in linked if members & pair))
@@ -52,12 +65,16 @@ class InPartialCorrelations:
         ]
 
     def bounds(self) -> tuple[Vector, Vector]:
-        lower, upper = self.lower.copy(), self.upper.copy()
+        """Return the lower and upper bounds, which are -1 and 1 for a partial correlation."""
+        lower = self.lower.copy()
+        upper = self.upper.copy()
         for places in self.groups:
-            lower[places[places >= 0]], upper[places[places >= 0]] = -1.0, 1.0
+            lower[places[places >= 0]] = -1.0
+            upper[places[places >= 0]] = 1.0
         return lower, upper
 
     def original(self, values: Vector) -> Vector:
+        """Return `values` with ordinary correlations in place of the partial ones."""
         result = np.array(values)
         for places in self.groups:
             factor = np.zeros(places.shape)
@@ -71,6 +88,7 @@ class InPartialCorrelations:
         return result
 
     def partial(self, values: Vector) -> Vector:
+        """Return `values` with partial correlations in place of the ordinary ones."""
         result = np.array(values)
         for places in self.groups:
             rest = np.where(places >= 0, values[places], 1.0)
@@ -87,11 +105,12 @@ class InPartialCorrelations:
         return self.inner(original)
 
     def draw_prior(self, generator: np.random.Generator, count: int) -> Matrix:
+        """Return (count, parameters) draws from the prior, with partial correlations."""
         return np.array([self.partial(draw) for draw in self.inner.draw_prior(generator, count)])
 
 
 def fit_over_correlations(target: Target, plan: Plan, report: Report, hessian: Matrix | None = None) -> Fit:
-    """`fit_mode`, searching through partial correlations where a whole matrix of them is estimated."""
+    """Do as `fit_mode` does, searching through partial correlations where a whole matrix of them is estimated."""
     search = InPartialCorrelations(target.density, target.lower, target.upper)
     if not (search.groups and plan.optimisers):
         return fit_mode(target, plan, report, hessian)

@@ -10,12 +10,16 @@ from partialinfo.arrays import Matrix, Vector
 Report: TypeAlias = Callable[[str], None]
 """Shows one line of progress."""
 
+Evaluate: TypeAlias = Callable[[Vector], tuple[float, float, int]]
+"""All that a worker's task may do with a `Density`: call it."""
+
 
 class Density(Protocol):
     """A log prior and a log likelihood over named parameters."""
 
     @property
-    def names(self) -> tuple[str, ...]: ...
+    def names(self) -> tuple[str, ...]:
+        """The names of the parameters, in the order of every vector of values."""
 
     @property
     def causes(self) -> tuple[str, ...]:

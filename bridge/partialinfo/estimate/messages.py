@@ -24,10 +24,12 @@ def occasionally(report: Report) -> Report:
 
 
 def warn(message: str) -> None:
+    """Issue `message` as a `PartialInfoWarning`."""
     warnings.warn(message, PartialInfoWarning, stacklevel=3)
 
 
 def require(condition: object, message: str) -> None:
+    """Raise a `PartialInfoError` with `message` unless `condition` holds."""
     if not condition:
         raise PartialInfoError(message)
 

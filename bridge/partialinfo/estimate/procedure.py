@@ -7,13 +7,15 @@ from typing import NamedTuple
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.estimate.density import Density, Report
 from partialinfo.estimate.messages import warn
-from partialinfo.estimate.optimise.curvature import Curvature, Visit, curvature_from, hessian_at
+from partialinfo.estimate.optimise.curvature import Curvature, curvature_from, hessian_at
+from partialinfo.estimate.optimise.differences import Visit
 from partialinfo.estimate.optimise.search import Mode, find_mode
-from partialinfo.estimate.parallel.workers import open_workers
+from partialinfo.estimate.parallel.opening import open_workers
 from partialinfo.estimate.samplers.metropolis import sample_metropolis
 from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
 from partialinfo.estimate.samplers.smc import SmcSettings, sample_smc
 from partialinfo.estimate.storage.chains import Chains
+from partialinfo.estimate.storage.checkpoint import Store
 from partialinfo.likelihood.fingerprints import fingerprints
 from partialinfo.likelihood.posterior import Posterior
 
@@ -22,6 +24,8 @@ NOTABLE_GAIN = 1e-3
 
 
 class Target(NamedTuple):
+    """A density, with where to search it and how to recognise its stored results."""
+
     density: Density
     start: Vector
     lower: Vector
@@ -48,6 +52,8 @@ def target_of(posterior: Posterior, model: object) -> Target:
 
 @dataclass(frozen=True)
 class Plan:
+    """The steps of an estimation and their settings. A `sampler` of None stops at the mode."""
+
     optimisers: tuple[str, ...] = ("bfgs",)
     starts: int = 1
     max_iterations: int | None = None
@@ -61,6 +67,8 @@ class Plan:
 
 
 class Fit(NamedTuple):
+    """The mode that a search found, any other modes, and the curvature there if it was measured."""
+
     values: Vector
     log_density: float
     modes: tuple[Mode, ...]
@@ -72,7 +80,9 @@ class Fit(NamedTuple):
 
 def fit_mode(target: Target, plan: Plan, report: Report, hessian: Matrix | None = None) -> Fit:
     """Run each optimiser in turn, then measure the curvature unless `hessian` gives it."""
-    values, modes, best = target.start, tuple[Mode, ...](), list[Visit]()
+    values = target.start
+    modes: tuple[Mode, ...] = ()
+    best: list[Visit] = []
     with open_workers(target.density, plan.workers, plan.scheduler) as workers:
         for step, method in enumerate(plan.optimisers):
             search = find_mode(
@@ -88,8 +98,10 @@ def fit_mode(target: Target, plan: Plan, report: Report, hessian: Matrix | None 
                 has_prior=target.spread is not None,
                 report=report,
             )
-            values, modes = search.values, modes or search.modes
-        log_density = sum(target.density(values)[:2])
+            values = search.values
+            modes = modes or search.modes
+        log_prior, log_likelihood, _ = target.density(values)
+        log_density = log_prior + log_likelihood
         if not plan.with_hessian:
             return Fit(values, log_density, modes, None, None)
         if hessian is None:
@@ -114,10 +126,13 @@ def _report_if_better(target: Target, values: Vector, log_density: float, cost: 
 def draw_sample(
     target: Target, plan: Plan, centre: Vector | None, covariance: Matrix | None, store: Path, report: Report
 ) -> Chains:
+    """Run the plan's sampler, which must be set, and write its draws to the file `store`.
+
+    New chains start around `centre`, with a proposal shaped by `covariance`. Both may be None otherwise.
+    """
     assert plan.sampler is not None
+    kept = Store(Path(store).absolute(), target.fingerprint, target.earlier_fingerprints)
     with open_workers(target.density, plan.workers, plan.scheduler) as workers:
         if isinstance(plan.sampler, SmcSettings):
-            return sample_smc(workers, plan.sampler, store, target.fingerprint, report, target.earlier_fingerprints)
-        return sample_metropolis(
-            workers, centre, covariance, plan.sampler, store, target.fingerprint, report, target.earlier_fingerprints
-        )
+            return sample_smc(workers, plan.sampler, kept, report)
+        return sample_metropolis(workers, centre, covariance, plan.sampler, kept, report)

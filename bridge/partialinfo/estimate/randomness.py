@@ -8,7 +8,7 @@ from partialinfo.estimate.messages import require
 
 
 class Stream(IntEnum):
-    """Changing a number changes everybody's draws, and needs a new checkpoint version."""
+    """What random numbers are for. Changing a number changes everybody's draws, and needs a new checkpoint version."""
 
     SEARCH_START = 0
     EVOLUTION = 1
@@ -21,5 +21,6 @@ class Stream(IntEnum):
 
 
 def generator_for(seed: int, stream: Stream, *position: int) -> np.random.Generator:
+    """Return the generator of `stream` at `position`, such as a chain and a block. No two of them overlap."""
     require(seed >= 0, f"The seed must be a whole number that is not negative, not {seed}.")
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(stream), *position)))

@@ -12,7 +12,7 @@ from partialinfo.estimate.evidence.harmonic import halves, modified_harmonic_mea
 from partialinfo.estimate.messages import named, require, warn
 from partialinfo.estimate.parallel.workers import local_cores, pin_blas
 from partialinfo.estimate.randomness import Stream, generator_for
-from partialinfo.estimate.running_moments import Moments, moments_of, pooled
+from partialinfo.estimate.running_moments import SampleMoments, moments_of, pooled
 from partialinfo.estimate.storage.chains import SLAB, Chains
 
 LARGEST_RHAT = 1.05
@@ -23,7 +23,7 @@ LARGEST_MARGINAL_ERROR = 1.0
 
 @dataclass(frozen=True)
 class Summary:
-    """For particles, which have no order, `rhat` and the effective draws are NaN."""
+    """What the kept draws say. For particles, which have no order, `rhat` and the effective draws are NaN."""
 
     names: tuple[str, ...]
     first_draw: int
@@ -47,7 +47,7 @@ class Summary:
 
 
 def first_kept_draw(chains: Chains, drop_fraction: float) -> int:
-    """Particles need no burn-in, so none are dropped."""
+    """Return the position in each chain of the first draw after burn-in. Particles need none, so theirs is 0."""
     require(0 <= drop_fraction < 1, f"The share of draws to drop must be in [0, 1), not {drop_fraction}.")
     return 0 if chains.sampler == "smc" else math.floor(drop_fraction * chains.draws)
 
@@ -93,16 +93,19 @@ def _check_convergence(chains: Chains, rhat: Vector, effective: Vector) -> bool:
 def summarise(chains: Chains, drop_fraction: float) -> Summary:
     """Summarise each chain's draws from floor(drop_fraction * draws) on."""
     first = first_kept_draw(chains, drop_fraction)
-    pieces: list[list[Moments]] = [[], []]
-    best_values, best = np.full(len(chains.names), np.nan), -math.inf
+    pieces: list[list[SampleMoments]] = [[], []]
+    best_values = np.full(len(chains.names), np.nan)
+    best = -math.inf
     with pin_blas():
         for half, values, log_posterior in halves(chains, first):
             pieces[half].append(moments_of(values))
             if log_posterior.max() > best:
-                best_values, best = values[log_posterior.argmax()].copy(), float(log_posterior.max())
+                best_values = values[log_posterior.argmax()].copy()
+                best = float(log_posterior.max())
         by_half = [pooled(half) for half in pieces if half]
         if chains.log_marginal_density is not None and chains.log_marginal_density_error is not None:
-            marginal, error = chains.log_marginal_density, chains.log_marginal_density_error
+            marginal = chains.log_marginal_density
+            error = chains.log_marginal_density_error
             rhat, effective = np.full((2, len(chains.names)), np.nan)
             converged = None
             with warnings.catch_warnings(record=True, action="always") as doubts:
@@ -145,7 +148,8 @@ def thin(chains: Chains, drop_fraction: float, count: int, seed: int) -> Matrix:
     kept = chains.draws - first
     total = kept * chains.chains
     chosen = generator_for(seed, Stream.THINNING).choice(total, min(count, total), replace=False)
-    chain_of, draw_of = chosen // kept, first + chosen % kept
+    chain_of = chosen // kept
+    draw_of = first + chosen % kept
     subsample = np.empty((len(chosen), len(chains.names)))
     for chain in range(chains.chains):
         for start in range(first, chains.draws, SLAB):

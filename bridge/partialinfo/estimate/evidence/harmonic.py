@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.estimate.messages import warn
-from partialinfo.estimate.running_moments import Moments, pooled
+from partialinfo.estimate.running_moments import SampleMoments, pooled
 from partialinfo.estimate.storage.chains import Chains
 
 PROBABILITIES = np.arange(1, 10) / 10
@@ -16,33 +17,45 @@ AGREEMENT = 0.01
 WIDENINGS = 1.2 ** np.arange(17)
 
 
+class _Measures(NamedTuple):
+    """For each draw, its squared distance from the mean, and log(peak of the weighting density / posterior)."""
+
+    distances: Vector
+    log_ratios: Vector
+
+
+def _joined(pieces: list[_Measures]) -> _Measures:
+    return _Measures(*np.hstack(pieces))
+
+
 class _Normal:
     """The normal density with given moments. Raises LinAlgError if they are singular."""
 
-    def __init__(self, moments: Moments) -> None:
+    def __init__(self, moments: SampleMoments) -> None:
         if moments.draws <= len(moments.mean):
             raise np.linalg.LinAlgError
         factor = np.linalg.cholesky(moments.covariance)
         if not (np.diag(factor) ** 2 > 1e-13 * np.diag(moments.covariance)).all():
             raise np.linalg.LinAlgError
-        self.mean, self.factor = moments.mean, factor
+        self.mean = moments.mean
+        self.factor = factor
         self.log_peak = -np.log(np.diag(factor)).sum() - len(factor) * math.log(2 * math.pi) / 2
 
-    def measure(self, values: Matrix, log_posterior: Vector) -> Matrix:
-        """Two rows: each draw's squared distance from the mean, and log(peak density / posterior)."""
+    def measure(self, values: Matrix, log_posterior: Vector) -> _Measures:
         from scipy.linalg import solve_triangular
 
         standard = solve_triangular(self.factor, (values - self.mean).T, lower=True)
-        return np.array([np.sum(standard**2, axis=0), self.log_peak - log_posterior])
+        return _Measures(np.sum(standard**2, axis=0), self.log_peak - log_posterior)
 
 
-def _estimates(measures: Matrix, size: int, widening: float) -> tuple[Vector, Vector]:
+def _estimates(measures: _Measures, size: int, widening: float) -> tuple[Vector, Vector]:
     """The estimate for each probability, and each draw's relative weight in their average."""
     from scipy.special import chdtri
 
-    distances = measures[0] / widening
-    log_ratios = measures[1] - (distances + size * math.log(widening)) / 2
-    estimates, influence = np.full(len(PROBABILITIES), np.inf), np.zeros(len(distances))
+    distances = measures.distances / widening
+    log_ratios = measures.log_ratios - (distances + size * math.log(widening)) / 2
+    estimates = np.full(len(PROBABILITIES), np.inf)
+    influence = np.zeros(len(distances))
     for index, probability in enumerate(PROBABILITIES):
         inside = distances <= chdtri(size, 1 - probability)
         if inside.any():
@@ -63,7 +76,7 @@ def halves(chains: Chains, first: int) -> Iterator[tuple[int, Matrix, Vector]]:
                 yield half, values, log_posterior
 
 
-def modified_harmonic_mean(chains: Chains, first: int, moments: list[Moments]) -> tuple[float, float]:
+def modified_harmonic_mean(chains: Chains, first: int, moments: list[SampleMoments]) -> tuple[float, float]:
     """Return the log marginal density and its error, given the moments of the two `halves`.
 
     Fitting the weighting density to the draws that it weighs biases the estimate down, by far more
@@ -77,11 +90,13 @@ def modified_harmonic_mean(chains: Chains, first: int, moments: list[Moments]) -
     except (np.linalg.LinAlgError, ValueError):
         warn("The chains have too few distinct draws to give a marginal density. Run longer chains.")
         return math.nan, math.nan
-    own, crossed = [], []
+    own = []
+    crossed = []
     for half, values, log_posterior in halves(chains, first):
         own.append(whole.measure(values, log_posterior))
-        crossed.append((late, early)[half].measure(values, log_posterior))
-    measures, size = np.hstack(own), len(chains.names)
+        crossed.append((early if half else late).measure(values, log_posterior))
+    measures = _joined(own)
+    size = len(chains.names)
     for widening in WIDENINGS:
         estimates, influence = _estimates(measures, size, widening)
         if math.isfinite(estimates[0]) and abs(estimates[-1] - estimates[0]) <= AGREEMENT * abs(estimates[-1]):
@@ -97,5 +112,5 @@ def modified_harmonic_mean(chains: Chains, first: int, moments: list[Moments]) -
     if not math.isfinite(estimate):
         return math.nan, math.nan
     sampling_error = float(array_stats.mcse(influence.reshape(chains.chains, -1), method="mean"))
-    held_out = float(_estimates(np.hstack(crossed), size, widening)[0].mean())
-    return estimate, math.hypot(sampling_error, held_out - estimate)
+    held_out, _ = _estimates(_joined(crossed), size, widening)
+    return estimate, math.hypot(sampling_error, float(held_out.mean()) - estimate)

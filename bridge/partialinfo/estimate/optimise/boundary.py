@@ -23,15 +23,17 @@ class Cliff(NamedTuple):
 
 
 def distance_to_edge(cost: Cost, point: Vector, outward: Vector) -> float:
-    """The largest t at which point + t outward has a solution; infinite if no edge is near."""
+    """Return the largest t at which point + t outward has a solution, or infinity if no edge is near."""
 
     def solvable(distance: float) -> bool:
         return math.isfinite(cost(cost.clip(point + distance * outward)))
 
     inside = solvable(0.0)
-    near, far = 0.0, 1.0 if inside else -1.0
+    near = 0.0
+    far = 1.0 if inside else -1.0
     while solvable(far) == inside:
-        near, far = far, 4 * far
+        near = far
+        far = 4 * far
         if abs(far) > FARTHEST:
             return math.inf
     good, bad = (near, far) if inside else (far, near)
@@ -42,12 +44,15 @@ def distance_to_edge(cost: Cost, point: Vector, outward: Vector) -> float:
 
 
 def blocked_axes(cost: Cost, point: Vector, axes: Sequence[Difference]) -> list[bool]:
-    """Which parameters cannot move one step for want of a solution, rather than for a bound."""
+    """Say for each parameter whether it cannot move one step for want of a solution, rather than for a bound."""
     return [axis.one_sided and cost.within_bounds(point - axis.step) for axis in axes]
 
 
 def cliff_beside(cost: Cost, point: Vector, axes: Sequence[Difference], scale: Vector) -> Cliff | None:
-    """The tangent plane of a cliff within one step of `point`. Its normal times `scale` has length 1."""
+    """Return the tangent plane of a cliff within one step of `point`, or None if there is none.
+
+    The steps are those of `axes`. The normal, multiplied by `scale`, has length 1.
+    """
     blocked = blocked_axes(cost, point, axes)
     if not any(blocked):
         return None

@@ -4,17 +4,19 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
+from partialinfo.estimate.density import Evaluate
 from partialinfo.estimate.messages import named, require, warn
 from partialinfo.estimate.optimise.differences import (
     NOISE,
     Cost,
     Differ,
     Difference,
+    Visit,
     adapted_difference,
     agree,
     bend_matrix,
@@ -23,7 +25,7 @@ from partialinfo.estimate.optimise.differences import (
     first_steps,
     jumpless_difference,
 )
-from partialinfo.estimate.parallel.workers import Evaluate, Workers
+from partialinfo.estimate.parallel.workers import Workers
 
 # Steps of a hundredth of a standard deviation balance rounding noise against truncation.
 BEND = 1e-4
@@ -34,15 +36,13 @@ SMALLEST_REPAIRED = 1e-2
 
 @dataclass(frozen=True)
 class Curvature:
+    """The normal approximation at a mode. `repaired` says that its Hessian was not positive definite."""
+
     covariance: Matrix
     standard_errors: Vector
     repaired: bool
     laplace: float
     """The Laplace approximation of the log marginal density; NaN if `repaired`."""
-
-
-Visit: TypeAlias = tuple[float, Vector]
-"""Minus the log density, and where."""
 
 
 class _Site(NamedTuple):
@@ -82,7 +82,8 @@ def _measure(workers: Workers, site: _Site, steps: Matrix, visits: list[Visit]) 
     visits += [visit for _, visit in (*measured, *rows)]
     bends = bend_matrix(axes, [row for row, _ in rows])
     flat = np.diag(bends) == 0
-    bends[flat, :] = bends[:, flat] = 0.0
+    bends[flat, :] = 0.0
+    bends[:, flat] = 0.0
     return axes, bends
 
 
@@ -101,7 +102,7 @@ def hessian_at(
         "The Hessian was asked for at parameters that are out of bounds or have no solution. "
         "Search for the mode first.",
     )
-    visits = [(site.cost, values)]
+    visits = [Visit(site.cost, values)]
     axes, bends = _measure(workers, site, first_steps(values), visits)
     steps = np.array([axis.step for axis in axes])
     lengths = np.diag(steps).copy()
@@ -115,7 +116,7 @@ def hessian_at(
             stretch = np.sum(np.array([axis.step for axis in axes]) / lengths * rotation, axis=1)
             bends = rotation.T @ (rotated / np.outer(stretch, stretch)) @ rotation
     if on_best is not None:
-        on_best(min(visits, key=lambda visit: visit[0]))
+        on_best(min(visits, key=lambda visit: visit.cost))
     hessian = bends / np.outer(lengths, lengths)
     return (hessian + hessian.T) / 2
 

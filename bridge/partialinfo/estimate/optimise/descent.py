@@ -11,6 +11,7 @@ from partialinfo.estimate.optimise.boundary import Cliff, cliff_beside, distance
 from partialinfo.estimate.optimise.differences import (
     Cost,
     Difference,
+    Visit,
     adapted_difference,
     bend_matrix,
     cross_bends,
@@ -26,6 +27,8 @@ SIMPLEX_ITERATIONS_PER_PARAMETER = 150
 
 
 class Round(NamedTuple):
+    """Where a round of local search ended, and how many iterations it took."""
+
     values: Vector
     cost: float
     iterations: int
@@ -41,6 +44,15 @@ class Metric(NamedTuple):
     vectors: Matrix
     downhill: Vector | None
     """A direction of negative curvature, by which to leave a saddle."""
+
+
+class _Iterate(NamedTuple):
+    """What the next update of BFGS needs to know about this iteration."""
+
+    point: Vector
+    gradient: Vector
+    cliff: Cliff | None
+    pressure: float
 
 
 def _metric_at(cost: Cost, point: Vector, value: float, smallest_root: float) -> Metric:
@@ -80,50 +92,58 @@ def _newton_step(
 ) -> tuple[Vector, float]:
     """The best step within the bounds and the cliff, and how hard it presses on the cliff."""
     identity = np.eye(len(point))
-    rows, room = np.vstack([identity, -identity]), np.concatenate([cost.upper - point, point - cost.lower])
+    rows = np.vstack([identity, -identity])
+    room = np.concatenate([cost.upper - point, point - cost.lower])
     if cliff is not None:
-        rows, room = np.vstack([rows, cliff.normal]), np.append(room, cliff.room)
+        rows = np.vstack([rows, cliff.normal])
+        room = np.append(room, cliff.room)
     binding = np.isfinite(room)
     step, multipliers = _constrained_step(factor, gradient, rows[binding], room[binding])
     return step, 0.0 if cliff is None else float(multipliers[-1])
 
 
-def _line_search(
-    cost: Cost, point: Vector, value: float, step: Vector, slope: float, cliff: Cliff | None
-) -> tuple[Vector, float]:
-    def visit(length: float) -> tuple[Vector, float]:
+def line_search(cost: Cost, point: Vector, value: float, step: Vector, slope: float, cliff: Cliff | None) -> Visit:
+    """Return a lower point along `step`, where the cost has that `slope`, or else `point` and its `value`."""
+
+    def visit(length: float) -> Visit:
         trial = cost.clip(point + length * step)
         reached = cost(trial)
         # A step along the tangent leaves a curved cliff, so return to its edge.
         if cliff is not None and math.isfinite(distance := distance_to_edge(cost, trial, cliff.outward)):
             edge = cost.clip(trial + distance * cliff.outward)
             if (at_edge := cost(edge)) < reached:
-                return edge, at_edge
-        return trial, reached
+                return Visit(at_edge, edge)
+        return Visit(reached, trial)
 
     for backtracks in range(MAX_BACKTRACKS):
         length = 0.4**backtracks
         best = visit(length)
-        if best[1] < value + 1e-4 * length * slope:
+        if best.cost < value + 1e-4 * length * slope:
             break
     else:
-        return point, value
-    if backtracks == 0 and best[1] <= value + 0.6 * slope:
+        return Visit(value, point)
+    if backtracks == 0 and best.cost <= value + 0.6 * slope:
         for doublings in range(1, MAX_DOUBLINGS):
             further = visit(2.0**doublings)
-            if not further[1] < best[1]:
+            if not further.cost < best.cost:
                 break
             best = further
     return best
 
 
-def _updated_factor(factor: Matrix, move: Vector, change: Vector) -> Matrix:
-    """BFGS on a square root of the inverse Hessian, with Powell's damping to keep it definite."""
-    move, change = np.asarray(np.linalg.solve(factor, move), dtype=float), factor.T @ change
-    expected, seen = move @ move, move @ change
+def updated_factor(factor: Matrix, move: Vector, change: Vector) -> Matrix:
+    """Update F, where FF' is the inverse Hessian, for a `move` that changed the gradient by `change`.
+
+    This is BFGS, with Powell's damping to keep the matrix definite.
+    """
+    move = np.asarray(np.linalg.solve(factor, move), dtype=float)
+    change = factor.T @ change
+    expected = move @ move
+    seen = move @ change
     if seen < 0.2 * expected:
         weight = 0.8 * expected / (expected - seen)
-        change, seen = weight * change + (1 - weight) * move, 0.2 * expected
+        change = weight * change + (1 - weight) * move
+        seen = 0.2 * expected
     return factor + np.outer(factor @ move, move / math.sqrt(expected * seen) - change / seen)
 
 
@@ -132,45 +152,54 @@ def _gradient(axes: list[Difference]) -> Vector:
 
 
 def bfgs_round(cost: Cost, point: Vector, smallest_root: float, tolerance: float, budget: int) -> Round:
-    """Quasi-Newton steps that treat the bounds, and a cliff once it is met, as linear constraints."""
-    first_value = value = cost(point)
+    """Take up to `budget` quasi-Newton steps from `point`, until they gain far less than `tolerance`.
+
+    The bounds, and a cliff once it is met, are linear constraints. Eigenvalues of the first Hessian, scaled to a
+    unit diagonal, are raised to `smallest_root`.
+    """
+    value = cost(point)
+    first_value = value
     metric = _metric_at(cost, point, value, smallest_root)
     factor = metric.scale[:, None] * metric.vectors / np.sqrt(metric.roots)
     steps = list(np.diag(metric.scale * math.sqrt(GRADIENT_BEND)))
-    previous: tuple[Vector, Vector, Cliff | None, float] | None = None
-    promised, iterations, cliff = math.inf, 0, None
+    previous: _Iterate | None = None
+    promised = math.inf
+    iterations = 0
+    cliff = None
     while iterations < min(budget, BFGS_ITERATIONS):
         iterations += 1
         axes = [adapted_difference(cost, point, value, step, GRADIENT_BEND) for step in steps]
-        steps, gradient = [axis.step for axis in axes], _gradient(axes)
+        steps = [axis.step for axis in axes]
+        gradient = _gradient(axes)
         cliff = cliff_beside(cost, point, axes, metric.scale)
         if previous is not None:
             old_point, old_gradient, old_cliff, pressure = previous
             change = gradient - old_gradient
             if cliff is not None and old_cliff is not None:
                 change += pressure * (cliff.normal - old_cliff.normal)
-            factor = _updated_factor(factor, point - old_point, change)
+            factor = updated_factor(factor, point - old_point, change)
         step, pressure = _newton_step(cost, point, factor, gradient, cliff)
         promised = abs(float(gradient @ step))
         if promised < tolerance / 100:
             break
-        previous = point, gradient, cliff, pressure
-        point, reached = _line_search(cost, point, value, step, -promised, cliff)
-        gain, value = value - reached, reached
+        previous = _Iterate(point, gradient, cliff, pressure)
+        reached, point = line_search(cost, point, value, step, -promised, cliff)
+        gain = value - reached
+        value = reached
         if gain < tolerance / 100:
             break
     if metric.downhill is not None and iterations == 1:
         for step in (metric.downhill, -metric.downhill):
-            point, value = _line_search(cost, point, value, step, 0.0, None)
+            value, point = line_search(cost, point, value, step, 0.0, None)
     if cliff is not None and first_value - value < tolerance:
         # One tangent plane misleads where two cliffs meet, so let a search that needs none try too.
-        point, value, _, _ = simplex_round(cost, point, smallest_root, tolerance, sys.maxsize)
-        iterations = BFGS_ITERATIONS
+        found = simplex_round(cost, point, smallest_root, tolerance, sys.maxsize)
+        return Round(found.values, found.cost, BFGS_ITERATIONS, promised)
     return Round(point, value, iterations, promised)
 
 
 def simplex_round(cost: Cost, point: Vector, smallest_root: float, tolerance: float, budget: int) -> Round:
-    """Nelder-Mead, from a simplex shaped by the local curvature."""
+    """Run Nelder-Mead from a simplex shaped by the local curvature. The arguments are those of `bfgs_round`."""
     from scipy.optimize import minimize
 
     size = len(point)

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
-from partialinfo.estimate.parallel.workers import Evaluate
+from partialinfo.estimate.density import Evaluate
 
 Function: TypeAlias = Callable[[Vector], float]
 
@@ -15,6 +15,13 @@ Function: TypeAlias = Callable[[Vector], float]
 NOISE = 1e-8
 MAX_STEP_TRIALS = 30
 MAX_HALVINGS = 8
+
+
+class Visit(NamedTuple):
+    """Minus the log density, and the values at which it was met."""
+
+    cost: float
+    values: Vector
 
 
 class Cost:
@@ -25,13 +32,15 @@ class Cost:
         self.lower = lower
         self.upper = upper
         self.evaluations = 0
-        self.lowest: tuple[float, Vector] = (math.inf, lower)
+        self.lowest = Visit(math.inf, lower)
         """The least cost met so far, and where."""
 
     def within_bounds(self, values: Vector) -> bool:
+        """Say whether `values` lie within the bounds, ends included."""
         return bool(((self.lower <= values) & (values <= self.upper)).all())
 
     def clip(self, values: Vector) -> Vector:
+        """Return the point within the bounds that is nearest to `values`."""
         return np.minimum(np.maximum(values, self.lower), self.upper)
 
     def __call__(self, values: Vector) -> float:
@@ -41,8 +50,8 @@ class Cost:
         log_prior, log_likelihood, cause = self._evaluate(values)
         total = float(log_prior + log_likelihood)
         cost = -total if not cause and math.isfinite(total) else math.inf
-        if cost < self.lowest[0]:
-            self.lowest = cost, np.array(values)
+        if cost < self.lowest.cost:
+            self.lowest = Visit(cost, np.array(values))
         return cost
 
 
@@ -59,15 +68,21 @@ Differ: TypeAlias = Callable[[Function, Vector, float, Vector], Difference | Non
 
 
 def difference(function: Function, point: Vector, value: float, step: Vector) -> Difference | None:
-    """Differentiate to second order, reversing `step` if need be. None if neither side has room."""
-    ahead, behind = function(point + step) - value, function(point - step) - value
+    """Differentiate `function` to second order along `step` at `point`, where it has `value`.
+
+    The step is reversed if only that side has a solution. Returns None if neither side has room.
+    """
+    ahead = function(point + step) - value
+    behind = function(point - step) - value
     if math.isfinite(ahead + behind):
         return Difference(step, (ahead - behind) / 2, ahead + behind, False)
     if math.isfinite(behind):
-        step, ahead = -step, behind
+        step = -step
+        ahead = behind
     if not math.isfinite(ahead):
         return None
-    second, third = function(point + 2 * step) - value, function(point + 3 * step) - value
+    second = function(point + 2 * step) - value
+    third = function(point + 3 * step) - value
     if not math.isfinite(second + third):
         return None
     return _one_sided(step, ahead, second, third)
@@ -78,7 +93,7 @@ def _one_sided(step: Vector, first: float, second: float, third: float) -> Diffe
 
 
 def agree(bend: float, other: float) -> bool:
-    """Whether two second differences measure the same curvature."""
+    """Say whether two second differences measure the same curvature."""
     return abs(other - bend) <= 0.25 * abs(bend) < math.inf
 
 
@@ -89,7 +104,8 @@ def jumpless_difference(function: Function, point: Vector, value: float, step: V
     """
     for side in (step, -step):
         first, second, third = (function(point + count * side) - value for count in (1, 2, 3))
-        near, far = second - 2 * first, third - 2 * second + first
+        near = second - 2 * first
+        far = third - 2 * second + first
         if agree(near, far) or abs(near) + abs(far) < NOISE:
             return _one_sided(side, first, second, third)
     return None
@@ -120,7 +136,7 @@ def adapted_difference(
 
 
 def first_steps(point: Vector) -> Matrix:
-    """One row for each parameter: a guess for `adapted_difference` to improve."""
+    """Return a step for each parameter, as the rows of a diagonal matrix, for `adapted_difference` to improve."""
     return np.diag(1e-4 * np.maximum(np.abs(point), 1e-3))
 
 
@@ -154,5 +170,6 @@ def bend_matrix(axes: Sequence[Difference], rows: Sequence[Vector]) -> Matrix:
     """Assemble S H S', where the rows of S are the steps of `axes`, from `cross_bends`."""
     bends = np.diag([axis.bend for axis in axes])
     for index, row in enumerate(rows):
-        bends[index, :index] = bends[:index, index] = row
+        bends[index, :index] = row
+        bends[:index, index] = row
     return bends

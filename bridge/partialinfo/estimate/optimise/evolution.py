@@ -34,6 +34,7 @@ class _Normals:
 
 
 def begin_evolution(origin: Vector, spread: Vector, generations: int, generator: np.random.Generator) -> Evolution:
+    """Return a strategy that starts at `origin` with deviations `spread`, and lasts at most `generations`."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # cma complains if matplotlib is missing.
         import cma
@@ -67,7 +68,8 @@ def evolve(cost: Cost, evolution: Evolution, best: Vector, best_cost: float) -> 
         inside = _reflected(points, cost.lower, cost.upper)
         costs = np.array([cost(point) for point in inside])
         if costs.min() < best_cost:
-            best, best_cost = inside[costs.argmin()], float(costs.min())
+            best = inside[costs.argmin()]
+            best_cost = float(costs.min())
         # Points without a solution rank last, and among themselves by their distance from the best.
         solved = np.isfinite(costs)
         distances = np.linalg.norm((points - best) / evolution.spread, axis=1)

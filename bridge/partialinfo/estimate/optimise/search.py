@@ -7,14 +7,14 @@ from functools import partial
 import numpy as np
 
 from partialinfo.arrays import Vector
-from partialinfo.estimate.density import Report
+from partialinfo.estimate.density import Evaluate, Report
 from partialinfo.estimate.messages import named, occasionally, require, warn
 from partialinfo.estimate.optimise.boundary import blocked_axes
 from partialinfo.estimate.optimise.descent import GRADIENT_BEND, bfgs_round, simplex_round
 from partialinfo.estimate.optimise.differences import Cost, adapted_difference, first_steps
 from partialinfo.estimate.optimise.evolution import Evolution, begin_evolution, evolve
 from partialinfo.estimate.optimise.starts import check_start, extra_start, first_start, inner_bounds, typical_spread
-from partialinfo.estimate.parallel.workers import Evaluate, Workers
+from partialinfo.estimate.parallel.workers import Workers
 from partialinfo.estimate.randomness import Stream, generator_for
 
 DEFAULT_ITERATIONS = {"bfgs": 3000, "simplex": 300_000, "cmaes": 2000}
@@ -27,6 +27,8 @@ VALLEY_DEPTH = 1e-3
 
 @dataclass(frozen=True)
 class Mode:
+    """A local maximum of the log density."""
+
     values: Vector
     log_density: float
     starts: int
@@ -35,6 +37,8 @@ class Mode:
 
 @dataclass(frozen=True)
 class ModeSearch:
+    """The best point that a search found, and how the search went."""
+
     values: Vector
     log_density: float
     modes: tuple[Mode, ...]
@@ -70,7 +74,8 @@ def _advance(
         smallest_root = min(max(search.gain / 100, 1e-8), 0.1)
         local_round = simplex_round if method == "simplex" else bfgs_round
         found = local_round(cost, search.values, smallest_root, tolerance, search.budget)
-        gain, budget = search.cost - found.cost, search.budget - found.iterations
+        gain = search.cost - found.cost
+        budget = search.budget - found.iterations
         settled = gain < tolerance and search.gain < 100 * tolerance
         converged = settled and found.promised_gain < max(STALLED_GAIN, tolerance)
         search = _Search(
@@ -185,7 +190,8 @@ def find_mode(
 
     workers.drive(partial(_advance, method, cost.lower, cost.upper, tolerance), list(searches), follow)
     ranked = sorted(searches, key=lambda search: search.cost)
-    best, modes = ranked[0], _distinct_modes(cost, ranked)
+    best = ranked[0]
+    modes = _distinct_modes(cost, ranked)
     on_edge = _warn_about(density.names, cost, best)
     evaluations = cost.evaluations + sum(search.evaluations for search in searches)
     return ModeSearch(best.values, -best.cost, modes, best.converged, evaluations, on_edge)

@@ -16,12 +16,15 @@ CANDIDATES = 500
 
 def inner_bounds(lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
     """Move the bounds in by a rounding error, since a prior's support may exclude its ends."""
-    margins = [1e-13 * np.maximum(np.abs(np.nan_to_num(bound, posinf=0, neginf=0)), 1) for bound in (lower, upper)]
-    return lower + margins[0], upper - margins[1]
+
+    def margin(bound: Vector) -> Vector:
+        return 1e-13 * np.maximum(np.abs(np.nan_to_num(bound, posinf=0, neginf=0)), 1)
+
+    return lower + margin(lower), upper - margin(upper)
 
 
 def typical_spread(density: Density, cost: Cost, start: Vector, has_prior: bool, seed: int) -> Vector:
-    """A rough standard deviation of the region worth searching."""
+    """Return a rough standard deviation of the region worth searching, from the prior or else from `start`."""
     if has_prior:
         draws = density.draw_prior(generator_for(seed, Stream.SEARCH_START, 0), CANDIDATES)
         spread = np.diff(np.quantile(draws, [0.16, 0.84], axis=0), axis=0)[0] / 2
@@ -33,7 +36,10 @@ def typical_spread(density: Density, cost: Cost, start: Vector, has_prior: bool,
 
 
 def first_start(density: Density, cost: Cost, start: Vector) -> Vector:
-    """The user's start, moved off any bound at which the density all but vanishes."""
+    """Return the user's `start`, moved off any bound at which the density all but vanishes.
+
+    Raises, with the cause, if it has no solution.
+    """
     point = cost.clip(start)
     on_bound = (point == cost.lower) | (point == cost.upper)
     reach = np.minimum(cost.upper - cost.lower, np.maximum(np.abs(point), 1.0))
@@ -41,7 +47,7 @@ def first_start(density: Density, cost: Cost, start: Vector) -> Vector:
     if on_bound.any():
         point = min((point + share * inward for share in (0, 1e-6, 1e-4, 1e-2)), key=cost)
     if not math.isfinite(cost(point)):
-        cause = density(point)[2]
+        _, _, cause = density(point)
         raise PartialInfoError(
             "The mode search cannot begin at the starting values: "
             f"{density.causes[cause] if cause else 'the density is not finite'}. "
@@ -53,7 +59,7 @@ def first_start(density: Density, cost: Cost, start: Vector) -> Vector:
 def extra_start(
     density: Density, cost: Cost, start: Vector, spread: Vector | None, generator: np.random.Generator
 ) -> Vector | None:
-    """A solvable draw from the prior or, given a `spread`, around `start`. None if there is none."""
+    """Return a solvable draw from the prior or, given a `spread`, from around `start`; None if none is found."""
     if spread is None:
         candidates = density.draw_prior(generator, CANDIDATES)
     else:
@@ -63,6 +69,7 @@ def extra_start(
 
 
 def check_start(names: tuple[str, ...], start: Vector, lower: Vector, upper: Vector) -> None:
+    """Raise unless each of `names` has a finite starting value between bounds that leave some room."""
     require(
         start.shape == lower.shape == upper.shape == (len(names),),
         f"Give one starting value and one pair of bounds for each of the {len(names)} parameters.",

@@ -9,8 +9,8 @@ from functools import lru_cache, partial
 from typing import Any
 
 from partialinfo.errors import PartialInfoError
-from partialinfo.estimate.density import Density
-from partialinfo.estimate.parallel.workers import Evaluate, Job, ParallelWorkers, Result, pin_blas
+from partialinfo.estimate.density import Density, Evaluate
+from partialinfo.estimate.parallel.workers import Job, ParallelWorkers, Result, pin_blas
 
 # Long enough for a batch system to replace workers whose allocation ran out.
 SECONDS_WITHOUT_WORKERS = 600.0
@@ -29,7 +29,7 @@ def _run(task: Callable[[Evaluate, Job], Result], job: Job, packed_density: byte
 
 
 class ClusterWorkers(ParallelWorkers):
-    """Dask runs a lost task again on another worker, which is safe because tasks are pure."""
+    """The workers of a Dask cluster. A lost task runs again on another, which is safe because tasks are pure."""
 
     def __init__(self, density: Density, client: Any, address: str) -> None:
         import cloudpickle
@@ -39,7 +39,11 @@ class ClusterWorkers(ParallelWorkers):
         self._address = address
         # Submitted rather than scattered, so that it outlives the workers that hold it.
         self._packed_density = client.submit(partial(bytes, cloudpickle.dumps(density)), pure=False)
-        self._checked = self._staffed = time.monotonic()
+        self._note_life()
+
+    def _note_life(self) -> None:
+        self._checked = time.monotonic()
+        self._staffed = self._checked
 
     @contextmanager
     def _explaining_failure(self) -> Iterator[None]:
@@ -64,20 +68,24 @@ class ClusterWorkers(ParallelWorkers):
         )
 
     def submit(self, task: Callable[[Evaluate, Job], Result], job: Job) -> Any:
+        """Send `task` and `job` to the cluster, and return the future."""
         with self._explaining_failure():
             # Inside a partial, Dask does not search the job for keys of other tasks.
             return self._client.submit(partial(_run, task, job), self._packed_density, pure=False)
 
     def result_of(self, future: Any) -> Any:
-        self._checked = self._staffed = time.monotonic()
+        """Fetch the result of `future`. A failure of the cluster becomes a `PartialInfoError`."""
+        self._note_life()
         with self._explaining_failure():
             return future.result(timeout=SECONDS_WITHOUT_WORKERS)
 
     def abandon(self, futures: list[Any]) -> None:
+        """Tell the scheduler that `futures` are no longer wanted."""
         for future in futures:
             future.release()
 
     def check_alive(self) -> None:
+        """Raise if the scheduler is lost, or has had no workers for ten minutes."""
         if self._client.status != "running":
             raise self._failure("the connection to its scheduler was lost")
         now = time.monotonic()
@@ -93,7 +101,10 @@ class ClusterWorkers(ParallelWorkers):
 
 @contextmanager
 def open_cluster(density: Density, address: str, timeout: float) -> Iterator[ClusterWorkers]:
-    """Connect to the scheduler at `address` and wait for its first worker."""
+    """Connect to the scheduler at `address`, and wait up to `timeout` seconds for it and its first worker.
+
+    Raises if either does not answer, or if `density` cannot leave this process.
+    """
     if not density.portable:
         raise PartialInfoError(
             "This model calls Octave for every draw, so it cannot run on a cluster. Run without a "

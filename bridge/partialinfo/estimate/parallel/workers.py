@@ -4,20 +4,15 @@ import os
 import queue
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import contextmanager
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeVar
 
 from partialinfo.arrays import Vector
-from partialinfo.errors import PartialInfoError
-from partialinfo.estimate.density import Density
+from partialinfo.estimate.density import Density, Evaluate
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
-
-Evaluate: TypeAlias = Callable[[Vector], tuple[float, float, int]]
-"""All that a task may do with the density: call it."""
 
 
 class Workers:
@@ -45,7 +40,7 @@ class Workers:
                 waiting.append((index, successor))
 
     def map(self, task: Callable[[Evaluate, Job], Result], jobs: Sequence[Job]) -> list[Result]:
-        """Return the results in the order of the jobs."""
+        """Run `task` on every job, and return the results in the order of the jobs."""
         results: dict[int, Result] = {}
         self.drive(task, jobs, results.__setitem__)
         return [results[index] for index in range(len(jobs))]
@@ -55,15 +50,18 @@ class ParallelWorkers(Workers):
     """Workers that hand back futures."""
 
     def submit(self, task: Callable[[Evaluate, Job], Result], job: Job) -> Any:
+        """Start `task` on `job`, and return its future."""
         raise NotImplementedError
 
     def abandon(self, futures: list[Any]) -> None:
+        """Stop the tasks behind `futures` as soon as possible."""
         raise NotImplementedError
 
     def check_alive(self) -> None:
         """Raise if waiting longer is pointless."""
 
     def result_of(self, future: Any) -> Any:
+        """Return the result of a finished `future`, or raise what its task raised."""
         return future.result()
 
     def drive(
@@ -72,6 +70,7 @@ class ParallelWorkers(Workers):
         jobs: Sequence[Job],
         follow: Callable[[int, Result], Job | None],
     ) -> None:
+        """Run the jobs and their successors side by side. If anything fails, abandon those still running."""
         finished: queue.SimpleQueue[int] = queue.SimpleQueue()
         running: dict[int, Any] = {}
 
@@ -105,7 +104,9 @@ class ThreadWorkers(ParallelWorkers):
         self._abandoned = threading.Event()
 
     def submit(self, task: Callable[[Evaluate, Job], Result], job: Job) -> Any:
-        density, abandoned = self.density, self._abandoned.is_set
+        """Start `task` on `job` in the pool, and return its future."""
+        density = self.density
+        abandoned = self._abandoned.is_set
 
         def evaluate(values: Vector) -> tuple[float, float, int]:
             if abandoned():
@@ -115,12 +116,13 @@ class ThreadWorkers(ParallelWorkers):
         return self._pool.submit(task, evaluate, job)
 
     def abandon(self, futures: list[Any]) -> None:
+        """Make every running task raise at its next evaluation of the density."""
         self._abandoned.set()
         self._abandoned = threading.Event()
 
 
 def local_cores() -> int:
-    """The cores this process may use, which under Slurm are fewer than the machine's."""
+    """Return how many cores this process may use, which under Slurm are fewer than the machine's."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -130,27 +132,3 @@ def pin_blas() -> Any:
     from threadpoolctl import threadpool_limits
 
     return threadpool_limits(limits=1)
-
-
-@contextmanager
-def open_workers(
-    density: Density, count: int | None = None, scheduler: str | None = None, *, timeout: float = 30.0
-) -> Iterator[Workers]:
-    """Yield `count` threads (default: one a core), or the Dask cluster at the address `scheduler`.
-
-    A cluster and its first worker must answer within `timeout` seconds; it decides its own size.
-    """
-    if count is not None and count < 1:
-        raise PartialInfoError(f"The number of workers must be at least 1, not {count}.")
-    count = count or local_cores()
-    with pin_blas():
-        if scheduler:
-            from partialinfo.estimate.parallel.cluster import open_cluster
-
-            with open_cluster(density, scheduler, timeout) as cluster:
-                yield cluster
-        elif count == 1 or not density.portable:
-            yield Workers(density)
-        else:
-            with ThreadPoolExecutor(count, thread_name_prefix="partialinfo") as pool:
-                yield ThreadWorkers(density, count, pool)

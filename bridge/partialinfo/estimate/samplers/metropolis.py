@@ -1,82 +1,135 @@
-"""Random-walk Metropolis chains that stream to disk and survive interruption."""
+"""Random-walk Metropolis: chains that start around the mode, after any tuning of their proposal."""
 
-import time
-from dataclasses import asdict
-from itertools import chain as joined
-from pathlib import Path
+import math
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from partialinfo.arrays import Matrix, Vector
-from partialinfo.estimate.density import Density, Report
-from partialinfo.estimate.messages import occasionally, warn
+from partialinfo.arrays import Indices, Matrix, Vector
+from partialinfo.errors import PartialInfoError
+from partialinfo.estimate.density import Report
+from partialinfo.estimate.messages import warn
 from partialinfo.estimate.parallel.workers import Workers
-from partialinfo.estimate.samplers.metropolis_plan import chains_to_extend, plan_extension, plan_new_run, walkers_of
-from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
-from partialinfo.estimate.samplers.random_walk import Stretch, Walker, by_cause, walk
-from partialinfo.estimate.storage.chains import Chains, Run, open_chains, write_chains
-from partialinfo.estimate.storage.checkpoint import Checkpoint, owning
-from partialinfo.estimate.storage.journal import Journal
-
-__all__ = ["Chains", "MetropolisSettings", "open_chains", "sample_metropolis"]
+from partialinfo.estimate.randomness import Stream
+from partialinfo.estimate.running_moments import SampleMoments, moments_of, pooled
+from partialinfo.estimate.samplers.extension import Extension, chains_to_extend
+from partialinfo.estimate.samplers.loop import Departure, run_sampler, walkers_at
+from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings, first_proposal, starting_points
+from partialinfo.estimate.samplers.random_walk import RandomWalk
+from partialinfo.estimate.samplers.tuning import ROUNDS, TuningRound, retuned, warn_if_missed
+from partialinfo.estimate.samplers.walker import excursion
+from partialinfo.estimate.storage.chains import Chains
+from partialinfo.estimate.storage.checkpoint import Checkpoint, Store, owning
 
 # Another processor rounds differently, and a Hessian from finite differences magnifies that.
 SAME_COVARIANCE = 1e-3
 
 
-class _Progress:
-    """Where each chain stands, and what it has counted since the plan was made."""
+class Tuning(NamedTuple):
+    """The proposal, where each chain stands, and what each round of tuning has seen."""
 
-    def __init__(self, walkers: list[Walker], seconds: float) -> None:
-        self.walkers = walkers
-        self.seconds = seconds
-        self.accepted = np.zeros(len(walkers))
-        self.failures = np.zeros(walkers[0].causes, dtype=np.int64)
-        self.draws = 0
+    scale: Vector
+    covariance: Matrix
+    degrees_of_freedom: float
+    """0 for a normal proposal."""
+    values: Matrix
+    log_posterior: Vector
+    given_covariance: Matrix
+    seconds: float = 0.0
+    rounds_left: int = 0
+    round_means: Matrix = np.zeros(0)
+    round_covariances: Matrix = np.zeros(0)
+    round_accepted: Indices = np.zeros(0, dtype=np.int64)
 
-    def add(self, chain: int, stretch: Stretch, seconds: float) -> None:
-        self.walkers[chain] = self.walkers[chain].after(stretch)
-        self.accepted[chain] += stretch.accepted
-        self.failures += stretch.failures
-        self.draws += stretch.length
-        self.seconds = max(self.seconds, seconds)
+    @property
+    def proposal(self) -> RandomWalk:
+        """The proposal as it stands."""
+        return RandomWalk(self.scale, self.covariance, self.degrees_of_freedom or None)
 
 
-def _finish_chains(workers: Workers, progress: _Progress, journals: list[Journal], report: Report) -> None:
-    unfinished = [walker for walker in progress.walkers if walker.position < walker.stop]
-    remaining = sum(walker.stop - walker.position for walker in unfinished)
-    began, seconds_before, draws_before = time.monotonic(), progress.seconds, progress.draws
-    say = occasionally(report)
+@dataclass(frozen=True)
+class RandomWalkSampler:
+    """New chains around `mode`, with a proposal shaped by `covariance`. Both may be None for a resumed run."""
 
-    def follow(index: int, stretch: Stretch) -> Walker | None:
-        chain, elapsed = unfinished[index].chain, time.monotonic() - began
-        journals[chain].append(stretch, seconds_before + elapsed)
-        progress.add(chain, stretch, seconds_before + elapsed)
-        made = progress.draws - draws_before
-        say(
-            f"Metropolis: {progress.draws:,} of {draws_before + remaining:,} draws, acceptance rate "
-            f"{progress.accepted.sum() / progress.draws:.2f}, {elapsed * (remaining / made - 1):.0f} s to go"
+    settings: MetropolisSettings
+    mode: Vector | None
+    covariance: Matrix | None
+    state_type = Tuning
+
+    def identity(self) -> dict[str, Any]:
+        """Return the settings that an interrupted run must share to be resumed."""
+        return asdict(self.settings) | {"sampler": "metropolis", "recover": None, "chains to extend": None}
+
+    def start(self, workers: Workers) -> Tuning:
+        """Return the untuned proposal, and starting points that have a solution."""
+        if self.mode is None or self.covariance is None:
+            raise PartialInfoError("New chains need a mode and a proposal covariance. Search for the mode first.")
+        settings = self.settings
+        proposal = first_proposal(self.covariance, len(workers.density.names), settings)
+        values, log_posterior = starting_points(workers.density, self.mode, proposal, settings)
+        return Tuning(
+            scale=proposal.scale,
+            covariance=proposal.covariance,
+            degrees_of_freedom=proposal.degrees_of_freedom or 0.0,
+            values=values,
+            log_posterior=log_posterior,
+            given_covariance=self.covariance,
+            rounds_left=ROUNDS if settings.tune or settings.tune_covariance else 0,
         )
-        walker = progress.walkers[chain]
-        return walker if walker.position < walker.stop else None
 
-    workers.drive(walk, unfinished, follow)
+    def step(self, workers: Workers, state: Tuning, progress: Report) -> Tuning:
+        """Make one round of draws that are discarded, and adapt the proposal to them."""
+        settings = self.settings
+        size = len(state.scale)
+        total = settings.tuning_draws or max(10_000, 30 * size**2 if settings.tune_covariance else 0)
+        length = math.ceil(total / ROUNDS)
+        departure = self._departure(state)._replace(draws=length)
+        first = (ROUNDS - state.rounds_left) * length
+        made = excursion(workers, walkers_at(departure, workers.density.causes, Stream.TUNING, first))
+        earlier = zip(state.round_means, state.round_covariances, state.round_accepted.tolist(), strict=True)
+        history = [
+            TuningRound(SampleMoments(length * settings.chains, mean, covariance), accepted)
+            for mean, covariance, accepted in earlier
+        ]
+        history.append(TuningRound(pooled(map(moments_of, made.draws)), made.accepted))
+        proposal = retuned(state.proposal, history, settings.target_acceptance, settings.tune_covariance)
+        progress(f"Tuning the proposal: {len(history) / ROUNDS:.0%}, acceptance rate {history[-1].rate:.2f}")
+        if len(history) == ROUNDS:
+            warn_if_missed(history, settings.target_acceptance)
+        return state._replace(
+            scale=proposal.scale,
+            covariance=proposal.covariance,
+            # The chains start where tuning ends: the proposal suits that place, which may be far from a narrow mode.
+            values=np.array([walker.values for walker in made.walkers]),
+            log_posterior=np.array([walker.log_posterior for walker in made.walkers]),
+            rounds_left=state.rounds_left - 1,
+            round_means=np.array([each.moments.mean for each in history]),
+            round_covariances=np.array([each.moments.covariance for each in history]),
+            round_accepted=np.array([each.accepted for each in history]),
+        )
 
+    def finished(self, state: Tuning) -> bool:
+        """Say whether tuning is over, or was not asked for."""
+        return state.rounds_left == 0
 
-def _describe(density: Density, fingerprint: str, progress: _Progress, earlier: Chains | None) -> Run:
-    walker = progress.walkers[0]
-    accepted = progress.accepted + (np.round(earlier.acceptance_rates * earlier.draws) if earlier else 0)
-    return Run(
-        sampler="metropolis",
-        fingerprint=fingerprint,
-        names=tuple(density.names),
-        chains=len(progress.walkers),
-        draws=walker.stop,
-        acceptance_rates=accepted / walker.stop,
-        rejections=by_cause(density.causes, progress.failures, earlier.rejections if earlier else None),
-        seconds=progress.seconds,
-        **walker.proposal._asdict(),
-    )
+    def resumed(self, state: Tuning, checkpoint: Checkpoint, report: Report) -> None:
+        """Warn if the interrupted run was given another covariance than this one."""
+        if self.covariance is not None and not _same_covariance(self.covariance, state.given_covariance):
+            warn(
+                "The interrupted run goes on with its own proposal covariance, which differs from the "
+                f"present one. To start afresh instead, delete {checkpoint.folder}."
+            )
+
+    def outcome(self, workers: Workers, state: Tuning, store: Store) -> Departure:
+        """Return the chains, ready to run."""
+        return self._departure(state)
+
+    def _departure(self, state: Tuning) -> Departure:
+        settings = self.settings
+        return Departure(
+            state.proposal, state.values, state.log_posterior, settings.seed, settings.draws, state.seconds
+        )
 
 
 def _same_covariance(present: Matrix, stored: Matrix) -> bool:
@@ -91,48 +144,19 @@ def sample_metropolis(
     mode: Vector | None,
     covariance: Matrix | None,
     settings: MetropolisSettings,
-    store: Path,
-    fingerprint: str,
+    store: Store,
     report: Report,
-    earlier_fingerprints: tuple[str, ...] = (),
 ) -> Chains:
     """Run the chains, or resume them if this very run was interrupted, and write them to `store`.
 
     `mode` and `covariance` are not used, and may be None, when extending or resuming.
     """
-    density, store = workers.density, Path(store).absolute()
-    with owning(store):
-        accepted = (fingerprint, *earlier_fingerprints)
-        earlier = chains_to_extend(store, accepted, density, settings) if settings.extend else None
-        if earlier and settings.draws == 0 and not settings.recover:
+    sampler = RandomWalkSampler(settings, mode, covariance)
+    with owning(store.path):
+        if not settings.extend:
+            return run_sampler(sampler, workers, store, settings.recover, report)
+        earlier = chains_to_extend(store, workers.density, settings.chains)
+        if settings.draws == 0 and not settings.recover:
             return earlier
-        identity = asdict(settings) | {
-            "sampler": "metropolis",
-            "recover": None,
-            "parameters": density.names,
-            "chains to extend": earlier.run_id if earlier else None,
-        }
-        checkpoint = Checkpoint(store, fingerprint, identity, earlier_fingerprints)
-        plan = stored = checkpoint.resume(insist=settings.recover)
-        if plan is None:
-            plan = plan_extension(earlier) if earlier else plan_new_run(workers, mode, covariance, settings, report)
-            checkpoint.save(plan)
-        elif not earlier and covariance is not None and not _same_covariance(covariance, plan["given_covariance"]):
-            warn(
-                "The interrupted run goes on with its own proposal covariance, which differs from the "
-                f"present one. To start afresh instead, delete {checkpoint.folder}."
-            )
-        progress = _Progress(walkers_of(plan, density, settings), float(plan["seconds"]))
-        journals = [Journal(checkpoint.folder / f"chain{walker.chain}.draws") for walker in progress.walkers]
-        for chain, journal in enumerate(journals):
-            for stretch, seconds in journal.replay():
-                progress.add(chain, stretch, seconds)
-        if stored is not None:
-            report(f"Resuming the interrupted run after {progress.draws:,} draws.")
-        _finish_chains(workers, progress, journals, report)
-        slabs = [
-            joined(earlier.slabs(chain) if earlier else (), journal.slabs()) for chain, journal in enumerate(journals)
-        ]
-        chains = write_chains(store, _describe(density, fingerprint, progress, earlier), slabs)
-        checkpoint.discard()
-        return chains
+        extension = Extension(earlier, settings.draws, settings.seed, sampler.identity())
+        return run_sampler(extension, workers, store, settings.recover, report)

@@ -11,7 +11,7 @@ from partialinfo.estimate.density import Density
 from partialinfo.estimate.messages import require, warn
 from partialinfo.estimate.optimise.differences import Cost
 from partialinfo.estimate.randomness import Stream, generator_for
-from partialinfo.estimate.samplers.random_walk import Proposal
+from partialinfo.estimate.samplers.random_walk import RandomWalk
 
 TRIALS_PER_DISPERSION = 100
 DISPERSIONS = 20
@@ -19,6 +19,8 @@ DISPERSIONS = 20
 
 @dataclass(frozen=True)
 class MetropolisSettings:
+    """What a run of random-walk Metropolis is asked to do. Raises if a setting is out of range."""
+
     draws: int
     """For each chain."""
     chains: int = 2
@@ -68,9 +70,10 @@ def _per_parameter(scale: float | Vector, size: int) -> Vector:
     return np.ravel(scale) * np.ones(size)
 
 
-def first_proposal(covariance: Matrix, size: int, settings: MetropolisSettings) -> Proposal:
+def first_proposal(covariance: Matrix, size: int, settings: MetropolisSettings) -> RandomWalk:
+    """Return the untuned proposal for `size` parameters. Raises unless `covariance` is positive definite."""
     freedom = settings.degrees_of_freedom if settings.proposal == "student" else None
-    proposal = Proposal(_per_parameter(settings.scale, size), np.array(covariance, dtype=float), freedom)
+    proposal = RandomWalk(_per_parameter(settings.scale, size), np.array(covariance, dtype=float), freedom)
     try:
         usable = proposal.covariance.shape == (size, size) and np.isfinite(proposal.factor()).all()
     except np.linalg.LinAlgError:
@@ -84,7 +87,7 @@ def first_proposal(covariance: Matrix, size: int, settings: MetropolisSettings) 
 
 
 def starting_points(
-    density: Density, mode: Vector, proposal: Proposal, settings: MetropolisSettings
+    density: Density, mode: Vector, proposal: RandomWalk, settings: MetropolisSettings
 ) -> tuple[Matrix, Vector]:
     """Return each chain's values and log posterior: the mode, then solvable points around it."""
     size = len(density.names)

@@ -29,6 +29,8 @@ LEVELLED_OFF = 0.25
 
 
 class Mutation(NamedTuple):
+    """The moved particles, and how the moves went."""
+
     particles: Particles
     scales: Vector
     """Of the autoregressive step, at most 1, and of the difference step."""
@@ -106,10 +108,13 @@ def mutate(
     on_move: Callable[[int], None],
 ) -> Mutation:
     """Move every particle until the population has forgotten where it was, or `max_moves` times."""
-    shapes, origin, scales = _shapes(particles.values, groups), _ranks(particles), scales.copy()
+    shapes = _shapes(particles.values, groups)
+    origin = _ranks(particles)
+    scales = scales.copy()
     failures = np.zeros(len(workers.density.causes), dtype=np.int64)
     rates: list[float] = []
-    memory, mixed = 1.0, False
+    memory = 1.0
+    mixed = False
     while len(rates) < max_moves and not mixed:
         kernel = len(rates) % 2
         points, log_ratio = (_autoregressive, _differential)[kernel](
@@ -131,7 +136,8 @@ def mutate(
         on_move(len(rates))
         if len(rates) % MOVES_PER_CHECK == 0:
             correlations = np.mean(origin * _ranks(particles), axis=1)
-            before, memory = memory, float(max(correlations[:-1].mean(), correlations[-1]))
+            before = memory
+            memory = float(max(correlations[:-1].mean(), correlations[-1]))
             average_fall = (1 - memory) * MOVES_PER_CHECK / len(rates)
             mixed = memory < FORGOTTEN or before - memory < LEVELLED_OFF * average_fall
     return Mutation(particles, scales, float(np.mean(rates)), failures, len(rates), mixed)

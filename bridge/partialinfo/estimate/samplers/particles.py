@@ -7,9 +7,10 @@ import numpy as np
 
 from partialinfo.arrays import Indices, Matrix, Vector
 from partialinfo.errors import PartialInfoError
-from partialinfo.estimate.parallel.workers import Evaluate, Workers
+from partialinfo.estimate.density import Evaluate
+from partialinfo.estimate.parallel.workers import Workers
 from partialinfo.estimate.randomness import Stream, generator_for
-from partialinfo.estimate.samplers.random_walk import by_cause
+from partialinfo.estimate.samplers.walker import by_cause
 
 MAX_PRIOR_BATCHES = 1000
 
@@ -22,6 +23,7 @@ class Particles(NamedTuple):
     log_likelihood: Vector
 
     def take(self, chosen: Indices) -> "Particles":
+        """Return the particles at the positions `chosen`."""
         return Particles(self.values[chosen], self.log_prior[chosen], self.log_likelihood[chosen])
 
 
@@ -43,14 +45,17 @@ def from_prior(workers: Workers, groups: int, size: int, seed: int) -> tuple[Par
     """Return `size` solvable draws a group, the log of each group's solvable share, and the failures."""
     density = workers.density
     kept: list[Particles] = []
-    log_shares, failures = np.zeros(groups), np.zeros(len(density.causes), dtype=np.int64)
+    log_shares = np.zeros(groups)
+    failures = np.zeros(len(density.causes), dtype=np.int64)
     for group in range(groups):
-        generator, found = generator_for(seed, Stream.PARTICLE_START, group), 0
+        generator = generator_for(seed, Stream.PARTICLE_START, group)
+        found = 0
         for batch in range(1, MAX_PRIOR_BATCHES + 1):
             particles, failed = evaluated(workers, density.draw_prior(generator, size))
             solved = np.flatnonzero(np.isfinite(particles.log_likelihood))
             kept.append(particles.take(solved[: size - found]))
-            found, failures = found + len(solved), failures + failed
+            found += len(solved)
+            failures += failed
             if found >= size:
                 log_shares[group] = math.log(found / (batch * size))
                 break
@@ -65,17 +70,18 @@ def from_prior(workers: Workers, groups: int, size: int, seed: int) -> tuple[Par
 
 
 def log_mean_exp(logs: Vector) -> float:
+    """Return the log of the mean of exp(`logs`), without overflow."""
     return float(logs.max() + np.log(np.mean(np.exp(logs - logs.max()))))
 
 
 def effective_share(log_weights: Vector) -> float:
-    """The effective sample size of the weights, as a share of their number."""
+    """Return the effective sample size of the weights, as a share of their number."""
     weights = np.exp(log_weights - log_weights.max())
     return float(weights.mean() ** 2 / np.mean(weights**2))
 
 
 def next_temperature(log_likelihood: Vector, temperature: float, share: float) -> float:
-    """The highest temperature, up to 1, whose weights keep an effective `share` of the particles."""
+    """Return the highest temperature, up to 1, whose weights keep an effective `share` of the particles."""
     from scipy.optimize import brentq
 
     def surplus(log_rise: float) -> float:
@@ -88,7 +94,7 @@ def next_temperature(log_likelihood: Vector, temperature: float, share: float) -
 
 
 def resample(log_weights: Vector, generator: np.random.Generator) -> Indices:
-    """Systematic resampling: the indices of the survivors, as many as there are weights."""
+    """Resample systematically, and return the indices of the survivors, as many as there are weights."""
     cumulative = np.cumsum(np.exp(log_weights - log_weights.max()))
     marks = (generator.random() + np.arange(len(cumulative))) / len(cumulative) * cumulative[-1]
     return np.minimum(np.searchsorted(cumulative, marks, side="right"), len(cumulative) - 1)

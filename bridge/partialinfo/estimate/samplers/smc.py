@@ -5,19 +5,18 @@ marginal density, and their disagreement gives its standard error (Durham and Ge
 """
 
 import math
-import time
 from dataclasses import asdict, dataclass
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from partialinfo.arrays import Indices, Vector
+from partialinfo.arrays import Indices, Matrix, Vector
 from partialinfo.estimate.density import Density, Report
-from partialinfo.estimate.messages import occasionally, require, warn
+from partialinfo.estimate.messages import require, warn
 from partialinfo.estimate.parallel.workers import Workers
 from partialinfo.estimate.randomness import Stream, generator_for
 from partialinfo.estimate.running_moments import moments_of
+from partialinfo.estimate.samplers.loop import Sample, run_sampler
 from partialinfo.estimate.samplers.mutation import mutate
 from partialinfo.estimate.samplers.particles import (
     Particles,
@@ -27,9 +26,9 @@ from partialinfo.estimate.samplers.particles import (
     next_temperature,
     resample,
 )
-from partialinfo.estimate.samplers.random_walk import by_cause
-from partialinfo.estimate.storage.chains import Chains, Run, write_chains
-from partialinfo.estimate.storage.checkpoint import Checkpoint, owning
+from partialinfo.estimate.samplers.walker import by_cause
+from partialinfo.estimate.storage.chains import Chains, Run
+from partialinfo.estimate.storage.checkpoint import Checkpoint, Store, owning
 
 GROUPS = 10
 MAX_ADAPTIVE_STAGES = 2000
@@ -40,6 +39,8 @@ SMALLEST_EFFECTIVE_SHARE = 0.05
 
 @dataclass(frozen=True)
 class SmcSettings:
+    """What a run of sequential Monte Carlo is asked to do."""
+
     particles: int = 4000
     """Rounded up to a multiple of the ten groups."""
     steps: int | None = None
@@ -64,9 +65,12 @@ class SmcSettings:
         require(self.max_moves >= 1, "Each stage needs at least one move.")
 
 
-class _Tempering(NamedTuple):
-    """With the particles, the whole state between two stages."""
+class Tempering(NamedTuple):
+    """The particles, and all else that one stage hands to the next."""
 
+    values: Matrix
+    log_prior: Vector
+    log_likelihood: Vector
     log_masses: Vector
     """Each group's estimate of the log integral of prior times tempered likelihood."""
     failures: Indices
@@ -78,16 +82,55 @@ class _Tempering(NamedTuple):
     unmixed_stages: int = 0
     seconds: float = 0.0
 
+    @property
+    def particles(self) -> Particles:
+        """The particles, group after group."""
+        return Particles(self.values, self.log_prior, self.log_likelihood)
 
-def _restored(arrays: dict[str, Any]) -> tuple[Particles, _Tempering]:
-    stored = {name: array if array.ndim else array.item() for name, array in arrays.items()}
-    return Particles(*(stored.pop(name) for name in Particles._fields)), _Tempering(**stored)
+
+@dataclass(frozen=True)
+class TemperingSampler:
+    """Sequential Monte Carlo, with a step for each rise in temperature."""
+
+    settings: SmcSettings
+    state_type = Tempering
+
+    def identity(self) -> dict[str, Any]:
+        """Return the settings that an interrupted run must share to be resumed."""
+        return asdict(self.settings) | {"sampler": "smc", "recover": None}
+
+    def start(self, workers: Workers) -> Tempering:
+        """Return particles from the prior, all of which have a solution."""
+        settings = self.settings
+        particles, log_shares, failures = from_prior(
+            workers, GROUPS, math.ceil(settings.particles / GROUPS), settings.seed
+        )
+        return Tempering(*particles, log_shares, failures, np.array([min(settings.scale, 1.0), settings.scale]))
+
+    def step(self, workers: Workers, state: Tempering, progress: Report) -> Tempering:
+        """Raise the temperature, resample and move."""
+        return _stage(workers, self.settings, state, progress)
+
+    def finished(self, state: Tempering) -> bool:
+        """Say whether the particles have reached the posterior."""
+        return state.temperature >= 1
+
+    def resumed(self, state: Tempering, checkpoint: Checkpoint, report: Report) -> None:
+        """Report the stage that the interrupted run had finished."""
+        report(f"Resuming the interrupted run after stage {state.stage}.")
+
+    def outcome(self, workers: Workers, state: Tempering, store: Store) -> Sample:
+        """Return the particles as one chain, and warn if they are not to be trusted."""
+        run = _describe(workers.density, store.fingerprint, state)
+        _warn_about(state, run.log_marginal_density_error or 0.0)
+        # Resampling leaves relatives side by side; shuffled, any slice of the file is a fair sample.
+        order = generator_for(self.settings.seed, Stream.PARTICLE_STAGE, 0).permutation(run.draws)
+        particles = state.particles.take(order)
+        return Sample(run, [[(particles.values, particles.log_prior + particles.log_likelihood)]])
 
 
-def _stage(
-    workers: Workers, settings: SmcSettings, particles: Particles, state: _Tempering, progress: Report
-) -> tuple[Particles, _Tempering]:
-    """Raise the temperature, resample and move."""
+def _stage(workers: Workers, settings: SmcSettings, state: Tempering, progress: Report) -> Tempering:
+    particles = state.particles
     stage = state.stage + 1
     if settings.steps is None:
         require(
@@ -121,7 +164,8 @@ def _stage(
         generator,
         on_move,
     )
-    return moved.particles, _Tempering(
+    return Tempering(
+        *moved.particles,
         log_masses=state.log_masses + [log_mean_exp(row) for row in log_weights],
         failures=state.failures + moved.failures,
         scales=moved.scales,
@@ -133,7 +177,7 @@ def _stage(
     )
 
 
-def _describe(density: Density, fingerprint: str, particles: Particles, state: _Tempering) -> Run:
+def _describe(density: Density, fingerprint: str, state: Tempering) -> Run:
     estimate = log_mean_exp(state.log_masses)
     # The spread of the logs, unlike that of the levels, keeps growing when one group dominates.
     spread = max(np.std(np.exp(state.log_masses - estimate), ddof=1), np.std(state.log_masses, ddof=1))
@@ -142,11 +186,11 @@ def _describe(density: Density, fingerprint: str, particles: Particles, state: _
         fingerprint=fingerprint,
         names=tuple(density.names),
         chains=1,
-        draws=len(particles.values),
+        draws=len(state.values),
         acceptance_rates=np.array([state.acceptance_rate]),
         rejections=by_cause(density.causes, state.failures),
         scale=np.full(len(density.names), state.scales[1]),
-        covariance=moments_of(particles.values).covariance,
+        covariance=moments_of(state.values).covariance,
         degrees_of_freedom=None,
         seconds=state.seconds,
         log_marginal_density=estimate,
@@ -154,7 +198,7 @@ def _describe(density: Density, fingerprint: str, particles: Particles, state: _
     )
 
 
-def _warn_about(state: _Tempering, error: float) -> None:
+def _warn_about(state: Tempering, error: float) -> None:
     findings = {
         f"its groups of particles disagree, giving an error of {error:.2g} (use more particles)": error > LARGEST_ERROR,
         f"one stage kept only {state.smallest_share:.2%} effective particles (use more steps, or the "
@@ -169,42 +213,12 @@ def _warn_about(state: _Tempering, error: float) -> None:
         )
 
 
-def sample_smc(
-    workers: Workers,
-    settings: SmcSettings,
-    store: Path,
-    fingerprint: str,
-    report: Report,
-    earlier_fingerprints: tuple[str, ...] = (),
-) -> Chains:
+def sample_smc(workers: Workers, settings: SmcSettings, store: Store, report: Report) -> Chains:
     """Write equally weighted posterior particles to `store`, resuming an interrupted run if there is one.
 
     Prior draws without a solution count as a likelihood of 0: the prior is not renormalised.
     """
-    density, store = workers.density, Path(store).absolute()
-    fewest = max(10 * GROUPS, 10 * len(density.names))
+    fewest = max(10 * GROUPS, 10 * len(workers.density.names))
     require(settings.particles >= fewest, f"Use at least {fewest} particles, not {settings.particles}.")
-    with owning(store):
-        identity = asdict(settings) | {"sampler": "smc", "recover": None, "parameters": density.names}
-        checkpoint = Checkpoint(store, fingerprint, identity, earlier_fingerprints)
-        began, progress = time.monotonic(), occasionally(report)
-        if (stored := checkpoint.resume(insist=settings.recover)) is not None:
-            particles, state = _restored(stored)
-            began -= state.seconds
-            report(f"Resuming the interrupted run after stage {state.stage}.")
-        else:
-            size = math.ceil(settings.particles / GROUPS)
-            particles, log_shares, failures = from_prior(workers, GROUPS, size, settings.seed)
-            scales = np.array([min(settings.scale, 1.0), settings.scale])
-            state = _Tempering(log_shares, failures, scales)
-        while state.temperature < 1:
-            particles, state = _stage(workers, settings, particles, state, progress)
-            state = state._replace(seconds=time.monotonic() - began)
-            checkpoint.save(particles._asdict() | state._asdict())
-        run = _describe(density, fingerprint, particles, state)
-        # Resampling leaves relatives side by side; shuffled, any slice of the file is a fair sample.
-        particles = particles.take(generator_for(settings.seed, Stream.PARTICLE_STAGE, 0).permutation(run.draws))
-        chains = write_chains(store, run, [[(particles.values, particles.log_prior + particles.log_likelihood)]])
-        checkpoint.discard()
-    _warn_about(state, chains.log_marginal_density_error or 0.0)
-    return chains
+    with owning(store.path):
+        return run_sampler(TemperingSampler(settings), workers, store, settings.recover, report)

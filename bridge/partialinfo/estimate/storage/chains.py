@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -19,6 +19,14 @@ from partialinfo.files import replacing
 
 FORMAT_VERSION = 1
 SLAB = 20_000
+
+
+class Slab(NamedTuple):
+    """Consecutive draws of one chain, as (draws, parameters), and the log posterior of each."""
+
+    values: Matrix
+    log_posterior: Vector
+
 
 Slabs: TypeAlias = Sequence[Iterable[tuple[Matrix, Vector]]]
 """For each chain, its values and log posterior in consecutive pieces."""
@@ -54,26 +62,26 @@ class Chains(Run):
     path: Path
     run_id: str
 
-    def read(self, chain: int, start: int = 0, stop: int | None = None) -> tuple[Matrix, Vector]:
+    def read(self, chain: int, start: int = 0, stop: int | None = None) -> Slab:
         """Return the values (draws, parameters) and the log posterior of draws start..stop-1."""
         *values, log_posterior = self.columns(chain, start, stop)
-        return np.array(values).T, log_posterior
+        return Slab(np.array(values).T, log_posterior)
 
     def columns(self, chain: int, start: int, stop: int | None) -> Iterator[Vector]:
-        """`read`, one parameter at a time and the log posterior last."""
+        """Yield what `read` returns, one parameter at a time and the log posterior last."""
         with self._open() as file:
             for name in variable_names(self.names):
                 yield file["posterior"][name][chain, start:stop]
             yield file["sample_stats/lp"][chain, start:stop]
 
     def column(self, parameter: int | str, start: int = 0) -> Matrix:
-        """Return (chains, draws) of one parameter, given by name or position."""
+        """Return (chains, draws) of one parameter, given by name or position, from draw `start` on."""
         index = self.names.index(parameter) if isinstance(parameter, str) else parameter
         with self._open() as file:
             return file["posterior"][variable_names(self.names)[index]][:, start:]
 
-    def slabs(self, chain: int, start: int = 0, stop: int | None = None) -> Iterator[tuple[Matrix, Vector]]:
-        """`read`, in pieces of bounded size."""
+    def slabs(self, chain: int, start: int = 0, stop: int | None = None) -> Iterator[Slab]:
+        """Yield what `read` returns, in pieces of bounded size."""
         stop = self.draws if stop is None else stop
         for first in range(start, stop, SLAB):
             yield self.read(chain, first, min(first + SLAB, stop))
@@ -89,7 +97,7 @@ class Chains(Run):
 
 
 def variable_names(names: Sequence[str]) -> list[str]:
-    """The parameters' names, changed only where netCDF reserves them."""
+    """Return the parameters' names as the file has them: changed only where netCDF reserves them."""
     variables: list[str] = []
     for name in names:
         variable = name.replace("/", "_")
@@ -119,6 +127,7 @@ def _reading(path: Path) -> Iterator[Any]:
 
 
 def open_chains(path: Path) -> Chains:
+    """Open the draws stored at `path`. Raises if the file is missing, damaged or of a newer format."""
     path = Path(path).absolute()
     with _reading(path) as file:
         version = int(np.ravel(file.attrs["partialinfo_format"])[0])
@@ -150,7 +159,8 @@ def _fill(run: Run, slabs: Slabs, target: ShelteredFile) -> None:
         file.attrs["partialinfo_format"] = FORMAT_VERSION
         file.attrs["run_id"] = uuid.uuid4().hex
         file.attrs["run"] = json.dumps(description, default=lambda array: array.tolist())
-        posterior, statistics = _group(file, "posterior", run), _group(file, "sample_stats", run)
+        posterior = _group(file, "posterior", run)
+        statistics = _group(file, "sample_stats", run)
         shape = ("chain", "draw")
         variables = [posterior.create_variable(name, shape, float) for name in variable_names(run.names)]
         variables.append(statistics.create_variable("lp", shape, float))
@@ -165,7 +175,7 @@ def _fill(run: Run, slabs: Slabs, target: ShelteredFile) -> None:
 
 
 def write_chains(path: Path, run: Run, slabs: Slabs) -> Chains:
-    """Replace `path`, whole or not at all."""
+    """Replace `path`, whole or not at all, by the draws in `slabs` that `run` describes, and open it."""
     with replacing(path) as scratch:
         write_sheltered(scratch, partial(_fill, run, slabs))
     return open_chains(path)

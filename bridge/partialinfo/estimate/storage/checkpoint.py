@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,16 +22,26 @@ def _as_json(content: object) -> str:
     return json.dumps(content, default=lambda array: array.tolist())
 
 
-class Checkpoint:
-    """Named arrays that belong to one fingerprint and one choice of settings."""
+class Store(NamedTuple):
+    """The file that holds a posterior's draws, and the fingerprints by which that posterior is known."""
 
-    def __init__(
-        self, store: Path, fingerprint: str, settings: dict[str, Any], earlier_fingerprints: tuple[str, ...] = ()
-    ) -> None:
-        self._fingerprints = (fingerprint, *earlier_fingerprints)
-        self.folder = store.with_name(f"{store.name}.work")
+    path: Path
+    fingerprint: str
+    earlier_fingerprints: tuple[str, ...] = ()
+
+    def accepts(self, fingerprint: str) -> bool:
+        """Say whether a file that carries `fingerprint` belongs to this posterior."""
+        return fingerprint == self.fingerprint or fingerprint in self.earlier_fingerprints
+
+
+class Checkpoint:
+    """Named arrays that belong to the posterior of `store` and to one choice of `settings`."""
+
+    def __init__(self, store: Store, settings: dict[str, Any]) -> None:
+        self._store = store
+        self.folder = store.path.with_name(f"{store.path.name}.work")
         self._file = self.folder / "checkpoint.npz"
-        header = {"version": CHECKPOINT_VERSION, "fingerprint": fingerprint, "settings": settings}
+        header = {"version": CHECKPOINT_VERSION, "fingerprint": store.fingerprint, "settings": settings}
         self._header = json.loads(_as_json(header))
 
     def resume(self, insist: bool) -> dict[str, Any] | None:
@@ -63,19 +73,22 @@ class Checkpoint:
             f"The checkpoint in {self.folder} was written by a newer partialinfo. Upgrade partialinfo, "
             "or delete that folder to start afresh.",
         )
-        if header["fingerprint"] not in self._fingerprints:
+        if not self._store.accepts(header["fingerprint"]):
             return "the model, data or priors have changed"
-        then, now = header["settings"], self._header["settings"]
+        then = header["settings"]
+        now = self._header["settings"]
         if then["sampler"] != now["sampler"]:
             return "it used another sampler"
         changed = [f"{name} (was {then.get(name)})" for name in now if then.get(name) != now[name]]
         return f"these settings have changed: {', '.join(changed)}" if changed else None
 
     def save(self, arrays: dict[str, Any]) -> None:
+        """Replace the checkpoint, whole or not at all, by `arrays`, which may also hold numbers."""
         with replacing(self._file) as scratch, scratch.open("wb") as handle:
             np.savez(handle, header=_as_json(self._header), **arrays)
 
     def discard(self) -> None:
+        """Remove the work folder and all that is in it."""
         try:
             # First, so that a kill half-way leaves nothing that looks resumable.
             self._file.unlink(missing_ok=True)

@@ -13,6 +13,7 @@ class ShelteredFile(io.FileIO):
     failure: BaseException | None = None
 
     def write(self, data: Any, /) -> int:
+        """Write `data` unless a write has failed, and return its length either way."""
         rest = memoryview(data).cast("B")
         size = len(rest)
         try:
@@ -23,6 +24,7 @@ class ShelteredFile(io.FileIO):
         return size
 
     def truncate(self, size: int | None = None, /) -> int:
+        """Set the length of the file to `size`, and keep any failure for `check`."""
         try:
             return super().truncate(size)
         except OSError as error:
@@ -30,6 +32,7 @@ class ShelteredFile(io.FileIO):
             return size or 0
 
     def check(self) -> None:
+        """Raise the first failure, if there was one."""
         if self.failure is not None:
             raise self.failure
 

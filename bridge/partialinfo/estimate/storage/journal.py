@@ -6,18 +6,47 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from partialinfo.arrays import Matrix, Vector
+from partialinfo.arrays import Indices, Matrix, Vector
 from partialinfo.errors import PartialInfoError
-from partialinfo.estimate.samplers.random_walk import Stretch
-from partialinfo.estimate.storage.chains import SLAB
+from partialinfo.estimate.storage.chains import SLAB, Slab
 
 _HEADER = struct.Struct("<II")  # The length and the CRC-32 of what follows.
 
 
+class Stretch(NamedTuple):
+    """Consecutive draws, as the points visited and how long the chain stayed at each.
+
+    The first point is where the stretch began; its stay is 0 if the first proposal was accepted.
+    """
+
+    points: Matrix
+    log_posterior: Vector
+    stays: Indices
+    failures: Indices
+    """Proposals without a solution, by cause; at 0, those with no cause but no finite density."""
+
+    @property
+    def length(self) -> int:
+        """The number of draws."""
+        return int(self.stays.sum())
+
+    @property
+    def accepted(self) -> int:
+        """The number of moves."""
+        return len(self.stays) - 1
+
+    def draws(self) -> Slab:
+        """Return every draw, with each point repeated for as long as the chain stayed there."""
+        return Slab(np.repeat(self.points, self.stays, axis=0), np.repeat(self.log_posterior, self.stays))
+
+
 class Journal:
+    """The stretches of one chain, in the file at `path`."""
+
     def __init__(self, path: Path) -> None:
         self._path = path
 
@@ -55,9 +84,9 @@ class Journal:
                 yield Stretch(*(np.load(record) for _ in Stretch._fields)), float(np.load(record))
             writer.truncate(intact)
 
-    def slabs(self) -> Iterator[tuple[Matrix, Vector]]:
+    def slabs(self) -> Iterator[Slab]:
         """Yield the values and log posterior, in pieces long enough to be written efficiently."""
-        pieces: list[tuple[Matrix, Vector]] = []
+        pieces: list[Slab] = []
         for stretch, _ in self.replay():
             if sum(len(values) for values, _ in pieces) >= SLAB:
                 yield _joined(pieces)
@@ -67,6 +96,6 @@ class Journal:
             yield _joined(pieces)
 
 
-def _joined(pieces: list[tuple[Matrix, Vector]]) -> tuple[Matrix, Vector]:
+def _joined(pieces: list[Slab]) -> Slab:
     values, log_posterior = zip(*pieces, strict=True)
-    return np.concatenate(values), np.concatenate(log_posterior)
+    return Slab(np.concatenate(values), np.concatenate(log_posterior))
