@@ -9,7 +9,7 @@ import partialinfo
 from partialinfo import learning_paths, with_learning
 from partialinfo.analysis.history import history_of
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
-from partialinfo.learning.history import expectations, simulate
+from partialinfo.learning.history import expectations, laws_in_levels, simulate
 from partialinfo.learning.motion import shrunk
 from partialinfo.linalg.compiling import compiled, plain
 
@@ -80,6 +80,23 @@ def test_the_filter_and_the_smoother_equal_one_joint_normal(lik_init):
     np.testing.assert_allclose(
         history_of(likelihood_of(model), NOTHING, compiled).errors.ravel(), estimate[-3 * periods :], atol=1e-8
     )
+
+
+def test_forecasts_and_decompositions_follow_the_law_of_each_date():
+    likelihood = likelihood_of(with_learning(rational(), 203, gain=0.1))
+    history, fit = history_of(likelihood, NOTHING, plain), likelihood.fit(NOTHING)
+    drifts, transitions, impacts = laws_in_levels(fit.member, fit.filtered.laws)
+    expected = fit.record.path[1:] + LEVELS
+    for ahead in (1, 2):
+        expected = drifts[1:] + np.einsum("tij,tj->ti", transitions[1:], expected)
+        np.testing.assert_allclose(history.filtered(ahead), expected, atol=1e-9)
+        np.testing.assert_allclose(history.forecast(2)[ahead - 1], expected[-1], atol=1e-9)
+    parts, shocks = history.decomposition(1), history.paths.smoothed.disturbances
+    effects = np.zeros((6, 3))
+    for t in range(1, len(shocks)):
+        effects = transitions[t] @ effects + impacts[t] * shocks[t]
+        np.testing.assert_allclose(parts[:, :3, t], effects, atol=1e-9)
+    assert np.ptp(transitions, axis=0).max() > 0.01
 
 
 @pytest.mark.parametrize("algorithm", [103, 203, 503, 603])

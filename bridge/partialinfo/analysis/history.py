@@ -34,7 +34,8 @@ class History:
     @property
     def errors(self) -> Matrix:
         """The smoothed measurement errors, (periods, errors), and not their innovations."""
-        model, smoothed = self.space.model, self.paths.smoothed
+        model = self.space.model
+        smoothed = self.paths.smoothed
         if model.error_levels:
             return smoothed.variables[:, len(model.economy) :]
         return smoothed.disturbances[:, len(model.shocks) :]

@@ -44,6 +44,8 @@ class Scheme(NamedTuple):
 
 
 class Learner(NamedTuple):
+    """What agents start from at one set of parameters."""
+
     numbers: Numbers
     ahead: Matrix
     """(coefficients, variables + 1): each regressor's expected next value, from (x(t), 1)."""
@@ -69,7 +71,9 @@ class Beliefs(NamedTuple):
 
 @kernel
 def first_beliefs(scheme: Scheme, learner: Learner) -> Beliefs:
-    models, judged = scheme.edges.size - 1, scheme.judged.size
+    """Return a fresh copy of the initial beliefs, with equal weights on the forecasting models."""
+    models = scheme.edges.size - 1
+    judged = scheme.judged.size
     weights = zeros(1, models)
     for model in range(models):
         weights[0, model] = 1.0 / models
@@ -79,6 +83,7 @@ def first_beliefs(scheme: Scheme, learner: Learner) -> Beliefs:
 
 @kernel
 def forecast_of(scheme: Scheme, learner: Learner, coefficients: Matrix, weights: Matrix) -> Matrix:
+    """Return the forecast, as `motion` defines it, from rows of all `coefficients` and of the models' `weights`."""
     forecast = zeros(scheme.learned.size, learner.ahead.shape[1])
     for model in range(weights.shape[1]):
         if weights[0, model] > 0.0:
@@ -96,7 +101,8 @@ def condition(variance: Matrix, loading: Matrix, noise: Matrix, errors: Matrix) 
     Returns the row by which the mean shifts, the new variance, F^-1 [covariance with the vector, errors],
     and log det F + errors F^-1 errors', which is NaN if F, the signal's variance, is singular.
     """
-    size, cross = len(variance), loading @ variance
+    size = len(variance)
+    cross = loading @ variance
     solved, misfit, pivot = solve(plus(cross @ loading.T, noise, 1.0), beside(cross, transposed(errors)))
     gain = columns(solved, 0, size)
     for i in range(len(solved)):
@@ -109,26 +115,38 @@ def condition(variance: Matrix, loading: Matrix, noise: Matrix, errors: Matrix) 
 def kalman_update(
     learner: Learner, beliefs: Beliefs, regressors: Matrix, errors: Matrix, model: int, low: int
 ) -> tuple[Matrix, Matrix]:
-    """Coefficients follow an AR(1) around their start. `regressors` is (learned, the model's coefficients)."""
-    count, high, numbers = len(regressors), low + regressors.shape[1], learner.numbers
+    """Return one model's new coefficients and their variance, given its row of forecast `errors`.
+
+    Coefficients follow an AR(1) around their start. `regressors` is (learned, the model's coefficients), and `low` is
+    where those coefficients start among all.
+    """
+    count = len(regressors)
+    high = low + regressors.shape[1]
+    numbers = learner.numbers
     noise = block(learner.noise, model * count, (model + 1) * count, 0, count)
     shift, variance, _, _ = condition(block(beliefs.spread, low, high, low, high), regressors, noise, errors)
-    start, updated = columns(learner.start, low, high), plus(columns(beliefs.coefficients, low, high), shift, 1.0)
+    start = columns(learner.start, low, high)
+    updated = plus(columns(beliefs.coefficients, low, high), shift, 1.0)
     drift = times(block(learner.spread, low, high, low, high), numbers.sigma_v)
     return plus(start, plus(updated, start, -1.0), numbers.rho), plus(drift, variance, numbers.rho * numbers.rho)
 
 
 @kernel
 def gain_update(numbers: Numbers, beliefs: Beliefs, regressors: Matrix, errors: Matrix) -> tuple[Matrix, Matrix]:
-    """Least squares with a constant gain. Every equation has the regressors of the first."""
+    """Return the new coefficients and second moments of least squares with a constant gain.
+
+    Every equation has the `regressors` of the first. The coefficients are NaN if the moments are singular.
+    """
     size = len(beliefs.spread)
-    shared, moments = block(regressors, 0, 1, 0, size), times(beliefs.spread, 1.0 - numbers.gain)
+    shared = block(regressors, 0, 1, 0, size)
+    moments = times(beliefs.spread, 1.0 - numbers.gain)
     accumulate_outer(moments, shared[0], shared[0], numbers.gain)
     ridged = moments
     if not lower_factor(plus(moments, identity(size), -numbers.ridge))[1]:  # an eigenvalue is below the ridge
         ridged = plus(moments, identity(size), numbers.ridge / numbers.ridge_adjustment)
     solved, _, pivot = solve(ridged, transposed(shared))
-    direction, proposed = transposed(solved), times(beliefs.coefficients, 1.0 if pivot > SINGULAR_PIVOT else np.nan)
+    direction = transposed(solved)
+    proposed = times(beliefs.coefficients, 1.0 if pivot > SINGULAR_PIVOT else np.nan)
     for j in range(len(regressors)):
         accumulate(proposed[0, j * size : (j + 1) * size], direction[0], numbers.gain * errors[0, j])
     return proposed, moments

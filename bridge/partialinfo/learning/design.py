@@ -26,6 +26,8 @@ UNIT_ROOT = (
 
 @dataclass(frozen=True, eq=False)
 class Design:
+    """The rules of learning as they apply to one model. Build one with `design_for`."""
+
     rules: Rules
     frame: Frame
     scheme: Scheme
@@ -35,11 +37,12 @@ class Design:
 
     @property
     def learned(self) -> list[str]:
+        """The names of the variables that agents forecast by regression."""
         return [self.frame.variables[i] for i in self.frame.learned]
 
     @property
     def spans(self) -> list[slice]:
-        """Each model's coefficients."""
+        """Where each forecasting model's coefficients stand in the row of all coefficients."""
         return [slice(*self.scheme.edges[i : i + 2]) for i in range(len(self.models))]
 
     @property
@@ -53,14 +56,21 @@ class Design:
         ]
 
     def names_of(self, terms: tuple[Term, ...]) -> list[str]:
-        return ["constant"] * self.rules.constant + [str(term) for term in terms]
+        """Return the names of the regressors `terms`, after the constant if there is one."""
+        names = [str(term) for term in terms]
+        return ["constant", *names] if self.rules.constant else names
 
 
 def design_for(family: Family, values: Vector, rules: Rules, radius: float) -> Design:
-    """The model must have a unique rational solution at `values`."""
+    """Fit `rules` to the model of `family` at the estimated `values`. Roots below `radius` count as stable.
+
+    Raises PartialInfoError if the rules name what the model lacks, or if it has no unique rational solution.
+    """
     point = family.point(values, plain)
     model = replace(model_at(family.template, point), agents_observe=None, agents_know=())
-    layout, structure, names = lay_out(model, radius), structure_of(family, values), model.variables
+    layout = lay_out(model, radius)
+    structure = structure_of(family, values)
+    names = model.variables
     forward = sorted(names[i] for i in structure.forward)
     positions(rules.rational, forward, "forward-looking variable")
     learned = [name for name in forward if name not in rules.rational]
@@ -89,7 +99,8 @@ def _minimum_state(frame: Frame, structure: Structure, solution: Rational | int)
         raise PartialInfoError(UNIT_ROOT)
     groups = ((structure.drivers, 0), (structure.minimum_state, 1))
     terms = [term for group, lag in groups for term in sorted(Term(frame.variables[i], lag) for i in group)]
-    moments, units = solution.moments(), np.tile(frame.layout.units, 2)
+    moments = solution.moments()
+    units = np.tile(frame.layout.units, 2)
 
     def pruned(ranked: list[Term]) -> tuple[Term, ...]:
         places = np.array([frame.position(term) for term in ranked], dtype=np.int64)
@@ -109,7 +120,8 @@ def _minimum_state(frame: Frame, structure: Structure, solution: Rational | int)
 
 def _determinacy(frame: Frame, solution: Rational, terms: tuple[Term, ...]) -> float:
     """Zero if forecasts from these regressors, at their rational coefficients, leave the economy undetermined."""
-    count, economy = len(frame.variables), solution.economy
+    count = len(frame.variables)
+    economy = solution.economy
     places = np.array([frame.position(term) for term in terms], dtype=np.int64)
     regression = shared_regression(solution.moments(), places, count + frame.learned)
     if regression is None:
@@ -124,11 +136,12 @@ def _determinacy(frame: Frame, solution: Rational, terms: tuple[Term, ...]) -> f
 def _scheme(
     rules: Rules, frame: Frame, models: tuple[Equations, ...], learned: list[str]
 ) -> tuple[Scheme, tuple[Equations, ...], Indices]:
+    constant = [CONSTANT] if rules.constant else []
     entries = [
         (m, j, place)
         for m, model in enumerate(models)
         for j, terms in enumerate(model)
-        for place in [CONSTANT] * rules.constant + [frame.position(term) for term in terms]
+        for place in constant + [frame.position(term) for term in terms]
     ]
     owner, equation, regressors = np.array(entries, dtype=np.int64).T.copy()
     judged = positions(rules.bic_variables or learned, learned, "learned variable in bic_variables")

@@ -21,6 +21,8 @@ from partialinfo.statespace.layout import Layout
 
 
 class Rational(NamedTuple):
+    """The rational solution x(t) = transition x(t-1) + impact e(t) around `levels`, in the user's units."""
+
     economy: Economy
     foresight: Foresight | None
     levels: Vector
@@ -32,10 +34,12 @@ class Rational(NamedTuple):
     """None if there is a unit root."""
 
     def moments(self) -> Matrix:
-        """The variance of (x(t-1), x(t), 1)."""
+        """Return the variance of (x(t-1), x(t), 1). The solution must be stationary."""
         assert self.variance is not None
-        count, moments = len(self.levels), np.zeros((2 * len(self.levels) + 1,) * 2)
-        before, now = slice(count), slice(count, 2 * count)
+        count = len(self.levels)
+        moments = np.zeros((2 * len(self.levels) + 1,) * 2)
+        before = slice(count)
+        now = slice(count, 2 * count)
         moments[before, before] = moments[now, now] = self.variance
         moments[now, before] = self.transition @ self.variance
         moments[before, now] = moments[now, before].T
@@ -44,6 +48,8 @@ class Rational(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Frame:
+    """The variables of an economy of learners. `learned`, `rational` and `states` are positions among them."""
+
     variables: tuple[str, ...]
     """The model's own, then the added copies."""
     layout: Layout
@@ -57,14 +63,17 @@ class Frame:
     """For each variable, the model's own that it equals at the steady state."""
 
     def position(self, term: Term) -> int:
-        """Where a regressor stands in (x(t-1), x(t))."""
+        """Return where the regressor `term` stands in (x(t-1), x(t))."""
         index = self.variables.index(term.variable)
         for _ in range(term.lag - 1):
             index = self.copies[index]
         return index if term.lag else len(self.variables) + index
 
     def with_copies_for(self, terms: Iterable[Term]) -> "Frame":
-        names, copies, origins = list(self.variables), dict(self.copies), self.origins.tolist()
+        """Return a frame with the lagged copies that make each of `terms` an entry of (x(t-1), x(t))."""
+        names = list(self.variables)
+        copies = dict(self.copies)
+        origins = self.origins.tolist()
         states = set(self.states.tolist())
         for term in sorted(terms):
             index = names.index(term.variable)
@@ -79,8 +88,11 @@ class Frame:
         return replace(self, variables=tuple(names), copies=copies, origins=np.array(origins), states=lagged)
 
     def solve(self, point: Point, run: Runner) -> Rational | int:
-        """The rational solution in the user's units, or the cause for which there is none."""
-        layout, own, count, size = self.layout, len(point.jacobian), len(self.variables), self.states.size
+        """Return the rational solution at `point`, or the cause for which there is none."""
+        layout = self.layout
+        own = len(point.jacobian)
+        count = len(self.variables)
+        size = self.states.size
         verdict, known = run(_by_doubling)(point.jacobian, point.factor, layout, self.radius)
         if verdict == saddle.UNDECIDED:
             verdict, known, _ = saddle.solve_by_qz(saddle_of(point.jacobian, point.factor, layout), self.radius)
@@ -88,8 +100,10 @@ class Frame:
             return CAUSE_OF_VERDICT[verdict]
         rule = np.zeros((own, count))
         rule[:, layout.states] = layout.units[:, None] * known[:, : layout.states.size] / layout.units[layout.states]
-        shocks, lead = point.jacobian.shape[1] - 3 * own, point.jacobian[:, 2 * own : 3 * own]
-        now, lag = np.eye(count), np.zeros((count, count))
+        shocks = point.jacobian.shape[1] - 3 * own
+        lead = point.jacobian[:, 2 * own : 3 * own]
+        now = np.eye(count)
+        lag = np.zeros((count, count))
         now[:own] = lead @ rule
         now[:own, :own] += point.jacobian[:, own : 2 * own]
         lag[:own, :own] = point.jacobian[:, :own]
@@ -98,12 +112,15 @@ class Frame:
                 lag[copy, source] = -1.0
         width = size + shocks + 1
         given = np.zeros((count, width + self.rational.size + self.learned.size))
-        given[:, :size], given[:own, size : width - 1] = lag[:, self.states], point.jacobian[:, 3 * own :]
+        given[:, :size] = lag[:, self.states]
+        given[:own, size : width - 1] = point.jacobian[:, 3 * own :]
         given[:own, width:] = lead[:, np.concatenate([self.rational, self.learned])]
-        factor, units = point.factor[:shocks], layout.units[self.origins]
+        factor = point.factor[:shocks]
+        units = layout.units[self.origins]
         # The variance is found in units in which every variable is of order one.
         scaling = np.zeros((given.shape[1], size + factor.shape[1]))
-        scaling[:size, :size], scaling[size : width - 1, size:] = np.diag(units[self.states]), factor
+        scaling[:size, :size] = np.diag(units[self.states])
+        scaling[size : width - 1, size:] = factor
         response, pivot, variance, finite = run(_respond)(now * units, -given, scaling, self.states)
         if not pivot > SINGULAR_PIVOT:
             return causes.DEGENERATE
@@ -132,7 +149,8 @@ def _respond(now: Matrix, given: Matrix, scaling: Matrix, states: Indices) -> tu
     """The response and its smallest pivot, and the variables' variance and whether that is finite."""
     response, _, pivot = solve(now, given)
     law = response @ scaling
-    on_states, on_shocks = columns(law, 0, states.size), columns(law, states.size, law.shape[1])
+    on_states = columns(law, 0, states.size)
+    on_shocks = columns(law, states.size, law.shape[1])
     noise = rows(on_shocks, states)
     of_states, finite = stationary_covariance(rows(on_states, states), noise @ noise.T)
     return response, pivot, plus(on_states @ of_states @ on_states.T, on_shocks @ on_shocks.T, 1.0), finite

@@ -46,7 +46,8 @@ class LearningFit:
         A law depends only on earlier data, so the smoother may take it as given. The state ends with the lagged
         copies that agents' forecasts add to the model, and then with a constant 1, which carries the drift.
         """
-        frame, point = self.system.design.frame, self.member.point
+        frame = self.system.design.frame
+        point = self.member.point
         model = replace(model_at(self.system.family.template, point), agents_observe=None, agents_know=())
         laws = self._laws()
         width = laws.shape[2]
@@ -78,8 +79,10 @@ class LearningFit:
 
     def _laws(self) -> Array:
         """(periods + 1, variables and copies, state + unit disturbances)"""
-        rational, factor = self.member.rational, self.member.point.factor
-        laws, carried = self.filtered.laws, self._carried
+        rational = self.member.rational
+        factor = self.member.point.factor
+        laws = self.filtered.laws
+        carried = self._carried
         states = rational.economy.states
         lagged = np.searchsorted(carried, states)
         impacts = laws[:, :, states.size : -1].copy()
@@ -103,7 +106,8 @@ class LearningFit:
 
     def _first_period(self) -> FirstPeriod:
         """In terms of (variables and copies, unit disturbances, 1). Shocks move the variables as rationally."""
-        impact, factor = self.member.rational.impact, self.member.point.factor
+        impact = self.member.rational.impact
+        factor = self.member.point.factor
         count = len(impact)
         basis = np.eye(count + len(factor) + 1)
         with_shocks = impact @ factor[: impact.shape[1]]
@@ -123,7 +127,8 @@ def fit_to_data(
     member = system.member(system.family.point(values, run), run)
     if not isinstance(member, Member):
         return member
-    point, rational = member.point, member.rational
+    point = member.point
+    rational = member.rational
     first = start.width * np.eye(len(rational.levels)) if start.kind == WIDE else rational.variance
     if first is None:
         return causes.NOT_STATIONARY

@@ -17,7 +17,11 @@ from partialinfo.linalg.unit_roots import STATIONARY_ONLY
 def simulate(
     system: LearningSystem, member: Member, shocks: Matrix, presample: int, run: Runner
 ) -> tuple[Record, Matrix]:
-    """Also return the law of the last beliefs. `shocks` is (periods, shocks). BIC starts after the `presample`."""
+    """Run the economy from its steady state through `shocks`, (periods, shocks) in their own units.
+
+    Returns the record and the law of motion under the last beliefs. BIC weights start after the `presample`. Raises
+    PartialInfoError if the beliefs break down.
+    """
     agents = member.rational.economy, member.rational.foresight, system.design.scheme, member.learner
     cause, record, law = run(run_shocks)(*agents, np.ascontiguousarray(shocks), presample)
     if cause:
@@ -26,7 +30,10 @@ def simulate(
 
 
 def expectations(design: Design, member: Member, record: Record) -> Array:
-    """(periods + 1, models + 1, learned): the deviations that each model, and last the aggregate, expects next."""
+    """Return (periods + 1, models + 1, learned): the deviations that each forecasting model expects next period.
+
+    The last of the models is the aggregate.
+    """
     given = np.column_stack([record.path, np.ones(len(record.path))])
     terms = record.coefficients * (given @ member.learner.ahead.T)
     belongs = design.scheme.equation[:, None] == np.arange(len(design.learned))
@@ -35,7 +42,7 @@ def expectations(design: Design, member: Member, record: Record) -> Array:
 
 
 def aggregate_beliefs(design: Design, record: Record) -> tuple[list[str], Array]:
-    """Every regressor's name, and the weighted coefficients, (periods + 1, learned, regressors)."""
+    """Return every regressor's name, and the weighted coefficients as (periods + 1, learned, regressors)."""
     names = design.names_of(in_order([term for model in design.models for terms in model for term in terms]))
     weighted = record.coefficients * np.repeat(record.weights, np.diff(design.scheme.edges), axis=1)
     result = np.zeros((len(weighted), len(design.learned), len(names)))
@@ -45,19 +52,22 @@ def aggregate_beliefs(design: Design, record: Record) -> tuple[list[str], Array]
 
 
 def laws_in_levels(member: Member, laws: Array) -> tuple[Matrix, Array, Array]:
-    """mu, T and R of x(t) = mu + T x(t-1) + R e(t), each with a first axis for the laws."""
-    states, levels = member.rational.economy.states, member.rational.levels
+    """Return mu, T and R of x(t) = mu + T x(t-1) + R e(t), each with a first axis for the `laws`."""
+    states = member.rational.economy.states
+    levels = member.rational.levels
     transitions = np.zeros((len(laws), len(levels), len(levels)))
     transitions[:, :, states] = laws[:, :, : states.size]
     return laws[:, :, -1] + levels - transitions @ levels, transitions, laws[:, :, states.size : -1]
 
 
 def volatilities(member: Member, laws: Array) -> Matrix:
-    """(laws, variables): standard deviations if each law held for ever; NaN where it is not stationary."""
-    states, result = member.rational.economy.states, np.full(laws.shape[:2], np.nan)
+    """Return (laws, variables): the standard deviations if each law held for ever; NaN where it is not stationary."""
+    states = member.rational.economy.states
+    result = np.full(laws.shape[:2], np.nan)
     for t, law in enumerate(laws):
         if plain(is_stable)(law, states, STATIONARY_ONLY):
-            on_states, on_shocks = law[:, : states.size], law[:, states.size : -1]
+            on_states = law[:, : states.size]
+            on_shocks = law[:, states.size : -1]
             noise = on_shocks @ member.rational.shock_covariance @ on_shocks.T
             variance = plain(stationary_covariance)(transition_of(law, states), noise[np.ix_(states, states)])[0]
             result[t] = np.sqrt(np.abs((on_states @ variance * on_states).sum(axis=1) + noise.diagonal()))
@@ -65,8 +75,9 @@ def volatilities(member: Member, laws: Array) -> Matrix:
 
 
 def responses(member: Member, laws: Array, chosen: Indices, horizon: int) -> Array:
-    """(laws, horizon, chosen, shocks): responses to orthogonalised shocks while each law stays as it is."""
-    states, count = member.rational.economy.states, len(member.rational.shock_covariance)
+    """Return (laws, horizon, chosen, shocks): the responses to orthogonalised shocks while each law stays as it is."""
+    states = member.rational.economy.states
+    count = len(member.rational.shock_covariance)
     current = laws[:, :, states.size : -1] @ member.point.factor[:count, :count]
     result = np.zeros((len(laws), horizon, len(chosen), count))
     for step in range(horizon):

@@ -24,8 +24,9 @@ class InitialBeliefs(NamedTuple):
 
 
 def independent(covariance: Matrix) -> list[int]:
-    """The entries that earlier ones do not determine."""
-    rest, kept = covariance.copy(), []
+    """Return the positions of the variables in `covariance` that earlier ones do not determine."""
+    rest = covariance.copy()
+    kept = []
     for i in range(len(rest)):
         if rest[i, i] > max(COLLINEAR * covariance[i, i], 1e-26 * covariance.diagonal().max()):
             kept.append(i)
@@ -34,7 +35,10 @@ def independent(covariance: Matrix) -> list[int]:
 
 
 def shared_regression(moments: Matrix, regressors: Indices, targets: Indices) -> InitialBeliefs | None:
-    """Regress every target on the same regressors. None if those are collinear."""
+    """Regress every target on the same regressors, or return None if those are collinear.
+
+    `regressors` and `targets` are positions in `moments`, the variance of (x(t-1), x(t), 1).
+    """
     own = moments[regressors]
     slopes = _least_squares(own[:, regressors], own[:, targets], regressors)
     return None if slopes is None else InitialBeliefs(slopes.T.ravel(), own[:, regressors], np.zeros((0, len(targets))))
@@ -43,9 +47,14 @@ def shared_regression(moments: Matrix, regressors: Indices, targets: Indices) ->
 def separate_regressions(
     moments: Matrix, regressors: Indices, equation: Indices, targets: Indices
 ) -> InitialBeliefs | None:
-    """Regress each target on the regressors of its equation. None if those are collinear."""
-    own, belongs = moments[regressors], equation[:, None] == np.arange(len(targets))
-    covariance, with_targets = own[:, regressors], own[:, targets]
+    """Regress each target on its own regressors, or return None if those are collinear or leave no error.
+
+    `regressors` and `targets` are positions in `moments`, and `equation` gives each regressor's entry in `targets`.
+    """
+    own = moments[regressors]
+    belongs = equation[:, None] == np.arange(len(targets))
+    covariance = own[:, regressors]
+    with_targets = own[:, targets]
     slopes = _least_squares(covariance * (equation[:, None] == equation), with_targets * belongs, regressors)
     if slopes is None:
         return None
@@ -62,8 +71,12 @@ def separate_regressions(
 def in_levels(
     regression: InitialBeliefs, means: Vector, constants: np.ndarray, equation: Indices, levels: Vector
 ) -> tuple[Vector, Matrix]:
-    """The coefficients and the `spread` of a `Learner`, where regressors have `means` and targets `levels`."""
-    coefficients, size = regression.slopes.copy(), len(regression.covariance)
+    """Return the coefficients and the `spread` of a `Learner`, where regressors have `means` and targets `levels`.
+
+    For each coefficient, `constants` says whether it is a constant, and `equation` gives its target.
+    """
+    coefficients = regression.slopes.copy()
+    size = len(regression.covariance)
     explained = np.bincount(equation, coefficients * means, len(levels))
     coefficients[constants] = (levels - explained)[equation[constants]]
     second_moments = regression.covariance + np.outer(means[:size], means[:size])

@@ -44,7 +44,7 @@ class Foresight(NamedTuple):
 
 @kernel
 def law_of(economy: Economy, foresight: Foresight | None, forecast: Matrix) -> tuple[Matrix, bool]:
-    """The law under `forecast`, and whether there is exactly one."""
+    """Return the law under `forecast`, and whether there is exactly one."""
     count, width = economy.base.shape
     if foresight is not None:
         width -= foresight.variables.size
@@ -52,7 +52,8 @@ def law_of(economy: Economy, foresight: Foresight | None, forecast: Matrix) -> t
     direct = gap @ economy.base
     for j in range(len(gap)):
         direct[j, width - 1] += forecast[j, count]
-    feedback, smallest_row = plus(identity(len(gap)), gap @ economy.through, -1.0), 1.0
+    feedback = plus(identity(len(gap)), gap @ economy.through, -1.0)
+    smallest_row = 1.0
     for j in range(len(gap)):  # `solve` scales rows, which would pass one that has cancelled to rounding error
         smallest_row = min(smallest_row, largest(block(feedback, j, j + 1, 0, len(gap))))
     total, _, pivot = solve(feedback, direct)
@@ -67,8 +68,10 @@ def law_of(economy: Economy, foresight: Foresight | None, forecast: Matrix) -> t
 @kernel
 def _with_foresight(foresight: Foresight, states: Indices, response: Matrix, width: int) -> tuple[Matrix, bool]:
     """Solve for the forecasts that are right if the learned beliefs never change again."""
-    direct, through = columns(response, 0, width), columns(response, width, response.shape[1])
-    count, rational = len(direct), foresight.variables
+    direct = columns(response, 0, width)
+    through = columns(response, width, response.shape[1])
+    count = len(direct)
+    rational = foresight.variables
     now = plus(identity(count), through @ foresight.rule, 1.0)
     anchor = zeros(rational.size, states.size)
     for j in range(rational.size):
@@ -89,12 +92,13 @@ def _with_foresight(foresight: Foresight, states: Indices, response: Matrix, wid
 
 @kernel
 def transition_of(law: Matrix, states: Indices) -> Matrix:
-    """The motion of the states alone, which has all the law's nonzero roots."""
+    """Return the motion of the `states` alone, which has all the nonzero roots of `law`."""
     return columns(rows(law, states), 0, states.size)
 
 
 @kernel
 def is_stable(law: Matrix, states: Indices, limit: float) -> bool:
+    """Return whether every root of `law` is smaller than `limit` in modulus."""
     return roots_within(transition_of(law, states), limit)
 
 
@@ -104,14 +108,17 @@ def shrunk(law: Matrix, states: Indices, limit: float) -> Matrix:
 
     Roots at zero may lack a full set of eigenvectors, so only those of the moved roots are used.
     """
-    size, transition = states.size, transition_of(law, states)
-    matrix, mirrored = np.empty((size, size), np.complex128), np.empty((size, size), np.complex128)
+    size = states.size
+    transition = transition_of(law, states)
+    matrix = np.empty((size, size), np.complex128)
+    mirrored = np.empty((size, size), np.complex128)
     for i in range(size):
         for j in range(size):
             matrix[i, j] = mirrored[j, i] = transition[i, j]
     roots, right = np.linalg.eig(matrix)
     left_roots, left = np.linalg.eig(mirrored)
-    width, change = 2.0 * (1.0 - limit) / np.pi, zeros(size, law.shape[1])
+    width = 2.0 * (1.0 - limit) / np.pi
+    change = zeros(size, law.shape[1])
     for i in range(size):
         if roots[i].real > limit:
             dual = _dual_vector(left, left_roots, right, roots, i)
@@ -127,14 +134,16 @@ def _dual_vector(left: np.ndarray, left_roots: np.ndarray, right: np.ndarray, ro
     """The left eigenvector that gives 1 on right eigenvector i. It is taken out of `left`, and both
     sets are cleared of this pair, so that a repeated root is handled like any other."""
     size = roots.size
-    best, best_overlap = 0, 0j
+    best = 0
+    best_overlap = 0j
     overlaps = np.empty(size, np.complex128)
     for j in range(size):
         overlaps[j] = 0j
         for k in range(size):
             overlaps[j] += left[k, j] * right[k, i]
         if abs(left_roots[j] - roots[i]) < 1e-7 and abs(overlaps[j]) > abs(best_overlap):
-            best, best_overlap = j, overlaps[j]
+            best = j
+            best_overlap = overlaps[j]
     dual = np.empty(size, np.complex128)
     for k in range(size):
         dual[k] = left[k, best] / best_overlap if best_overlap != 0j else np.nan

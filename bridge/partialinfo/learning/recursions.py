@@ -14,6 +14,8 @@ from partialinfo.model import causes
 
 
 class FilterInput(NamedTuple):
+    """The sample, with the covariances that the filter needs. `observed` holds the series' positions."""
+
     deviations: Matrix
     """(periods, observed), NaN where missing."""
     observed: Indices
@@ -25,6 +27,8 @@ class FilterInput(NamedTuple):
 
 
 class FilterOutput(NamedTuple):
+    """The densities and the laws of motion that the filter found."""
+
     log_density: Vector
     """For each period, without the penalty."""
     laws: Array
@@ -35,41 +39,57 @@ class FilterOutput(NamedTuple):
 def run_filter(
     economy: Economy, foresight: Foresight | None, scheme: Scheme, learner: Learner, sample: FilterInput, keep: bool
 ) -> tuple[int, Record, FilterOutput]:
-    """The filter conditions (s(t-1), e(t), 1), which is much shorter than x(t)."""
-    (periods, signals), count, size = sample.deviations.shape, len(economy.base), economy.states.size
-    beliefs, width, kept = first_beliefs(scheme, learner), size + len(sample.shock_covariance) + 1, periods * keep
+    """Filter `sample` while agents learn from the filtered variables. Return the cause, their record and the output.
+
+    With `keep`, the output holds every period's law. The filter conditions (s(t-1), e(t), 1), which is much shorter
+    than x(t).
+    """
+    (periods, signals) = sample.deviations.shape
+    count = len(economy.base)
+    size = economy.states.size
+    beliefs = first_beliefs(scheme, learner)
+    width = size + len(sample.shock_covariance) + 1
+    kept = periods if keep else 0
     record = empty_record(learner, beliefs, periods)
     result = FilterOutput(np.zeros(periods), np.zeros((kept + 1, count, width)))
-    law, mean, variance = identity(count), zeros(1, count), sample.first
+    law = identity(count)
+    mean = zeros(1, count)
+    variance = sample.first
     start = 0 * periods  # a literal 0 would have `learn` compiled twice
     cause, held = learn(economy, foresight, scheme, learner, beliefs, law, record, start, sample.presample)
     if cause != causes.SOLVED:
         return cause, record, result
     place(result.laws[0], 0, 0, held)
     for t in range(periods):
-        loading, noise = rows(law, sample.observed), times(sample.error_covariance, 1.0)
-        errors, present = mean @ loading.T, signals
+        loading = rows(law, sample.observed)
+        noise = times(sample.error_covariance, 1.0)
+        errors = mean @ loading.T
+        present = signals
         for i in range(signals):
             errors[0, i] = sample.deviations[t, i] - errors[0, i]
             if np.isnan(sample.deviations[t, i]):  # it becomes a signal that says nothing
                 place(loading, i, 0, zeros(1, loading.shape[1]))
                 for j in range(signals):
                     noise[i, j] = noise[j, i] = 0.0
-                errors[0, i], noise[i, i], present = 0.0, 1.0, present - 1
+                errors[0, i] = 0.0
+                noise[i, i] = 1.0
+                present = present - 1
         shift, variance, _, misfit = condition(variance, loading, noise, errors)
         if not np.isfinite(misfit):
             return causes.SINGULAR_LIKELIHOOD, record, result
         result.log_density[t] = -0.5 * (present * np.log(2.0 * np.pi) + misfit)
         place(record.path, t + 1, 0, plus(mean, shift, 1.0) @ law.T)
         on_states = rows(law, economy.states)
-        of_states, variance = on_states @ variance @ on_states.T, zeros(width, width)
+        of_states = on_states @ variance @ on_states.T
+        variance = zeros(width, width)
         place(variance, 0, 0, of_states)
         place(variance, size, size, sample.shock_covariance)
         mean = _given(record.path[t + 1], economy.states, width)
         cause, learned = learn(economy, foresight, scheme, learner, beliefs, held, record, t + 1, sample.presample)
         if cause != causes.SOLVED:
             break
-        law, held = held if scheme.delayed else learned, learned
+        law = held if scheme.delayed else learned
+        held = learned
         if keep:
             place(result.laws[t + 1], 0, 0, law)
     return cause, record, result
@@ -79,8 +99,13 @@ def run_filter(
 def run_shocks(
     economy: Economy, foresight: Foresight | None, scheme: Scheme, learner: Learner, shocks: Matrix, presample: int
 ) -> tuple[int, Record, Matrix]:
-    """Start at the steady state, with agents who see every variable. Also return the law of the last beliefs."""
-    beliefs, size, periods = first_beliefs(scheme, learner), economy.states.size, len(shocks)
+    """Run from the steady state through `shocks`, (periods, shocks), with agents who see every variable.
+
+    Returns the cause, the record and the law under the last beliefs. BIC weights start after the `presample`.
+    """
+    beliefs = first_beliefs(scheme, learner)
+    size = economy.states.size
+    periods = len(shocks)
     record = empty_record(learner, beliefs, periods)
     start = 0 * periods  # as in `run_filter`
     cause, held = learn(economy, foresight, scheme, learner, beliefs, economy.base, record, start, presample)
@@ -93,7 +118,8 @@ def run_shocks(
             given[0, size + j] = shocks[t, j]
         place(record.path, t + 1, 0, given @ law.T)
         cause, learned = learn(economy, foresight, scheme, learner, beliefs, held, record, t + 1, presample)
-        law, held = held if scheme.delayed else learned, learned
+        law = held if scheme.delayed else learned
+        held = learned
     return cause, record, held
 
 

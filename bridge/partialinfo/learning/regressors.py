@@ -25,17 +25,23 @@ Equations = tuple[tuple[Term, ...], ...]
 
 
 def in_order(terms: Sequence[Term]) -> tuple[Term, ...]:
-    """Lagged variables and then current shock processes, each alphabetically and each once."""
+    """Return the lagged `terms` and then the current ones, each group alphabetically and each term once."""
     return tuple(sorted(set(terms), key=lambda term: (term.lag == 0, term)))
 
 
 def shared_regressors(texts: Sequence[str], variables: Sequence[str], exogenous: Sequence[str]) -> tuple[Term, ...]:
-    """Without a lag, a shock process is current and any other variable is lagged once."""
+    """Read one regressor from each of `texts`, such as "y(-2)". Raises PartialInfoError if one is not in `variables`.
+
+    Where a text gives no lag, a shock process (a name in `exogenous`) is current and any other variable is lagged once.
+    """
     return in_order([_term(text, variables, 0 if text.strip() in exogenous else 1) for text in texts])
 
 
 def forecasting_model(text: str, learned: Sequence[str], variables: Sequence[str]) -> Equations:
-    """Parts are separated by semicolons. One without a variable and a colon serves all other variables."""
+    """Read from `text` the regressors of each `learned` variable. Raises PartialInfoError if it cannot be read.
+
+    Parts are separated by semicolons. One without a variable and a colon serves all other variables.
+    """
     parts = [[side.strip() for side in part.rpartition(":")[::2]] for part in text.split(";") if part.strip()]
     positions([name for name, _ in parts if name], learned, "learned variable in a forecasting model")
     sides = {name: side for name, side in parts}  # noqa: C416

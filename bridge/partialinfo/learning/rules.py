@@ -25,6 +25,8 @@ KALMAN_LIMIT = 0.995
 
 @dataclass(frozen=True)
 class Rules:
+    """The algorithm and its settings, before they are fitted to a model."""
+
     kalman: bool
     """Kalman-filter learning, or else constant gain."""
     constant: bool
@@ -42,6 +44,7 @@ class Rules:
 
     @property
     def defaults(self) -> Numbers:
+        """The numeric settings that hold where `numbers` gives none."""
         return Numbers(projection_limit=KALMAN_LIMIT) if self.kalman else Numbers()
 
     @property
@@ -53,16 +56,20 @@ class Rules:
         return tuple(numbers), tuple(map(bool, switches)), names
 
     def fault_in(self, numbers: Numbers) -> str:
-        """What is wrong with these values, or nothing."""
+        """Return a message that says what is wrong with `numbers`, or an empty one if they are valid."""
         for name, value in zip(numbers._fields, numbers, strict=True):
             if name in ("gain", "rho"):
-                valid, needed = 0 <= value <= 1, "from 0 to 1"
+                valid = 0 <= value <= 1
+                needed = "from 0 to 1"
             elif name == "projection_limit" and self.kalman and self.projection:
-                valid, needed = 0 < value < 1, "above 0 and below 1"
+                valid = 0 < value < 1
+                needed = "above 0 and below 1"
             elif name in ("projection_limit", "ridge_adjustment"):
-                valid, needed = 0 < value < math.inf, "above 0"
+                valid = 0 < value < math.inf
+                needed = "above 0"
             else:
-                valid, needed = 0 <= value < math.inf, "of 0 or more"
+                valid = 0 <= value < math.inf
+                needed = "of 0 or more"
             if not valid:
                 return f"The learning setting {name} is {value:g}. Give it a finite value {needed}."
         return ""

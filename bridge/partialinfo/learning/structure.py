@@ -10,6 +10,8 @@ from partialinfo.model.family import Family, FormulaFamily, Point
 
 
 class Structure(NamedTuple):
+    """Groups of variables, by their positions. `forward` are those that appear with a lead."""
+
     forward: Indices
     exogenous: Indices
     """Shock processes: the variables that no expectation affects."""
@@ -22,7 +24,7 @@ class Structure(NamedTuple):
 
 
 def structure_of(family: Family, values: Vector) -> Structure:
-    """The model must be solvable at `values`."""
+    """Return the structure of the equations of `family`, which must be solvable at the estimated `values`."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import maximum_bipartite_matching, shortest_path
 
@@ -39,9 +41,11 @@ def structure_of(family: Family, values: Vector) -> Structure:
     own = maximum_bipartite_matching(csr_array(involved), perm_type="row")
     lag, _, lead, impact = np.hsplit(pattern[own], [count, 2 * count, 3 * count])
     depends = np.isfinite(shortest_path(csr_array(involved[own]), unweighted=True))
-    forward, exogenous = lead.any(axis=0), ~depends[:, lead.any(axis=1)].any(axis=1)
+    forward = lead.any(axis=0)
+    exogenous = ~depends[:, lead.any(axis=1)].any(axis=1)
     relevant = depends[forward].any(axis=0)
-    core, drivers = relevant & ~exogenous, relevant & exogenous
+    core = relevant & ~exogenous
+    drivers = relevant & exogenous
     lagged = lag[core].any(axis=0)
     # An innovation that also acts directly is revealed only by its process together with the lags.
     twice = impact[:, impact[core].any(axis=0)].any(axis=1)
@@ -51,7 +55,8 @@ def structure_of(family: Family, values: Vector) -> Structure:
 
 
 def _copies(pattern: np.ndarray, points: list[Point]) -> dict[int, int]:
-    count, found = len(pattern), {}
+    count = len(pattern)
+    found = {}
     for row in np.flatnonzero(pattern.sum(axis=1) == 2):
         source, copy = (np.flatnonzero(pattern[row]) - [0, count]).tolist()
         if source < count and 0 <= copy < count and source != copy:

@@ -46,7 +46,7 @@ class Member(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LearningSystem:
-    """Build one with `system_for`."""
+    """A family of models with the rules by which their agents learn. Build one with `system_for`."""
 
     family: Family
     design: Design
@@ -64,10 +64,11 @@ class LearningSystem:
         return self.design.rules.identity, models, float(self.design.frame.radius), beliefs
 
     def numbers_at(self, point: Point) -> Numbers:
+        """Return the numeric settings, with those that name a parameter taken from `point`."""
         return self.fixed._replace(**{name: float(point.inputs[0, i]) for name, i in self.named.items()})
 
     def member(self, point: Point, run: Runner) -> Member | int:
-        """Or the cause for which there is none."""
+        """Return the rational solution and the initial beliefs at `point`, or the cause for which there are none."""
         if point.cause:
             return point.cause
         numbers = self.numbers_at(point)
@@ -85,12 +86,14 @@ class LearningSystem:
             return causes.COLLINEAR_REGRESSORS
 
     def checked(self, point: Point) -> Member:
+        """Return the member at `point`. Raises PartialInfoError if there is none."""
         member = self.member(point, plain)
         if not isinstance(member, Member):
             raise self.explain(point, member)
         return member
 
     def explain(self, point: Point, cause: int) -> PartialInfoError:
+        """Return the error that says why learning failed at `point` with this `cause`."""
         frame = self.design.frame
         try:
             known_response(model_at(self.family.template, point), point.factor, frame.layout, frame.radius)
@@ -100,7 +103,7 @@ class LearningSystem:
         return PartialInfoError(self.design.rules.fault_in(self.numbers_at(point)) or _REMEDIES.get(cause, usual))
 
     def believing_as_at(self, point: Point) -> "LearningSystem":
-        """Fix the initial beliefs at those of the rational solution at `point`."""
+        """Return a copy whose initial beliefs are fixed at those of the rational solution at `point`."""
         rational = point.cause or self.design.frame.solve(point, plain)
         regressions = self._regress(rational) if isinstance(rational, Rational) else rational
         if not isinstance(regressions, tuple):
@@ -108,8 +111,13 @@ class LearningSystem:
         return replace(self, regressions=regressions)
 
     def believing(self, slopes: Matrix, moments: Matrix) -> "LearningSystem":
-        """Fix the initial beliefs of constant-gain learning. Both are in deviations, and without the constant."""
-        design, terms = self.design, [str(term) for term in self.design.models[0][0]]
+        """Return a copy with these initial beliefs for constant-gain learning, in deviations and with no constant.
+
+        `slopes` is (regressors, learned) and `moments` is (regressors, regressors). Raises PartialInfoError if they are
+        not.
+        """
+        design = self.design
+        terms = [str(term) for term in self.design.models[0][0]]
         shapes = (len(terms), len(design.learned)), (len(terms), len(terms))
         if (slopes.shape, moments.shape) != shapes:
             raise PartialInfoError(
@@ -129,7 +137,9 @@ class LearningSystem:
     def _regress(self, rational: Rational) -> tuple[InitialBeliefs, ...] | int:
         if rational.variance is None:
             return causes.NOT_STATIONARY
-        design, moments, equation = self.design, rational.moments(), self.design.scheme.equation
+        design = self.design
+        moments = rational.moments()
+        equation = self.design.scheme.equation
         targets = len(rational.levels) + design.frame.learned
         if design.rules.kalman:
             found = [separate_regressions(moments, design.regressors[s], equation[s], targets) for s in design.spans]
@@ -139,23 +149,32 @@ class LearningSystem:
         return regressions if len(regressions) == len(found) else causes.COLLINEAR_REGRESSORS
 
     def _learner(self, rational: Rational, regressions: tuple[InitialBeliefs, ...], numbers: Numbers) -> Learner:
-        design, count = self.design, len(rational.levels)
-        levels = rational.levels * design.rules.constant
+        design = self.design
+        count = len(rational.levels)
+        levels = rational.levels * float(design.rules.constant)  # without a constant, agents regress deviations
         # Agents know the shock processes, and so what to expect of the current ones among their regressors.
         expected = np.zeros((2 * count + 1, count + 1))
-        expected[:count, :count], expected[count:-1, :count] = np.eye(count), rational.transition
+        expected[:count, :count] = np.eye(count)
+        expected[count:-1, :count] = rational.transition
         expected[:, count] = np.concatenate([levels, levels, [1.0]])
-        ahead, targets = expected[design.regressors], levels[design.frame.learned]
+        ahead = expected[design.regressors]
+        targets = levels[design.frame.learned]
         size = sum(len(regression.covariance) for regression in regressions)
-        start, spread = np.zeros((1, len(ahead))), np.zeros((size, size))
+        start = np.zeros((1, len(ahead)))
+        spread = np.zeros((size, size))
         for span, regression in zip(design.spans, regressions, strict=True):
-            constants, equation = design.regressors[span] == CONSTANT, design.scheme.equation[span]
+            constants = design.regressors[span] == CONSTANT
+            equation = design.scheme.equation[span]
             start[0, span], spread[span, span] = in_levels(regression, ahead[span, count], constants, equation, targets)
         return Learner(numbers, ahead, targets, start, spread, np.vstack([each.noise for each in regressions]))
 
 
 def system_for(family: Family, values: Vector, rules: Rules, radius: float) -> LearningSystem:
-    """Initial beliefs follow the rational solution at each set of parameters."""
+    """Return the system in which the agents of `family` learn by `rules`. Roots below `radius` count as stable.
+
+    Initial beliefs follow the rational solution at each set of parameters. Raises PartialInfoError if the rules do not
+    fit the model, or if it has no rational solution at the estimated `values`.
+    """
     names = {setting: value for setting, value in rules.numbers if isinstance(value, str)}
     if names and not isinstance(family, FormulaFamily):
         raise PartialInfoError(

@@ -15,7 +15,7 @@ LARGEST_BELIEF = 1e8
 
 
 class Record(NamedTuple):
-    """Row t is period t, and row 0 is the start."""
+    """What agents saw and believed. Row t is period t, and row 0 is the start."""
 
     path: Matrix
     """The variables as agents saw them."""
@@ -27,8 +27,11 @@ class Record(NamedTuple):
 
 @kernel
 def empty_record(learner: Learner, beliefs: Beliefs, periods: int) -> Record:
-    rows, models = periods + 1, beliefs.weights.shape[1]
-    path, coefficients = zeros(rows, learner.ahead.shape[1] - 1), zeros(rows, len(learner.ahead))
+    """Return a record of zeros with room for the start and this many `periods`."""
+    rows = periods + 1
+    models = beliefs.weights.shape[1]
+    path = zeros(rows, learner.ahead.shape[1] - 1)
+    coefficients = zeros(rows, len(learner.ahead))
     return Record(path, zeros(rows, models + 1), coefficients, zeros(rows, models))
 
 
@@ -48,7 +51,8 @@ def learn(
 
     At t = 0 there is nothing to learn from, and the law is that of the initial beliefs, stable or not.
     """
-    models, limit = scheme.edges.size - 1, learner.numbers.projection_limit
+    models = scheme.edges.size - 1
+    limit = learner.numbers.projection_limit
     changed = False
     for model in range(models if t > 0 else 0):
         low = scheme.edges[model]
@@ -59,7 +63,8 @@ def learn(
             proposed, spread = gain_update(learner.numbers, beliefs, regressors, errors)
         if not largest(proposed) < LARGEST_BELIEF:
             return causes.DIVERGENT_BELIEFS, law
-        coefficients, alone = times(beliefs.coefficients, 1.0), zeros(1, models)
+        coefficients = times(beliefs.coefficients, 1.0)
+        alone = zeros(1, models)
         place(coefficients, 0, low, proposed)
         alone[0, model] = 1.0
         trial, found = law_of(economy, foresight, forecast_of(scheme, learner, coefficients, alone))
@@ -73,7 +78,8 @@ def learn(
             place(beliefs.spread, low, low, spread)
         if accepted:
             place(beliefs.coefficients, 0, low, proposed)
-            law, changed = trial, True
+            law = trial
+            changed = True
     if scheme.judged.size > 0 and t > max(presample, scheme.judged.size) and not _reweigh(scheme, beliefs, t):
         return causes.SINGULAR_FORECAST_ERRORS, law
     accumulate(record.coefficients[t], beliefs.coefficients[0], 1.0)
@@ -96,8 +102,11 @@ def _surprises(
     scheme: Scheme, learner: Learner, beliefs: Beliefs, path: Matrix, t: int, model: int
 ) -> tuple[Matrix, Matrix]:
     """One model's regressors, (learned, its coefficients), and its row of errors, which join `misses`."""
-    low, high, count = scheme.edges[model], scheme.edges[model + 1], path.shape[1]
-    regressors, errors = zeros(scheme.learned.size, high - low), zeros(1, scheme.learned.size)
+    low = scheme.edges[model]
+    high = scheme.edges[model + 1]
+    count = path.shape[1]
+    regressors = zeros(scheme.learned.size, high - low)
+    errors = zeros(1, scheme.learned.size)
     for j in range(scheme.learned.size):
         errors[0, j] = path[t, scheme.learned[j]] + learner.levels[j]
     for i in range(low, high):
@@ -115,8 +124,10 @@ def _surprises(
 @kernel
 def _reweigh(scheme: Scheme, beliefs: Beliefs, t: int) -> bool:
     """Set the weights by the Bayesian information criterion, unless some model's errors are collinear."""
-    size, weights = scheme.judged.size, beliefs.weights[0]
-    best, total = np.inf, 0.0
+    size = scheme.judged.size
+    weights = beliefs.weights[0]
+    best = np.inf
+    total = 0.0
     for model in range(weights.size):
         misses = times(block(beliefs.misses, model * size, (model + 1) * size, 0, size), 1.0 / t)
         _, log_determinant, pivot = solve(misses, zeros(size, 1))

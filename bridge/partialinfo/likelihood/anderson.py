@@ -30,13 +30,17 @@ class AndersonLikelihood(DerivedLikelihood):
 
     @property
     def identity(self) -> object:
+        """The usual likelihood's settings, marked as transformed."""
         return "anderson", self.usual.identity
 
     def __call__(self, values: Vector) -> tuple[float, int]:
+        """Return the log likelihood and the cause; -inf unless the cause is SOLVED."""
         cause, point, motion = self.usual.motion(values)
         if cause:
             return -np.inf, cause
-        layout, count, size = self.usual.layout, len(self.data.columns), len(motion.state)
+        layout = self.usual.layout
+        count = len(self.data.columns)
+        size = len(motion.state)
         persistence = persistence_in(point.jacobian, count) * layout.data.units / layout.data.units[:, None]
         # The last observation joins the state.
         state = np.insert(np.vstack([motion.state, motion.measured]), [size] * count, 0.0, axis=1)

@@ -16,6 +16,8 @@ from partialinfo.model import causes
 
 
 class VarEstimate(NamedTuple):
+    """A VAR's coefficients, the covariance of its residuals, and the inverse of its regressors' sum of squares."""
+
     coefficients: Matrix
     """(lags x observed + 1, observed), with the constant last."""
     residuals: Matrix
@@ -37,11 +39,12 @@ class DsgeVarLikelihood(DerivedLikelihood):
 
     @property
     def identity(self) -> object:
+        """The number of lags, with the usual likelihood's settings."""
         return "dsge_var", self.lags, self.usual.identity
 
     @property
     def least_weight(self) -> float:
-        """Below this the prior is improper."""
+        """The weight below which the prior is improper."""
         return (len(self.data.columns) * (self.lags + 1) + 1) / len(self.data.values)
 
     @cached_property
@@ -53,7 +56,7 @@ class DsgeVarLikelihood(DerivedLikelihood):
         return stacked.T @ stacked
 
     def moments(self, values: Vector) -> tuple[int, float, Matrix]:
-        """The cause, the prior's weight, and the model's second moments of (lags, constant, current)."""
+        """Return the cause, the prior's weight, and the model's second moments of (lags, constant, current)."""
         cause, point, motion = self.usual.motion(values)
         if cause:
             return cause, np.nan, np.zeros((0, 0))
@@ -62,7 +65,8 @@ class DsgeVarLikelihood(DerivedLikelihood):
                 "dsge_var cannot be combined with observation_trends. Take the trends out of the data."
             )
         size = len(motion.state)
-        transition, loading = np.ascontiguousarray(motion.state[:, :size]), motion.state[:, size:]
+        transition = np.ascontiguousarray(motion.state[:, :size])
+        loading = motion.state[:, size:]
         on_state, on_shock = np.hsplit(self.usual.layout.data.units[:, None] * motion.measured, [size])
         variance, finite = compiled(stationary_covariance)(transition, loading @ loading.T)
         covariances = autocovariances(transition, loading, on_state, on_shock, variance, self.lags)
@@ -76,6 +80,7 @@ class DsgeVarLikelihood(DerivedLikelihood):
         return cause if weight >= self.least_weight else causes.OUTSIDE_PRIOR, weight, central + np.outer(mean, mean)
 
     def __call__(self, values: Vector) -> tuple[float, int]:
+        """Return the log density with the VAR integrated out, and the cause; -inf unless the cause is SOLVED."""
         from scipy.special import multigammaln
 
         cause, weight, moments = self.moments(values)
@@ -97,7 +102,8 @@ class DsgeVarLikelihood(DerivedLikelihood):
 
         def log_constant(factor: Matrix, observations: float) -> float:
             """Of the normal-inverse-Wishart density with these sums of squares."""
-            logs, freedom = np.log(np.diag(factor)), observations - regressors
+            logs = np.log(np.diag(factor))
+            freedom = observations - regressors
             spread = freedom * (count * np.log(2) / 2 - logs[regressors:].sum())
             return float(spread - count * logs[:regressors].sum() + multigammaln(freedom / 2, count))
 
@@ -107,7 +113,7 @@ class DsgeVarLikelihood(DerivedLikelihood):
         return gain - periods * count * np.log(2 * np.pi) / 2, causes.SOLVED
 
     def regressions(self, values: Vector) -> tuple[float, VarEstimate, VarEstimate]:
-        """The weight, and the VAR under the prior and under the posterior."""
+        """Return the prior's weight at `values`, and the VAR under the prior and under the posterior."""
         _, weight, moments = self.moments(values)
         periods, count = self.data.values.shape
 
@@ -123,6 +129,7 @@ class DsgeVarLikelihood(DerivedLikelihood):
         return weight, prior, regression(weight * periods * moments + self._sample_moments, (1 + weight) * periods)
 
     def explain(self, values: Vector, cause: int) -> PartialInfoError:
+        """Return the error that says why the likelihood failed at `values` with this `cause`."""
         if cause == causes.OUTSIDE_PRIOR:
             return PartialInfoError(
                 f"dsge_prior_weight must be at least {self.least_weight:.4f} for this sample and these lags. Raise it."

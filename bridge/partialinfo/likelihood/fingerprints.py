@@ -39,8 +39,10 @@ def earlier_error_process(process: ErrorProcess | None) -> str:
 
 
 def _current(posterior: Posterior, model: object) -> str:
-    likelihood, estimated = posterior.likelihood, posterior.estimated
-    template, data = likelihood.family.template, likelihood.data
+    likelihood = posterior.likelihood
+    estimated = posterior.estimated
+    template = likelihood.family.template
+    data = likelihood.data
     content = {
         "estimated": estimated.names,
         "priors": [(p.shape, *(f"{x:.10g}" for x in (p.first, p.second, p.low, p.high))) for p in estimated.priors],
@@ -60,7 +62,8 @@ def _current(posterior: Posterior, model: object) -> str:
 
 def _first(posterior: Posterior, settings: str, model: object) -> str:
     estimated = posterior.estimated
-    template, data = posterior.likelihood.family.template, posterior.likelihood.data
+    template = posterior.likelihood.family.template
+    data = posterior.likelihood.data
     names = estimated.names, template.variables, template.observed, template.agents_observe, template.agents_know
     priors = [(p.shape, *(f"{x:.10g}" for x in (p.first, p.second, p.low, p.high))) for p in estimated.priors]
     text = f"({names!r}, {priors!r}, {float(estimated.truncation)!r}, ({settings}, {data.presample}), ({model!r},))"
@@ -87,7 +90,8 @@ def _first_settings(likelihood: Likelihood) -> str | None:
 
 
 def _first_learning(system: LearningSystem) -> str:
-    design, rules = system.design, system.design.rules
+    design = system.design
+    rules = system.design.rules
     numbers = tuple((name, value if isinstance(value, str) else float(value)) for name, value in rules.numbers)
     settings = (
         f"Rules(kalman={bool(rules.kalman)}, constant={bool(rules.constant)}, numbers={numbers!r}, "

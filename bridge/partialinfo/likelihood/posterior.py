@@ -16,16 +16,20 @@ from partialinfo.model.priors import log_prior, prior_table
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
+    """The priors of `estimated` times `likelihood`. `causes` describes each reason for rejecting a draw."""
+
     estimated: Estimated
     likelihood: Likelihood
     causes: tuple[str, ...] = causes.DESCRIPTIONS
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The names of the estimated values, in order."""
         return self.estimated.names
 
     @property
     def portable(self) -> bool:
+        """Whether it may be pickled and called from several threads."""
         return self.likelihood.family.portable
 
     @cached_property
@@ -33,6 +37,7 @@ class Posterior:
         return prior_table(self.estimated.priors, *self.estimated.support())
 
     def __call__(self, values: Vector) -> tuple[float, float, int]:
+        """Return the log prior, the log likelihood and the cause. The likelihood is -inf unless that is SOLVED."""
         values = np.array(values, dtype=float)
         density = compiled(log_prior)(self._table, values)
         if density == -np.inf:
@@ -40,11 +45,12 @@ class Posterior:
         return density, *self.likelihood(values)
 
     def draw_prior(self, generator: np.random.Generator, count: int) -> Matrix:
+        """Return (count, estimated values): independent draws from the priors, without their truncation."""
         shares = generator.random((len(self.names), count))
         return np.column_stack([p.quantile(share) for p, share in zip(self.estimated.priors, shares, strict=True)])
 
     def checked(self, values: Vector) -> tuple[float, float]:
-        """The log prior and the log likelihood, or an error that says why they do not exist."""
+        """Return the log prior and the log likelihood at `values`. Raises PartialInfoError if either fails."""
         log_density, log_likelihood, cause = self(values)
         if cause == causes.OUTSIDE_PRIOR:
             names = [

@@ -49,7 +49,8 @@ def _fit(
     quick: bool,
 ) -> tuple[int, float, Motion, Matrix]:
     """The cause and, if `quick` and safe, the log likelihood; else NaN, with what the filter needs."""
-    motion, centred = data_motion(known, surprise, point.factor, layout), deviations(data, point, layout)
+    motion = data_motion(known, surprise, point.factor, layout)
+    centred = deviations(data, point, layout)
     if motion.cause != causes.SOLVED:
         return motion.cause, np.nan, motion, centred
     cause, value = fit_motion(motion, centred, data.presample, needed, quick)
@@ -58,7 +59,11 @@ def _fit(
 
 @kernel
 def fit_motion(motion: Motion, centred: Matrix, presample: int, needed: int, quick: bool) -> tuple[int, float]:
-    """`needed` is the number of independent surprises that a period's observations call for."""
+    """Return the cause and the log density of `centred`, (periods, observed), after its `presample`.
+
+    `needed` is the number of independent surprises that a period's observations call for. The density comes from the
+    steady filter, and is NaN unless `quick` allows that and it is safe.
+    """
     steady = steady_filter(motion.state, motion.measured)
     if steady.found and len(steady.whitening) < needed:
         return causes.SINGULAR_LIKELIHOOD, np.nan
@@ -74,7 +79,7 @@ def fit_motion(motion: Motion, centred: Matrix, presample: int, needed: int, qui
 
 @dataclass(frozen=True, eq=False)
 class RationalLikelihood:
-    """Build one with `likelihood_for`."""
+    """The `Likelihood` of a model whose agents are rational and have a steady gain. Build one with `likelihood_for`."""
 
     family: Family
     data: Observations
@@ -89,10 +94,12 @@ class RationalLikelihood:
 
     @property
     def unscored_periods(self) -> int:
+        """The length of the presample."""
         return self.data.presample
 
     @property
     def identity(self) -> object:
+        """The start of the filter, and the modulus below which a root is stable."""
         return "rational", self.start.identity, self.radius
 
     def __call__(self, values: Vector, run: Runner = compiled) -> tuple[float, int]:
@@ -110,7 +117,7 @@ class RationalLikelihood:
         return -np.inf if cause else value - self.log_units, cause
 
     def filtered(self, process: Process, centred: Matrix, run: Runner) -> tuple[int, float]:
-        """The cause and the log density, by the ordinary Kalman filter."""
+        """Return the cause and the log density of the deviations `centred`, by the ordinary Kalman filter."""
         if self.start.kind == STATIONARY and np.abs(process.diffuse[:, process.transition.shape[2] :]).sum() > 1e-6:
             return causes.NOT_STATIONARY, np.nan
         terms = run(kalman_filter)(process, centred, False).log_density
@@ -118,7 +125,7 @@ class RationalLikelihood:
         return cause, float(terms[self.data.presample :].sum())
 
     def motion(self, values: Vector) -> tuple[int, Point, Motion]:
-        """The cause, the model, and the law of motion of the data."""
+        """Return the cause, the model at `values`, and the law of motion of the data in the layout's units."""
         point = self.family.point(values, compiled)
         cause, known, surprise = (
             (point.cause, point.inputs, point.inputs) if point.cause else self.respond(point, compiled)
@@ -129,6 +136,7 @@ class RationalLikelihood:
         return motion.cause, point, motion
 
     def respond(self, point: Point, run: Runner) -> tuple[int, Matrix, Matrix]:
+        """Return the cause, and the responses at `point` to what agents know and to what surprises them."""
         verdict, cause, known, surprise = run(_respond)(point, self.layout, self.radius)
         if verdict == saddle.UNDECIDED:
             system = saddle_of(point.jacobian, point.factor, self.layout)
@@ -142,7 +150,7 @@ class RationalLikelihood:
         return cause, known, surprise
 
     def solve(self, values: Vector, run: Runner = plain) -> tuple[Point, Responses]:
-        """The solution at `values`, or an error that says why there is none."""
+        """Return the model at `values` and its responses. Raises PartialInfoError if it has no solution."""
         point = self.family.point(values, run)
         model = model_at(self.family.template, point)
         if run is compiled:
@@ -158,7 +166,7 @@ class RationalLikelihood:
         return point, state_space(parts, warn=False)
 
     def explain(self, values: Vector, cause: int) -> PartialInfoError:
-        """Put into words why the likelihood failed at `values`."""
+        """Return the error that says why the likelihood failed at `values` with this `cause`."""
         try:
             parts = self.solve(values)[1]
             state_space(parts, warn=False)
@@ -177,7 +185,10 @@ class RationalLikelihood:
 def likelihood_for(
     family: Family, values: Vector, data: Observations, start: Start, radius: float | None = None
 ) -> RationalLikelihood:
-    """Prepare the likelihood. The model must be solvable at `values`, which fix its units."""
+    """Prepare the likelihood of `data` under `family`. Roots below `radius`, or else the start's, count as stable.
+
+    The estimated `values` set the units of the computation. Raises PartialInfoError if the model has no solution there.
+    """
     radius = radius or start.radius
     model = model_at(family.template, family.point(values, plain))
     layout = lay_out(model, radius)
@@ -203,18 +214,22 @@ class DerivedLikelihood:
 
     @property
     def family(self) -> Family:
+        """The model at each set of estimated values."""
         return self.usual.family
 
     @property
     def data(self) -> Observations:
+        """The sample, with its presample."""
         return self.usual.data
 
     @property
     def start(self) -> Start:
+        """How the filter starts."""
         return self.usual.start
 
     @property
     def unscored_periods(self) -> int:
+        """The length of the presample."""
         return self.usual.unscored_periods
 
     def state_space(self, values: Vector, run: Runner) -> tuple[Point, StateSpace]:
@@ -222,8 +237,10 @@ class DerivedLikelihood:
         return self.usual.state_space(values, run)
 
     def explain(self, values: Vector, cause: int) -> PartialInfoError:
+        """Return the error that says why the likelihood failed at `values` with this `cause`."""
         return self.usual.explain(values, cause)
 
     def require_complete_and_stationary(self, option: str) -> None:
+        """Raise PartialInfoError, which blames `option`, if the data have gaps or the start is not stationary."""
         if not self.usual.quick:
             raise PartialInfoError(f"{option} needs data with no gaps, and lik_init=1. Change those, or drop it.")

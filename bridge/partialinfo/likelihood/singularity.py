@@ -12,10 +12,11 @@ _MOST_SHOWN = 3
 
 
 def describe_singularity(parts: Responses) -> str:
-    """Give the combinations of observables that their own past determines exactly."""
+    """Return a message that gives the combinations of observables that the past determines exactly in `parts`."""
     from scipy.linalg import qr
 
-    names, units = parts.model.observed, parts.layout.data.units
+    names = parts.model.observed
+    units = parts.layout.data.units
     motion = plain(data_motion)(parts.known, parts.surprise, parts.factor, parts.layout)
     steady = plain(steady_filter)(motion.state, motion.measured)
     rank = min(len(steady.whitening), len(names) - 1)
@@ -26,15 +27,16 @@ def describe_singularity(parts: Responses) -> str:
     for weights, first in zip(np.linalg.solve(exact[:, leading], exact), leading, strict=True):
         natural = weights / units * units[first]
         terms = [
-            f"{'-+'[int(natural[i] > 0)]} {abs(natural[i]):.4g} {names[i]}"
+            f"{'+' if natural[i] > 0 else '-'} {abs(natural[i]):.4g} {names[i]}"
             for i in np.flatnonzero(abs(weights) > 1e-7)
             if i != first
         ]
         combinations.append(" ".join([names[first], *terms]))
+    cure = "measurement errors or shocks" if len(exact) > 1 else "measurement error or shock"
     return (
         f"The likelihood is singular (Theorem 3 of Levine, Pearlman and Yang, 2020): the {len(names)} observables "
         f"receive only {rank} independent surprises a period. The past determines exactly: "
-        f"{'; '.join(combinations[:_MOST_SHOWN])}. To cure this, add {len(exact)} measurement "
-        f"error{'s' * (len(exact) > 1)} or shock{'s' * (len(exact) > 1)}, or drop as many observables, among "
+        f"{'; '.join(combinations[:_MOST_SHOWN])}. To cure this, add {len(exact)} {cure}, "
+        "or drop as many observables, among "
         f"{leading_names(np.linalg.norm(exact, axis=0), names)}."
     )

@@ -50,17 +50,26 @@ def _fit(known: Matrix, surprise: Matrix, point: Point, layout: Layout, data: Ob
     steady, signals = agents_filter(surprise, point.factor, layout)
     if not steady.found:
         return causes.HIDDEN_EXPLOSION, np.nan
-    count, observed = layout.states.size, len(signals)
+    count = layout.states.size
+    observed = len(signals)
     if len(steady.whitening) < observed:
         return causes.SINGULAR_LIKELIHOOD, np.nan
-    motion, errors = rows(known, layout.states), rows(surprise, layout.states)
-    measured, centred = measure(layout.data, known, point.factor), deviations(data, point, layout)
-    from_state, on_state, pushes = columns(motion, 0, count), columns(measured, 0, count), motion @ steady.news
+    motion = rows(known, layout.states)
+    errors = rows(surprise, layout.states)
+    measured = measure(layout.data, known, point.factor)
+    centred = deviations(data, point, layout)
+    from_state = columns(motion, 0, count)
+    on_state = columns(measured, 0, count)
+    pushes = motion @ steady.news
     of_estimates, finite = stationary_covariance(from_state, pushes @ transposed(pushes))
     if not finite:
         return causes.NOT_STATIONARY, np.nan
     variance = plus(of_estimates, steady.error_root @ transposed(steady.error_root), 1.0)
-    estimate, whitening, log_volume, total, settled = zeros(count, 1), identity(observed), 0.0, 0.0, False
+    estimate = zeros(count, 1)
+    whitening = identity(observed)
+    log_volume = 0.0
+    total = 0.0
+    settled = False
     for t in range(len(centred)):
         if not settled:
             news, following = _learn(variance, errors, signals)
@@ -70,7 +79,8 @@ def _fit(known: Matrix, surprise: Matrix, point: Point, layout: Layout, data: Ob
             if not largest(whitening) * RANK_TOLERANCE < 1.0:
                 return causes.SINGULAR_LIKELIHOOD, np.nan
             settled = largest(plus(following, variance, -1.0)) <= 1e-15 * largest(variance)
-            variance, pushes = following, motion @ news
+            variance = following
+            pushes = motion @ news
         innovation = whitening @ plus(transposed(block(centred, t, t + 1, 0, observed)), on_state @ estimate, -1.0)
         estimate = plus(from_state @ estimate, pushes @ innovation, 1.0)
         if t >= data.presample:
@@ -82,10 +92,11 @@ def _fit(known: Matrix, surprise: Matrix, point: Point, layout: Layout, data: Ob
 
 @dataclass(frozen=True, eq=False)
 class TimeVaryingLikelihood(DerivedLikelihood):
-    """Build one with `time_varying_likelihood`."""
+    """The `Likelihood` in which agents' gain changes over the sample. Build one with `time_varying_likelihood`."""
 
     @property
     def identity(self) -> object:
+        """The usual likelihood's settings, marked as time-varying."""
         return "time_varying", self.usual.identity
 
     def __call__(self, values: Vector, run: Runner = compiled) -> tuple[float, int]:
@@ -100,6 +111,7 @@ class TimeVaryingLikelihood(DerivedLikelihood):
         return -np.inf if cause else float(value) - self.usual.log_units, cause
 
     def explain(self, values: Vector, cause: int) -> PartialInfoError:
+        """Return the error that says why the likelihood failed at `values` with this `cause`."""
         if cause == causes.NOT_STATIONARY:
             return PartialInfoError(f"The time-varying likelihood needs a model with no unit root. {_REMOVE}")
         if cause == causes.SINGULAR_LIKELIHOOD and self.usual(values, plain)[1] == causes.SOLVED:
@@ -114,8 +126,9 @@ _REMOVE = "Remove options_.partialinfo.likelihood to use the steady one."
 
 
 def time_varying_likelihood(usual: RationalLikelihood) -> Likelihood:
-    """Refuse what equations (40)-(45) do not cover."""
-    model, gaps = usual.family.template, np.isnan(usual.data.values).any(axis=0)
+    """Return the time-varying form of `usual`. Raises PartialInfoError where equations (40)-(45) do not apply."""
+    model = usual.family.template
+    gaps = np.isnan(usual.data.values).any(axis=0)
     if usual.layout.information != SHARED:
         watched = "everything" if model.agents_observe is None else listing(model.agents_observe or ("nothing",))
         raise PartialInfoError(

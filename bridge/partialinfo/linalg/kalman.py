@@ -25,6 +25,8 @@ from partialinfo.linalg.dense import (
 )
 
 _NO_VARIANCE = 1e-12
+FINITE, INFINITE = range(2)
+"""The two parts of a covariance under a diffuse start."""
 
 
 class Process(NamedTuple):
@@ -43,6 +45,12 @@ class Process(NamedTuple):
 
 
 class Filtered(NamedTuple):
+    """The filter's record. Its first four fields are (periods, observables), and zero where the data have a gap.
+
+    Each is about one observation given all earlier ones, those of the same period included: its log density, its
+    forecast error, and the finite and the diffuse part of that error's variance.
+    """
+
     log_density: Matrix
     """(periods, observables); NaN where the model leaves an observation no variance."""
     errors: Matrix
@@ -56,7 +64,10 @@ class Filtered(NamedTuple):
 
 @kernel
 def kalman_filter(process: Process, data: Matrix, keep: bool) -> Filtered:
-    """Filter `data`, (periods, observables) and of order one, with NaN for missing values."""
+    """Filter `data`, (periods, observables) and of order one, with NaN for missing values.
+
+    With `keep`, the result holds every period's gains, which the smoother needs.
+    """
     dates, size, states = process.transition.shape
     periods, count = data.shape
     result = Filtered(
@@ -67,18 +78,24 @@ def kalman_filter(process: Process, data: Matrix, keep: bool) -> Filtered:
         zeros(periods, size),
         np.zeros((periods if keep else 1, 2, count, size)),
     )
-    mean, variance, diffuse = times(process.mean, 1.0), times(process.first, 1.0), times(process.diffuse, 1.0)
+    mean = times(process.mean, 1.0)
+    variance = times(process.first, 1.0)
+    diffuse = times(process.diffuse, 1.0)
     negligible = (1e-8 * largest(diffuse)) ** 2
     for t in range(periods):
+        slot = t if keep else 0
         floor = _NO_VARIANCE * max(1e-4, largest(block(variance, states, states + count, states, states + count)))
         for i in range(count):
             if np.isnan(data[t, i]):
                 continue
             row = states + i
-            error, finite = data[t, i] - mean[0, row], variance[row, row]
-            gain, diffuse_gain = result.gains[t if keep else 0, 0, i], result.gains[t if keep else 0, 1, i]
+            error = data[t, i] - mean[0, row]
+            finite = variance[row, row]
+            gain = result.gains[slot, FINITE, i]
+            diffuse_gain = result.gains[slot, INFINITE, i]
             for j in range(size):
-                gain[j], diffuse_gain[j] = variance[row, j], 0.0
+                gain[j] = variance[row, j]
+                diffuse_gain[j] = 0.0
             exposure = np.empty(len(diffuse))
             for j in range(len(diffuse)):
                 exposure[j] = diffuse[j, row]
@@ -91,7 +108,8 @@ def kalman_filter(process: Process, data: Matrix, keep: bool) -> Filtered:
                 accumulate_outer(variance, gain, diffuse_gain, -1.0 / infinite)
                 accumulate_outer(variance, diffuse_gain, gain, -1.0 / infinite)
                 accumulate_outer(diffuse, exposure, diffuse_gain, -1.0 / infinite)
-                result.variances[t, i], result.diffuse_variances[t, i] = finite, infinite
+                result.variances[t, i] = finite
+                result.diffuse_variances[t, i] = infinite
                 result.log_density[t, i] = -0.5 * np.log(2.0 * np.pi * infinite)
             elif finite > floor:
                 accumulate(mean[0], gain, error / finite)
@@ -114,19 +132,23 @@ def kalman_filter(process: Process, data: Matrix, keep: bool) -> Filtered:
 
 @kernel
 def kalman_smoother(process: Process, filtered: Filtered) -> Matrix:
-    """The mean of w(t) given all the data, (periods, size). The filter must have kept its gains."""
+    """Return (periods, size): the mean of w(t) given all the data. The filter must have kept its gains."""
     dates, size, states = process.transition.shape
     periods, count = filtered.errors.shape
-    scores, carried = zeros(periods, size), zeros(2, size)
+    scores = zeros(periods, size)
+    carried = zeros(2, size)
     for t in range(periods - 1, -1, -1):
         back = carried @ process.transition[min(t + 1, dates - 1)]
         carried = zeros(2, size)
-        score, diffuse_score = carried[0], carried[1]
-        accumulate(score[:states], back[0], 1.0)
-        accumulate(diffuse_score[:states], back[1], 1.0)
+        score = carried[FINITE]
+        diffuse_score = carried[INFINITE]
+        accumulate(score[:states], back[FINITE], 1.0)
+        accumulate(diffuse_score[:states], back[INFINITE], 1.0)
         for i in range(count - 1, -1, -1):
-            gain, diffuse_gain = filtered.gains[t, 0, i], filtered.gains[t, 1, i]
-            finite, infinite = filtered.variances[t, i], filtered.diffuse_variances[t, i]
+            gain = filtered.gains[t, FINITE, i]
+            diffuse_gain = filtered.gains[t, INFINITE, i]
+            finite = filtered.variances[t, i]
+            infinite = filtered.diffuse_variances[t, i]
             surprise = filtered.errors[t, i] - dot(gain, score)
             if infinite > 0.0:
                 explained = dot(diffuse_gain, score) / infinite
@@ -140,7 +162,7 @@ def kalman_smoother(process: Process, filtered: Filtered) -> Matrix:
     smoothed = scores @ process.noise[dates - 1]
     for t in range(min(periods, dates - 1)):
         place(smoothed, t, 0, block(scores, t, t + 1, 0, size) @ process.noise[t])
-    level = block(carried, 1, 2, 0, size) @ process.diffuse.T @ process.diffuse
+    level = block(carried, INFINITE, INFINITE + 1, 0, size) @ process.diffuse.T @ process.diffuse
     current = plus(block(scores, 0, 1, 0, size) @ process.first, level, 1.0)
     accumulate(current[0], process.mean[0], 1.0)
     for t in range(periods):

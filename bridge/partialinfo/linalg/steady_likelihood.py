@@ -18,10 +18,11 @@ from partialinfo.linalg.riccati import SteadyFilter
 def steady_likelihood(
     motion: Matrix, signals: Matrix, steady: SteadyFilter, start: Matrix, data: Matrix, presample: int
 ) -> float:
-    """The log density of data[presample:] given the rows before, for the system of `riccati`.
+    """Return the log density of data[presample:] given the rows before, for the system of `riccati`.
 
-    `start` is the variance of the state before the first row. Returns NaN if cancellation would
-    cost too many digits, in which case the ordinary filter must be used.
+    `steady` is the steady filter of `motion` and `signals`, and must have full rank. `start` is the variance of the
+    state before the first row of `data`, (periods, signals). The result is NaN if cancellation would cost too many
+    digits, in which case the ordinary filter must be used.
     """
     states = len(motion)
     loading = steady.whitening @ columns(signals, 0, states)
@@ -48,7 +49,8 @@ def _integrated(errors: Matrix, loading: Matrix, backward: Matrix, excess: Matri
     multiplier, log_determinant, pivot = solve(matrix, transposed(score))
     shift = excess @ multiplier
     # This is the minimum over `shift` of a sum of squares, so an error in `shift` counts only squared.
-    squares, curved = dot(errors, errors), dot(shift, information @ shift)
+    squares = dot(errors, errors)
+    curved = dot(shift, information @ shift)
     unexplained = squares - 2.0 * dot(score, shift) + curved + dot(multiplier, shift)
     cancelled = squares + largest(information) * largest(shift) ** 2
     if not (pivot > 1e-9 and cancelled < 1e5 * (unexplained + errors.size)):
@@ -63,11 +65,14 @@ def _propagate(backward: Matrix, inputs: Matrix) -> Matrix:
     The sample is cut into stretches that advance side by side, so the work is in matrix products.
     """
     periods, states = inputs.shape
-    length, leap = 1, backward
+    length = 1
+    leap = backward
     while length * length < periods:
-        length, leap = 2 * length, leap @ leap
+        length = 2 * length
+        leap = leap @ leap
     stretches = (periods + length - 1) // length
-    result, starts = zeros(periods, states), zeros(stretches, states)
+    result = zeros(periods, states)
+    starts = zeros(stretches, states)
     for sweep in range(2):
         current = starts
         for step in range(length):
@@ -93,5 +98,6 @@ def _discounted_sum(matrix: Matrix, terms: Matrix) -> Matrix:
         merged = zeros((len(terms) + 1) // 2, terms.shape[1])
         for t in range(len(terms)):
             accumulate(merged[t // 2], moved[t] if t & 1 else terms[t], 1.0)
-        terms, power = merged, power @ power
+        terms = merged
+        power = power @ power
     return terms

@@ -18,6 +18,8 @@ MOST_CONTINUATION_STEPS = 40
 
 
 class Equations(NamedTuple):
+    """A model's nonlinear equations as tapes, with the numbers of its parameters, variables and shocks."""
+
     steady: Tape
     """(1, inputs): the inputs after the closed-form steady state. It has no outputs if there is none."""
     residuals: Tape
@@ -37,7 +39,7 @@ class Equations(NamedTuple):
 
 @kernel
 def find_steady_state(equations: Equations, wanted: Matrix) -> tuple[int, Matrix]:
-    """Return the cause and the inputs at the steady state. `wanted` is `origin` with new parameters."""
+    """Return the cause and the inputs, (1, inputs), at the steady state. `wanted` is `origin` with new parameters."""
     count = equations.variables
     if len(equations.steady.outputs) > 0:
         inputs = run_tape(equations.steady, wanted[0], 1, wanted.shape[1])
@@ -46,7 +48,9 @@ def find_steady_state(equations: Equations, wanted: Matrix) -> tuple[int, Matrix
             found = found and np.isfinite(inputs[0, equations.parameters + i])
         return (causes.SOLVED if found else causes.NO_STEADY_STATE), inputs
     # Walk from the origin's parameters to the wanted ones, in steps short enough for Newton's method.
-    inputs, reached, step = equations.origin, 0.0, 1.0
+    inputs = equations.origin
+    reached = 0.0
+    step = 1.0
     for _ in range(MOST_CONTINUATION_STEPS):
         share = min(1.0, reached + step)
         trial = times(inputs, 1.0)
@@ -57,7 +61,9 @@ def find_steady_state(equations: Equations, wanted: Matrix) -> tuple[int, Matrix
         if found and share == 1.0:
             return causes.SOLVED, trial
         if found:
-            inputs, reached, step = trial, share, 2.0 * step
+            inputs = trial
+            reached = share
+            step = 2.0 * step
         else:
             step = 0.25 * step
             if step < 1e-3:
@@ -67,7 +73,8 @@ def find_steady_state(equations: Equations, wanted: Matrix) -> tuple[int, Matrix
 
 @kernel
 def _newton(equations: Equations, inputs: Matrix) -> tuple[bool, Matrix]:
-    count, first = equations.variables, equations.parameters
+    count = equations.variables
+    first = equations.parameters
     residuals = run_tape(equations.residuals, inputs[0], count, 1)
     for _ in range(MOST_NEWTON_STEPS):
         if not 1e-15 < largest(residuals) < np.inf:
@@ -79,14 +86,18 @@ def _newton(equations: Equations, inputs: Matrix) -> tuple[bool, Matrix]:
             for i in range(count):
                 normal[i, i] += 1e-12 * normal[i, i] + 1e-200
             step = transposed(slopes) @ solve(normal, residuals)[0]
-        length, improved, squares = 1.0, False, dot(residuals, residuals)
+        length = 1.0
+        improved = False
+        squares = dot(residuals, residuals)
         # Near the solution a full step either gains or shows that only rounding is left.
         for _ in range(1 if largest(residuals) < 1e-10 else 12):
             trial = times(inputs, 1.0)
             accumulate(trial[0, first : first + count], step.ravel(), -length)
             left = run_tape(equations.residuals, trial[0], count, 1)
             if dot(left, left) < (1.0 - 0.1 * length) * squares:
-                inputs, residuals, improved = trial, left, True
+                inputs = trial
+                residuals = left
+                improved = True
                 break
             length *= 0.5
         if not improved:
@@ -96,7 +107,10 @@ def _newton(equations: Equations, inputs: Matrix) -> tuple[bool, Matrix]:
 
 @kernel
 def in_logs(jacobian: Matrix, levels: Vector, logged: Vector) -> tuple[int, Matrix]:
-    """Turn `jacobian`, in place, to logs of the variables that `logged` marks. Return the new levels."""
+    """Turn `jacobian`, in place, to logs of the variables that `logged` marks.
+
+    Returns the cause, and the steady state `levels` as a row, in logs for those variables.
+    """
     count = levels.size
     result = zeros(1, count)
     for j in range(count):

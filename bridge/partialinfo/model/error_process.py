@@ -11,20 +11,28 @@ from partialinfo.model.linear import LinearModel
 
 
 class ErrorProcess(NamedTuple):
+    """The matrix D, (observed, observed), as its `fixed` entries and those that are parameters."""
+
     fixed: Matrix
     places: Indices
     """(any, 3): a row and a column of D, and the parameter that fills it."""
 
     def persistence(self, parameters: Vector) -> Matrix:
+        """Return D at these values of all the model's `parameters`."""
         result = self.fixed.copy()
         result[self.places[:, 0], self.places[:, 1]] = parameters[self.places[:, 2]]
         return result
 
 
 def widened(jacobian: Matrix, persistence: Matrix) -> Matrix:
-    """Append the errors' equations and variables, and a column of impact for each innovation."""
-    count, errors = len(jacobian), len(persistence)
-    size, shocks = count + errors, jacobian.shape[1] - 3 * count
+    """Return `jacobian` with equations and variables for errors whose D is `persistence`.
+
+    The result also has a column of impact for each error's innovation.
+    """
+    count = len(jacobian)
+    errors = len(persistence)
+    size = count + errors
+    shocks = jacobian.shape[1] - 3 * count
     result = np.zeros((size, 3 * size + shocks + errors))
     for date in range(4):
         part = jacobian[:, date * count : (date + 1) * count if date < 3 else None]
@@ -36,11 +44,16 @@ def widened(jacobian: Matrix, persistence: Matrix) -> Matrix:
 
 
 def persistence_in(jacobian: Matrix, errors: int) -> Matrix:
+    """Return the D that `widened` put into `jacobian`, for this number of `errors`."""
     return -jacobian[len(jacobian) - errors :, len(jacobian) - errors : len(jacobian)]
 
 
 def with_error_process(model: LinearModel, persistence: Matrix) -> LinearModel:
-    """The covariance of the model's errors becomes that of their innovations."""
+    """Return `model` with measurement errors whose D is `persistence`.
+
+    The covariance of the model's errors becomes that of their innovations. Raises PartialInfoError if the model has no
+    errors or D has a missing entry.
+    """
     if not model.errors or not np.isfinite(persistence).all():
         raise PartialInfoError("error_ar needs a value in every entry, and a covariance for the errors' innovations.")
     added = np.arange(len(model.variables), len(model.variables) + len(persistence))

@@ -12,6 +12,8 @@ from partialinfo.model.priors import Prior
 
 @dataclass(frozen=True, eq=False)
 class Estimated:
+    """The values to estimate. Each field but the last has an entry for each name."""
+
     names: tuple[str, ...]
     start: Vector
     priors: tuple[Prior, ...]
@@ -23,10 +25,11 @@ class Estimated:
 
     @property
     def bayesian(self) -> bool:
+        """Whether there are priors. Without them, the estimation is by maximum likelihood."""
         return any(prior.shape != "none" for prior in self.priors)
 
     def support(self) -> tuple[Vector, Vector]:
-        """Where the density is positive."""
+        """Return the lower and the upper ends of the range in which the density is positive."""
         if not self.bayesian:
             return self.lower, self.upper
         with np.errstate(all="ignore"):
@@ -37,16 +40,21 @@ class Estimated:
         )
 
     def search_bounds(self) -> tuple[Vector, Vector]:
+        """Return the lower and the upper ends of the range in which the mode is sought."""
         low, high = self.support()
         return np.maximum(low, self.lower), np.minimum(high, self.upper)
 
     def spread(self) -> Vector | None:
-        """Half the width of each prior's central 68%, which is finite even where its variance is not."""
+        """Return half the width of each prior's central 68%, or None without priors.
+
+        Unlike the standard deviation, it is always finite.
+        """
         if not self.bayesian:
             return None
         return np.array([np.ptp(prior.quantile(np.array([0.16, 0.84]))) / 2 for prior in self.priors])
 
     def check(self) -> None:
+        """Raise PartialInfoError if there is nothing to estimate, only some priors, or a start out of its range."""
         if not self.names:
             raise PartialInfoError("There is nothing to estimate. List the parameters in an estimated_params block.")
         without = [name for name, prior in zip(self.names, self.priors, strict=True) if prior.shape == "none"]

@@ -21,7 +21,7 @@ PARAMETER, STANDARD_ERROR, CORRELATION = range(3)
 
 
 class Point(NamedTuple):
-    """The numbers of a `LinearModel` that change with the estimated values."""
+    """The numbers of a `LinearModel` that change with the estimated values. They are void unless `cause` is SOLVED."""
 
     cause: int
     jacobian: Matrix
@@ -37,6 +37,8 @@ class Point(NamedTuple):
 
 
 class Family(Protocol):
+    """A linear model for each vector of estimated values."""
+
     @property
     def template(self) -> LinearModel:
         """Any member: it supplies the names and the information sets."""
@@ -45,7 +47,8 @@ class Family(Protocol):
     def portable(self) -> bool:
         """Whether it may be pickled and called from several threads."""
 
-    def point(self, values: Vector, run: Runner) -> Point: ...
+    def point(self, values: Vector, run: Runner) -> Point:
+        """Return the member at `values`, or a point whose cause says why there is none."""
 
 
 class Recipe(NamedTuple):
@@ -79,9 +82,11 @@ class FormulaFamily:
 
     @property
     def portable(self) -> bool:
+        """Whether every step has a tape, so that it may be pickled and called from several threads."""
         return self.outside is None
 
     def point(self, values: Vector, run: Runner) -> Point:
+        """Return the member at `values`, or a point whose cause says why there is none."""
         point = self._economy(values, run)
         if point.cause or self.error_process is None:
             return point
@@ -99,7 +104,8 @@ class FormulaFamily:
         found = self.outside(wanted[0, : self.equations.parameters]) if valid else None
         if found is None:
             return _failure(causes.NO_STEADY_STATE if valid else causes.BAD_COVARIANCE, wanted)
-        inputs, jacobian = np.array(found[0], ndmin=2), found[1]
+        inputs = np.array(found[0], ndmin=2)
+        jacobian = found[1]
         if jacobian is None:
             count = self.equations.variables
             jacobian = run(run_tape)(self.equations.jacobian, inputs[0], count, 3 * count + self.equations.shocks)
@@ -118,15 +124,18 @@ class FunctionFamily:
 
     @classmethod
     def around(cls, build: Callable[[Vector], LinearModel | None], start: Vector) -> "FunctionFamily":
+        """Return the family of `build`, and raise PartialInfoError unless it gives a model at `start`."""
         model = build(start)
         if not isinstance(model, LinearModel):
             raise PartialInfoError("At the starting values the function must return the model's matrices.")
-        # A coefficient that is zero at the start may not stay so.
+        # A coefficient that is zero at the start may not stay so, and a function does not show which ones can move.
         every = np.arange(len(model.variables))
         return cls(replace(model, states=every, forward=every), build, first=model)
 
     def point(self, values: Vector, run: Runner) -> Point:
-        model, first = self.build(values), self.first
+        """Return the member at `values`. Raises PartialInfoError if its names differ from the first member's."""
+        model = self.build(values)
+        first = self.first
         if model is None:
             return _failure(causes.NO_STEADY_STATE, np.zeros((1, 0)))
         for field in ("variables", "shocks", "observed", "errors", "agents_observe", "agents_know"):
@@ -136,13 +145,15 @@ class FunctionFamily:
 
 
 def point_of(model: LinearModel) -> Point:
-    factor, trend = lower_factor(model.covariance)[0], np.zeros((1, len(model.observed)))
+    """Return the numbers of `model` as a point with no trend."""
+    factor = lower_factor(model.covariance)[0]
+    trend = np.zeros((1, len(model.observed)))
     level = np.array(model.steady_state, ndmin=2)
     return Point(causes.SOLVED, model.jacobian, model.actual, level, factor, trend, np.zeros((1, 0)))
 
 
 def model_at(template: LinearModel, point: Point) -> LinearModel:
-    """The member at `point`, or an error that says why there is none."""
+    """Return `template` with the numbers of `point`. Raises PartialInfoError if the point has none."""
     if point.cause in _REMEDIES:
         raise PartialInfoError(_REMEDIES[point.cause])
     return replace(
@@ -166,6 +177,7 @@ _REMEDIES = {
 
 @kernel
 def linearise(equations: Equations, recipe: Recipe, values: Vector) -> Point:
+    """Return the point at the estimated `values`: put them in place, find the steady state and differentiate."""
     wanted, factor, valid = _place_values(equations.origin, recipe, values)
     if not valid:
         return _failure(causes.BAD_COVARIANCE, wanted)
@@ -185,9 +197,12 @@ def _failure(cause: int, inputs: Matrix) -> Point:
 @kernel
 def _place_values(origin: Matrix, recipe: Recipe, values: Vector) -> tuple[Matrix, Matrix, bool]:
     """Return the inputs with the new parameters, the covariance's factor, and whether that exists."""
-    inputs, correlation = times(origin, 1.0), times(recipe.correlation, 1.0)
+    inputs = times(origin, 1.0)
+    correlation = times(recipe.correlation, 1.0)
     for k in range(values.size):
-        kind, i, j = recipe.places[k, 0], recipe.places[k, 1], recipe.places[k, 2]
+        kind = recipe.places[k, 0]
+        i = recipe.places[k, 1]
+        j = recipe.places[k, 2]
         if kind == PARAMETER:
             inputs[0, i] = values[k]
         elif kind == STANDARD_ERROR:

@@ -10,7 +10,7 @@ from partialinfo.errors import PartialInfoError
 
 
 def real_array(values: Any, what: str) -> Array:
-    """A copy that cannot be changed afterwards."""
+    """Return a read-only copy of `values`. Raises PartialInfoError, naming `what`, unless all are finite and real."""
     try:
         array = np.array(np.nan if np.iscomplexobj(values) else values, dtype=float)
     except (TypeError, ValueError):
@@ -22,6 +22,7 @@ def real_array(values: Any, what: str) -> Array:
 
 
 def real_number(value: Any, what: str) -> float:
+    """Return `value` as a float. Raises PartialInfoError, naming `what`, unless it is one finite real number."""
     array = real_array(value, what)
     if array.size != 1:
         raise PartialInfoError(f"The {what} holds {array.size} numbers. Give it one.")
@@ -29,6 +30,7 @@ def real_number(value: Any, what: str) -> float:
 
 
 def whole_number(value: Any, what: str, least: int, most: int) -> int:
+    """Return `value` as an int. Raises PartialInfoError, naming `what`, unless it is one from `least` to `most`."""
     number = real_number(value, what)
     if not (number.is_integer() and least <= number <= most):
         raise PartialInfoError(f"The {what} is {number:g}. Give a whole number from {least} to {most}.")

@@ -13,11 +13,14 @@ from partialinfo.linalg.compiling import kernel
 from partialinfo.model.names import suggestion
 
 SHAPES = ("none", "beta", "gamma", "normal", "inv_gamma", "uniform", "inv_gamma2", "weibull")
+# The shapes' positions in SHAPES, and the columns of `prior_table`.
+_NONE, _BETA, _GAMMA, _NORMAL, _INV_GAMMA, _UNIFORM, _INV_GAMMA2, _WEIBULL = range(len(SHAPES))
+_SHAPE, _FIRST, _SECOND, _LOW, _HIGH, _LOG_CONSTANT, _LOWER_CUT, _UPPER_CUT = range(8)
 
 
 @dataclass(frozen=True)
 class Prior:
-    """Build one with `prior`."""
+    """The distribution of one estimated value, by its own two parameters. Build one with `prior`."""
 
     shape: str
     first: float = math.nan
@@ -29,9 +32,11 @@ class Prior:
     high: float = math.inf
 
     def quantile(self, shares: Any) -> Any:
+        """Return the values below which these `shares` of the probability lie. Either is a number or an array."""
         from scipy import special
 
-        a, b = self.first, self.second
+        a = self.first
+        b = self.second
         match self.shape:
             case "normal":
                 return a + b * special.ndtri(shares)
@@ -47,7 +52,9 @@ class Prior:
         return self.low + (np.sqrt(variance) if self.shape == "inv_gamma" else variance)
 
     def log_constant(self) -> float:
-        a, b = self.first, self.second
+        """Return the log of the factor that makes the density integrate to one."""
+        a = self.first
+        b = self.second
         match self.shape:
             case "none":
                 return 0.0
@@ -78,7 +85,8 @@ def prior(shape: str, mean: float, sd: float, low: float | None = None, high: fl
         raise PartialInfoError(f"Unknown prior shape '{shape}'. {suggestion(shape, SHAPES[1:])}")
     if (high is not None and shape != "beta") or (low is not None and shape in ("normal", "uniform")):
         raise PartialInfoError(f"A {shape} prior takes no such `low` or `high`. Leave it out.")
-    start, end = low or 0.0, (1.0 if high is None else high) if shape == "beta" else math.inf
+    start = low or 0.0
+    end = (1.0 if high is None else high) if shape == "beta" else math.inf
     excess = mean - start
     inside = shape in ("normal", "uniform") or start < mean < end
     spread = sd > 0 and (math.isfinite(sd) or shape.startswith("inv")) and math.isfinite(mean)
@@ -116,29 +124,38 @@ def prior(shape: str, mean: float, sd: float, low: float | None = None, high: fl
 
 
 def prior_table(priors: Sequence[Prior], lower: Vector, upper: Vector) -> Matrix:
-    """The form that `log_prior` reads. Values outside [lower, upper] are rejected, without rescaling."""
+    """Return the table that `log_prior` reads, with a row for each of `priors`.
+
+    Values outside [lower, upper] are rejected, and the density is not rescaled for that.
+    """
     table = [[SHAPES.index(p.shape), p.first, p.second, p.low, p.high, p.log_constant()] for p in priors]
-    return np.ascontiguousarray(np.column_stack([np.reshape(table, (-1, 6)), lower, upper]))
+    return np.ascontiguousarray(np.column_stack([np.reshape(table, (-1, _LOWER_CUT)), lower, upper]))
 
 
 @kernel
 def log_prior(table: Matrix, values: Vector) -> float:
+    """Return the log of the joint prior density at `values`, or -inf where the density is zero or infinite."""
     total = 0.0
     for i in range(values.size):
-        shape, a, b, x = table[i, 0], table[i, 1], table[i, 2], values[i] - table[i, 3]
-        if not table[i, 6] <= values[i] <= table[i, 7] or (shape > 0 and not table[i, 3] <= values[i] <= table[i, 4]):
+        shape = table[i, _SHAPE]
+        a = table[i, _FIRST]
+        b = table[i, _SECOND]
+        x = values[i] - table[i, _LOW]
+        if not table[i, _LOWER_CUT] <= values[i] <= table[i, _UPPER_CUT]:
             return -np.inf
-        total += table[i, 5]
-        if shape == 1:
-            total += (a - 1.0) * np.log(x) + (b - 1.0) * np.log(table[i, 4] - values[i])
-        elif shape == 2:
+        if shape != _NONE and not table[i, _LOW] <= values[i] <= table[i, _HIGH]:
+            return -np.inf
+        total += table[i, _LOG_CONSTANT]
+        if shape == _BETA:
+            total += (a - 1.0) * np.log(x) + (b - 1.0) * np.log(table[i, _HIGH] - values[i])
+        elif shape == _GAMMA:
             total += (a - 1.0) * np.log(x) - x / b
-        elif shape == 3:
+        elif shape == _NORMAL:
             total -= 0.5 * ((values[i] - a) / b) ** 2
-        elif shape == 4:
+        elif shape == _INV_GAMMA:
             total -= (b + 1.0) * np.log(x) + 0.5 * a / (x * x)
-        elif shape == 6:
+        elif shape == _INV_GAMMA2:
             total -= (0.5 * b + 1.0) * np.log(x) + 0.5 * a / x
-        elif shape == 7:
+        elif shape == _WEIBULL:
             total += (a - 1.0) * np.log(x) - (x / b) ** a
     return total if np.isfinite(total) else -np.inf

@@ -39,12 +39,15 @@ class TapeWriter:
         self._constants: dict[float, int] = {}
 
     def constant(self, value: float) -> int:
+        """Return the register that holds `value`."""
         return self._record(-1, self._constants.setdefault(value, len(self._constants)), 0)
 
     def apply(self, operation: str, left: int, right: int = 0) -> int:
+        """Return the register for `operation`, a name in BINARY or UNARY, on the registers `left` and `right`."""
         return self._record(_CODES[operation], left, right)
 
     def finish(self, outputs: list[tuple[int, int, int]]) -> Tape:
+        """Return the tape. Each of `outputs` is a register, and the row and column that receive it."""
         return Tape(
             np.array(list(self._registers), dtype=np.int64).reshape(-1, 3),
             np.array(list(self._constants), dtype=float),
@@ -58,8 +61,12 @@ class TapeWriter:
 
 @kernel
 def run_tape(tape: Tape, inputs: Vector, rows: int, columns: int) -> Matrix:
-    """Evaluate the tape. Entries that it does not set are zero; an invalid operation gives NaN."""
-    code, offset = tape.code, inputs.size
+    """Evaluate `tape` at `inputs`, and return a matrix with these numbers of `rows` and `columns`.
+
+    Entries that the tape does not set are zero, and an invalid operation gives NaN.
+    """
+    code = tape.code
+    offset = inputs.size
     registers = np.empty(offset + len(code))
     for i in range(offset):
         registers[i] = inputs[i]

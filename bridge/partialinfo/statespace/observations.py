@@ -16,6 +16,8 @@ from partialinfo.statespace.layout import Layout
 
 
 class Observations(NamedTuple):
+    """A sample of the observed variables, in the user's units. Build one with `observations`."""
+
     values: Matrix
     """(periods, observed), NaN where missing."""
     clock: Vector
@@ -29,7 +31,7 @@ class Observations(NamedTuple):
 
 @kernel
 def deviations(data: Observations, point: Point, layout: Layout) -> Matrix:
-    """The data less their steady state and trend, in the layout's units."""
+    """Return (periods, observed): the data less the steady state and trend of `point`, in the layout's units."""
     result = zeros(data.values.shape[0], data.values.shape[1])
     for t in range(len(result)):
         for i in range(result.shape[1]):
@@ -39,6 +41,11 @@ def deviations(data: Observations, point: Point, layout: Layout) -> Matrix:
 
 
 def observations(model: LinearModel, data: Matrix, presample: int = 0, clock: Vector | None = None) -> Observations:
+    """Check `data`, (periods, observed) with NaN for gaps, against `model`, and return them for the filters.
+
+    The first `presample` periods are filtered but not scored. `clock` multiplies any trend in each period, and is zero
+    unless given. Raises PartialInfoError if the data do not fit the model or leave nothing to score.
+    """
     if not model.observed:
         raise PartialInfoError("The model has no observed variables. Declare them with varobs.")
     if data.ndim != 2 or data.shape[1] != len(model.observed) or np.isinf(data).any():

@@ -63,7 +63,8 @@ def _unpacked(path: Matrix, space: StateSpace) -> Estimates:
 
 
 def _constant_process(space: StateSpace, start: Start) -> Process:
-    count, shocks = len(space.variables), len(space.factor)
+    count = len(space.variables)
+    shocks = len(space.factor)
     ends = np.cumsum([len(space.state), len(space.measured)])
     _, measured, extra = np.vsplit(_stacked(space, space.layout), ends)
     motion = Motion(0, space.state, extra[count : 2 * count], measured)

@@ -10,11 +10,15 @@ from partialinfo.linalg.kalman import Process
 from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS, STATIONARY_ONLY, long_run
 from partialinfo.statespace.layout import Layout, Motion
 
-STATIONARY, WIDE, DIFFUSE = 1, 2, 3
+STATIONARY = 1
+WIDE = 2
+DIFFUSE = 3
 MOST_DIFFUSE_RATIO = 5e6
 
 
 class Start(NamedTuple):
+    """The distribution of the first period: STATIONARY, WIDE, or DIFFUSE along any unit roots."""
+
     kind: int = STATIONARY
     width: float = 10.0
     """Under WIDE, the variance of agents' estimate of each variable in the first period."""
@@ -37,16 +41,21 @@ def process_of(
     extra: Matrix | None = None,
     extra_on_beliefs: Matrix | None = None,
 ) -> Process:
-    """The process of (state, observables, extra rows). `motion` is in the layout's units.
+    """Return the process of (state, observables, `extra` rows) for the filter, started as `start` says.
 
-    `extra_on_beliefs` says how the extra rows move with agents' estimates, for a WIDE start.
+    `motion` and `extra` act on (last period's state, unit shocks), in the layout's units. `extra_on_beliefs`, (extra
+    rows, variables), says how the extra rows move with agents' estimates, for a WIDE start. Raises PartialInfoError if
+    a diffuse start has scales too far apart.
     """
-    size, count = len(motion.state), len(layout.states)
+    size = len(motion.state)
+    count = len(layout.states)
     every = np.vstack([motion.state, motion.measured] + ([] if extra is None else [extra]))
-    transition, loading = np.ascontiguousarray(every[:, :size]), every[:, size:]
+    transition = np.ascontiguousarray(every[:, :size])
+    loading = every[:, size:]
     noise = loading @ loading.T
     # Agents have been filtering for ever, so their errors are independent of their estimates.
-    prior, drifting = np.eye(every.shape[1]), np.zeros((size, 0))
+    prior = np.eye(every.shape[1])
+    drifting = np.zeros((size, 0))
     prior[:size, :size] = 0.0
     if size > count:
         errors = long_run(motion.state[count:, count:size], motion.state[count:, size:])
@@ -56,7 +65,8 @@ def process_of(
         own = np.eye(len(layout.units))[layout.states]
         parts = [own, np.zeros((size - count, own.shape[1])), layout.data.on_variables]
         on_beliefs = np.vstack(parts + ([] if extra_on_beliefs is None else [extra_on_beliefs]))
-        rest, natural = every - on_beliefs @ motion.beliefs, on_beliefs / layout.units
+        rest = every - on_beliefs @ motion.beliefs
+        natural = on_beliefs / layout.units
         first = start.width * natural @ natural.T + rest @ prior @ rest.T
         return _constant(transition, noise, first, np.zeros((0, len(every))))
     spread, directions = np.linalg.eigh(motion.state[:count] @ prior @ motion.state[:count].T)
@@ -81,10 +91,11 @@ def process_of(
 
 
 def stationary_process(motion: Motion) -> Process:
-    """The process of (state, observables) for any stable motion."""
+    """Return the process of (state, observables) for any stable `motion`, from its stationary distribution."""
     size = len(motion.state)
     transition, loading = np.hsplit(np.vstack([motion.state, motion.measured]), [size])
-    variance, noise = long_run(transition[:size], loading[:size]).variance, loading @ loading.T
+    variance = long_run(transition[:size], loading[:size]).variance
+    noise = loading @ loading.T
     return _constant(transition.copy(), noise, transition @ variance @ transition.T + noise, np.zeros((0, len(noise))))
 
 
