@@ -1,4 +1,4 @@
-"""The one exception and the one warning that users are meant to see."""
+"""The exceptions and the warning that users are meant to see."""
 
 import os
 import traceback
@@ -12,7 +12,7 @@ class PartialInfoError(Exception):
 
 
 class Unsolvable(PartialInfoError):
-    """The model has no unique solution at these parameters, for one of the reasons in `model.causes`."""
+    """The model has no unique solution at these parameters. `cause` is one of the numbers in `model.causes`."""
 
     def __init__(self, message: str, cause: int = 0) -> None:
         super().__init__(message)
@@ -24,7 +24,7 @@ class PartialInfoWarning(UserWarning):
 
 
 def describe_error(error: Exception) -> str:
-    """The message to show. The environment variable PARTIALINFO_DEBUG adds the traceback."""
+    """Return the message to show a user for `error`. The environment variable PARTIALINFO_DEBUG adds the traceback."""
     if os.environ.get("PARTIALINFO_DEBUG"):
         return "".join(traceback.format_exception(error))
     if isinstance(error, PartialInfoError):

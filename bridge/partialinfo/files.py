@@ -11,7 +11,10 @@ from partialinfo.errors import PartialInfoError
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a scratch path that becomes `path` only if the block succeeds."""
+    """Yield a scratch path that becomes `path` only if the block succeeds.
+
+    Missing folders are made. Raises PartialInfoError if the file cannot be written.
+    """
     scratch = path.with_name(f".{uuid.uuid4().hex[:12]}.{path.name}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -31,7 +34,10 @@ def replacing(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def exclusive(lock_file: Path, what: str) -> Iterator[None]:
-    """Hold `lock_file`, or refuse at once. The system frees it if the process is killed."""
+    """Hold `lock_file` for the length of the block. The system frees it if the process is killed.
+
+    Raises PartialInfoError at once if another run holds it; `what` names the guarded thing in that message.
+    """
     from filelock import FileLock, Timeout
 
     lock = FileLock(lock_file, timeout=0)

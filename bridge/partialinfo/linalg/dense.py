@@ -8,8 +8,9 @@ import warnings
 import numpy as np
 
 from partialinfo.arrays import Indices, Matrix, Vector
+from partialinfo.linalg import runs
 from partialinfo.linalg.compiling import kernel, loops_for
-from partialinfo.linalg.vectors import WIDTH, add_run, dot_run, keep_out_of_line, largest_run, scale_run
+from partialinfo.linalg.runs import WIDTH
 
 
 def _blank(rows: int, columns: int) -> Matrix:
@@ -18,17 +19,19 @@ def _blank(rows: int, columns: int) -> Matrix:
 
 @loops_for(_blank)
 def _allocate(rows: int, columns: int) -> Matrix:
-    keep_out_of_line()
+    runs.keep_out_of_line()
     return np.empty((rows, columns))
 
 
 @kernel
 def zeros(rows: int, columns: int) -> Matrix:
+    """Return a (rows, columns) matrix of zeros."""
     return np.zeros((rows, columns))
 
 
 @kernel
 def identity(size: int) -> Matrix:
+    """Return the (size, size) identity matrix."""
     result = zeros(size, size)
     for i in range(size):
         result[i, i] = 1.0
@@ -36,37 +39,39 @@ def identity(size: int) -> Matrix:
 
 
 def plus(left: Matrix, right: Matrix, weight: float) -> Matrix:
-    """left + weight * right."""
+    """Return left + weight * right, for two matrices of the same shape."""
     return left + weight * right
 
 
 @loops_for(plus)
 def _plus(left: Matrix, right: Matrix, weight: float) -> Matrix:
-    keep_out_of_line()
+    runs.keep_out_of_line()
     result = _blank(left.shape[0], left.shape[1])
-    add_run(result, 0, left, 0, right, 0, left.size, weight)
+    runs.add(result, 0, left, 0, right, 0, left.size, weight)
     return result
 
 
 def times(matrix: Matrix, weight: float) -> Matrix:
+    """Return weight * matrix, as a new matrix."""
     return weight * matrix
 
 
 @loops_for(times)
 def _times(matrix: Matrix, weight: float) -> Matrix:
-    keep_out_of_line()
+    runs.keep_out_of_line()
     result = _blank(matrix.shape[0], matrix.shape[1])
-    scale_run(result, 0, matrix, 0, matrix.size, weight)
+    runs.scale(result, 0, matrix, 0, matrix.size, weight)
     return result
 
 
 def transposed(matrix: Matrix) -> Matrix:
+    """Return a contiguous copy of the transpose of `matrix`."""
     return matrix.T.copy()
 
 
 @loops_for(transposed)
 def _transposed(matrix: Matrix) -> Matrix:
-    keep_out_of_line()
+    runs.keep_out_of_line()
     result = _blank(matrix.shape[1], matrix.shape[0])
     for i in range(result.shape[0]):
         for j in range(result.shape[1]):
@@ -75,21 +80,23 @@ def _transposed(matrix: Matrix) -> Matrix:
 
 
 def block(matrix: Matrix, top: int, bottom: int, left: int, right: int) -> Matrix:
-    """A copy of matrix[top:bottom, left:right]."""
+    """Return a copy of matrix[top:bottom, left:right]. The bounds must lie within the matrix, and none is negative."""
     return matrix[top:bottom, left:right].copy()
 
 
 @loops_for(block)
 def _block(matrix: Matrix, top: int, bottom: int, left: int, right: int) -> Matrix:
-    keep_out_of_line()
-    result, width = _blank(bottom - top, right - left), right - left
+    runs.keep_out_of_line()
+    width = right - left
+    result = _blank(bottom - top, width)
     for i in range(bottom - top):
-        scale_run(result, i * width, matrix, (top + i) * matrix.shape[1] + left, width, 1.0)
+        runs.scale(result, i * width, matrix, (top + i) * matrix.shape[1] + left, width, 1.0)
     return result
 
 
 @kernel
 def columns(matrix: Matrix, left: int, right: int) -> Matrix:
+    """Return a copy of matrix[:, left:right]."""
     return block(matrix, 0, matrix.shape[0], left, right)
 
 
@@ -100,13 +107,14 @@ def place(target: Matrix, top: int, left: int, part: Matrix) -> None:
 
 @loops_for(place)
 def _place(target: Matrix, top: int, left: int, part: Matrix) -> None:
-    keep_out_of_line()
+    runs.keep_out_of_line()
     for i in range(part.shape[0]):
-        scale_run(target, (top + i) * target.shape[1] + left, part, i * part.shape[1], part.shape[1], 1.0)
+        runs.scale(target, (top + i) * target.shape[1] + left, part, i * part.shape[1], part.shape[1], 1.0)
 
 
 @kernel
 def beside(left: Matrix, right: Matrix) -> Matrix:
+    """Return [left, right], for two matrices with the same number of rows."""
     result = _blank(left.shape[0], left.shape[1] + right.shape[1])
     place(result, 0, 0, left)
     place(result, 0, left.shape[1], right)
@@ -115,6 +123,7 @@ def beside(left: Matrix, right: Matrix) -> Matrix:
 
 @kernel
 def above(top: Matrix, bottom: Matrix) -> Matrix:
+    """Return [top; bottom], for two matrices with the same number of columns."""
     result = _blank(top.shape[0] + bottom.shape[0], top.shape[1])
     place(result, 0, 0, top)
     place(result, top.shape[0], 0, bottom)
@@ -122,65 +131,68 @@ def above(top: Matrix, bottom: Matrix) -> Matrix:
 
 
 def rows(matrix: Matrix, chosen: Indices) -> Matrix:
+    """Return a copy of the rows of `matrix` whose numbers are in `chosen`, in that order."""
     return matrix[chosen]
 
 
 @loops_for(rows)
 def _rows(matrix: Matrix, chosen: Indices) -> Matrix:
-    keep_out_of_line()
-    result, width = _blank(chosen.size, matrix.shape[1]), matrix.shape[1]
+    runs.keep_out_of_line()
+    width = matrix.shape[1]
+    result = _blank(chosen.size, width)
     for i in range(chosen.size):
-        scale_run(result, i * width, matrix, chosen[i] * width, width, 1.0)
+        runs.scale(result, i * width, matrix, chosen[i] * width, width, 1.0)
     return result
 
 
 def largest(matrix: Matrix) -> float:
-    """The largest absolute entry: 0 if there is none, inf if any is NaN."""
+    """Return the largest absolute entry of `matrix`: 0 if there is none, inf if any is NaN."""
     size = float(np.abs(matrix).max(initial=0.0))
     return np.inf if np.isnan(size) else size
 
 
 @loops_for(largest)
 def _largest(matrix: Matrix) -> float:
-    keep_out_of_line()
-    return largest_run(matrix, 0, matrix.size)
+    runs.keep_out_of_line()
+    return runs.largest(matrix, 0, matrix.size)
 
 
 def dot(left: Vector, right: Vector) -> float:
-    """The sum of the products of the entries, of two vectors or of two matrices."""
+    """Return the sum of the products of the entries, of two vectors or of two matrices of the same shape."""
     return float(np.vdot(left, right))
 
 
 @loops_for(dot)
 def _dot(left: Vector, right: Vector) -> float:
-    return dot_run(left, 0, right, 0, left.size)
+    return runs.dot(left, 0, right, 0, left.size)
 
 
 def accumulate(target: Vector, source: Vector, weight: float) -> None:
-    """target += weight * source."""
+    """Add weight * source to `target` in place. Both have the same shape."""
     target += weight * source
 
 
 @loops_for(accumulate)
 def _accumulate(target: Vector, source: Vector, weight: float) -> None:
-    add_run(target, 0, target, 0, source, 0, target.size, weight)
+    runs.add(target, 0, target, 0, source, 0, target.size, weight)
 
 
 def accumulate_outer(target: Matrix, left: Vector, right: Vector, weight: float) -> None:
-    """target += weight * left right'."""
+    """Add weight * left right' to `target`, of shape (left.size, right.size), in place."""
     target += np.outer(weight * left, right)
 
 
 @loops_for(accumulate_outer)
 def _accumulate_outer(target: Matrix, left: Vector, right: Vector, weight: float) -> None:
-    keep_out_of_line()
+    runs.keep_out_of_line()
     for i in range(left.size):
-        add_run(target, i * right.size, target, i * right.size, right, 0, right.size, weight * left[i])
+        runs.add(target, i * right.size, target, i * right.size, right, 0, right.size, weight * left[i])
 
 
 def solve(matrix: Matrix, right: Matrix) -> tuple[Matrix, float, float]:
-    """Solve matrix X = right. Also return log |det|, and the smallest pivot with rows scaled to 1.
+    """Solve matrix X = right, where `matrix` is (n, n) and `right` is (n, m).
 
+    Returns X, the log of the absolute determinant, and the smallest pivot with rows scaled to a largest entry of 1.
     A singular matrix raises nothing: its pivot is about 0 and X is useless.
     """
     from scipy.linalg import lu_factor, lu_solve
@@ -189,9 +201,9 @@ def solve(matrix: Matrix, right: Matrix) -> tuple[Matrix, float, float]:
         return right.copy(), 0.0, 1.0
     scale = np.maximum(np.abs(matrix).max(axis=1, keepdims=True), 1e-300)
     with warnings.catch_warnings(action="ignore"):
-        factors = lu_factor(matrix / scale, check_finite=False)
-        pivots = np.abs(np.diag(factors[0]))
-        solution = np.ascontiguousarray(lu_solve(factors, right / scale, check_finite=False))
+        triangles, swaps = lu_factor(matrix / scale, check_finite=False)
+        pivots = np.abs(np.diag(triangles))
+        solution = np.ascontiguousarray(lu_solve((triangles, swaps), right / scale, check_finite=False))
         return solution, float(np.log(pivots * scale[:, 0]).sum()), float(np.nan_to_num(pivots).min())
 
 
@@ -199,33 +211,40 @@ def solve(matrix: Matrix, right: Matrix) -> tuple[Matrix, float, float]:
 def _solve(matrix: Matrix, right: Matrix) -> tuple[Matrix, float, float]:
     size = len(matrix)
     # Both halves of a row fill whole vectors. Two more rows are a spare for swaps, and the rows' scales.
-    half, tail = -(-size // WIDTH) * WIDTH, -(-right.shape[1] // WIDTH) * WIDTH
+    half = -(-size // WIDTH) * WIDTH
+    tail = -(-right.shape[1] // WIDTH) * WIDTH
     width = half + tail
     work = zeros(size + 2, width)
     place(work, 0, 0, matrix)
     place(work, 0, half, right)
-    spare, weight = size * width, size + 1
+    spare = size * width  # a flat offset
+    scales = size + 1  # a row
     for i in range(size):
-        work[weight, i] = 1.0 / max(largest_run(work, i * width, half), 1e-300)
-    log_determinant, smallest = 0.0, 1.0
+        work[scales, i] = 1.0 / max(runs.largest(work, i * width, half), 1e-300)
+    log_determinant = 0.0
+    smallest = 1.0
     for k in range(size):
-        best, pivot = k, 0.0
+        best = k
+        pivot = 0.0
         for i in range(k, size):
-            if abs(work[i, k]) * work[weight, i] > pivot:
-                best, pivot = i, abs(work[i, k]) * work[weight, i]
+            if abs(work[i, k]) * work[scales, i] > pivot:
+                best = i
+                pivot = abs(work[i, k]) * work[scales, i]
         smallest = min(smallest, pivot)
         log_determinant += np.log(abs(work[best, k]))
         first = k - k % WIDTH  # the entries before the k-th are never read again
-        current, chosen, count = k * width + first, best * width + first, width - first
-        scale_run(work, spare, work, chosen, count, 1.0 / work[best, k])
-        scale_run(work, chosen, work, current, count, 1.0)
-        scale_run(work, current, work, spare, count, 1.0)
-        work[weight, best] = work[weight, k]
+        current = k * width + first
+        chosen = best * width + first
+        count = width - first
+        runs.scale(work, spare, work, chosen, count, 1.0 / work[best, k])
+        runs.scale(work, chosen, work, current, count, 1.0)
+        runs.scale(work, current, work, spare, count, 1.0)
+        work[scales, best] = work[scales, k]
         for i in range(k + 1, size):
             if work[i, k] != 0.0:  # model equations are sparse
-                add_run(work, i * width + first, work, i * width + first, work, current, count, -work[i, k])
+                runs.add(work, i * width + first, work, i * width + first, work, current, count, -work[i, k])
     for k in range(size - 1, 0, -1):
         for i in range(k):
             if work[i, k] != 0.0:
-                add_run(work, i * width + half, work, i * width + half, work, k * width + half, tail, -work[i, k])
+                runs.add(work, i * width + half, work, i * width + half, work, k * width + half, tail, -work[i, k])
     return block(work, 0, size, half, half + right.shape[1]), log_determinant, smallest

@@ -1,8 +1,8 @@
-"""How compiled code calls a kernel.
+"""How compiled code calls a kernel. This uses Numba's internals.
 
 Numba's own `register_jitable` copies a function into each caller and optimises it again there, once
 for every level of calls. Here an inner kernel only names those that it calls, and the outermost one,
-which is cached on disk, takes in each of them once. That halves the time to compile.
+which is cached on disk, takes in each of them once.
 """
 
 import functools
@@ -14,19 +14,19 @@ from numba import types
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
-# Division by zero gives inf or NaN, as in NumPy, and kernels test their results.
-OPTIONS: Any = {"error_model": "numpy", "no_cfunc_wrapper": True}
-
 _needed: list[dict[Any, None]] = []
 """For each inner kernel that is being compiled, innermost last: the code that it calls, in order."""
 
 
-def stand_in(function: Callable[..., Any], body: Callable[..., Any]) -> None:
-    """Make compiled code run `body` where it calls `function`, with positional arguments."""
+def stand_in(function: Callable[..., Any], body: Callable[..., Any], options: Any) -> None:
+    """Make compiled code run `body` where it calls `function`, with positional arguments.
+
+    `options` are the keywords of `numba.njit` with which `body` is compiled.
+    """
 
     @functools.cache
     def specialise(arguments: tuple[Any, ...]) -> tuple[Any, dict[Any, None]]:
-        dispatcher = numba.njit(body, **OPTIONS | {"no_cpython_wrapper": True})
+        dispatcher = numba.njit(body, **options | {"no_cpython_wrapper": True})
         _needed.append({})
         try:
             dispatcher.compile(arguments)
@@ -39,7 +39,10 @@ def stand_in(function: Callable[..., Any], body: Callable[..., Any]) -> None:
         key = function
 
         def generic(self, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
-            return None if keywords else specialise(tuple(map(types.unliteral, arguments)))[0].signature
+            if keywords:
+                return None
+            result, _ = specialise(tuple(map(types.unliteral, arguments)))
+            return result.signature
 
     infer_global(function, types.Function(Call))
 

@@ -1,0 +1,217 @@
+"""Two ways to compile kernels: a fast one that uses Numba's internals, and a plain one that uses its public names.
+
+The fast one is used if a small kernel compiles with it and gives the right answer, which is tried once for each cache.
+"""
+
+import contextlib
+import functools
+import gc
+import subprocess
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from numba.core import event
+from numba.extending import overload
+
+from partialinfo.arrays import Vector
+from partialinfo.errors import PartialInfoWarning
+from partialinfo.linalg import runs
+from partialinfo.linalg.code_cache import Bodies, cache_folder
+from partialinfo.linalg.interrupts import holding_interrupts, raise_held_interrupt
+
+# Division by zero gives inf or NaN, as in NumPy, and kernels test their results.
+_OPTIONS: Any = {"error_model": "numpy"}
+_FAST_OPTIONS: Any = _OPTIONS | {"no_cfunc_wrapper": True}
+_TRIAL_SECONDS = 300
+
+
+class PlainCompiler:
+    """Compiles kernels as any user of Numba would, with the loops of `runs`."""
+
+    name = "plain"
+
+    def __init__(self) -> None:
+        self._known: set[Callable[..., Any]] = set()
+
+    def install(self) -> None:
+        """Give compiled code the functions of `runs`."""
+        for name in runs.NAMES:
+            self._stand_in(getattr(runs, name), getattr(runs, name))
+
+    def build(self, function: Callable[..., Any], bodies: Bodies, digest: str) -> Callable[..., Any]:
+        """Return `function` such that its first call compiles it, or loads the code kept under `digest`.
+
+        It may call the keys of `bodies`, and their values then run.
+        """
+        for called in bodies.keys() - self._known:
+            self._stand_in(called, bodies[called])
+            self._known.add(called)
+        folder = cache_folder()
+        if folder is None:
+            return self._dispatcher(function, cache=False)
+        with _numba_settings(CACHE_DIR=str(folder / f"{self.name}-{digest}")):
+            return self._dispatcher(function, cache=True)
+
+    def _stand_in(self, function: Callable[..., Any], body: Callable[..., Any]) -> None:
+        overload(function, jit_options=_OPTIONS, strict=False)(lambda *arguments: body)
+
+    def _dispatcher(self, function: Callable[..., Any], cache: bool) -> Any:
+        return holding_interrupts(numba.njit(function, nogil=True, cache=cache, **_OPTIONS))
+
+
+class _Trial(NamedTuple):
+    total: float
+    target: Vector
+
+
+class FastCompiler(PlainCompiler):
+    """Compiles kernels with the instructions of `vectors`, joins them by `linking`, and ends them by `returning`."""
+
+    name = "fast"
+
+    def install(self) -> None:
+        """Put vector instructions in the place of the loops of `runs`, or raise if this Numba cannot compile them."""
+        from partialinfo.linalg import linking, returning, vectors  # noqa: F401  (all must import)
+
+        folder = cache_folder()
+        if folder is None or not (folder / "fast-works").exists():
+            _try_in_another_process()
+            if folder is not None:
+                with contextlib.suppress(OSError):
+                    (folder / "fast-works").touch()
+        for name in runs.NAMES:
+            setattr(runs, name, getattr(vectors, name))
+
+    def try_out(self) -> None:
+        """Compile and run a small kernel that uses every internal. Raises if that fails or its result is wrong."""
+        from partialinfo.linalg import vectors
+
+        def inner(source: Vector, target: Vector) -> float:
+            vectors.keep_out_of_line()
+            vectors.scale(target, 1, source, 0, source.size, 2.0)
+            vectors.add(target, 1, target, 1, source, 0, source.size, -5.0)
+            return vectors.dot(target, 1, source, 0, source.size) + vectors.largest(target, 1, source.size)
+
+        def middle(source: Vector, target: Vector) -> float:
+            return inner(source, target)
+
+        def outer(source: Vector, target: Vector) -> _Trial:
+            return _Trial(middle(source, target), target.copy())
+
+        self._stand_in(inner, inner)
+        self._stand_in(middle, middle)
+        source = np.arange(1.0, runs.WIDTH + 4)
+        target = np.zeros(source.size + 2)
+        trial = self._dispatcher(outer, cache=False)
+        result = trial(source, target)
+        if result.total != 3 * (source.max() - source @ source) or list(result.target) != [0, *(-3 * source), 0]:
+            raise ArithmeticError("a trial gave a wrong result")
+        running = set()
+        profiler = sys.getprofile()
+        sys.setprofile(lambda frame, kind, argument: running.add(frame.f_code.co_name))
+        trial(source, target)
+        sys.setprofile(profiler)
+        if running - {"try_out", "outer"}:
+            raise RuntimeError("compiled code calls Python, where Ctrl-C would crash it")
+
+    def _stand_in(self, function: Callable[..., Any], body: Callable[..., Any]) -> None:
+        from partialinfo.linalg.linking import stand_in
+
+        stand_in(function, body, _FAST_OPTIONS)
+
+    def _dispatcher(self, function: Callable[..., Any], cache: bool) -> Any:
+        from numba.core.compiler_lock import global_compiler_lock
+
+        from partialinfo.linalg.returning import returning_directly
+
+        dispatcher: Any = numba.njit(function, nogil=True, cache=cache, **_FAST_OPTIONS)
+        compile_signature = dispatcher.compile
+        level = type(vars(numba.config)["OPT"])(1)
+
+        @holding_interrupts
+        def compile_quickly(signature: Any) -> Any:
+            # The kernels bring their own vector instructions, so LLVM's costliest passes would gain nothing.
+            settings = _numba_settings(OPT=level, LOOP_VECTORIZE=0)
+            with global_compiler_lock, settings, returning_directly(), _garbage_kept():
+                return compile_signature(signature)
+
+        dispatcher.compile = compile_quickly
+        return dispatcher
+
+
+@functools.cache
+def chosen_compiler() -> PlainCompiler:
+    """Return the fast compiler, ready for use. If it does not work with this Numba, warn and return the plain one."""
+    event.register("numba:run_pass", _StopBetweenPasses())
+    compiler: PlainCompiler = FastCompiler()
+    try:
+        compiler.install()
+    except Exception as error:
+        reason = str(error).strip().partition("\n")[0] or type(error).__name__
+        warnings.warn(
+            f"The fast kernels do not work with Numba {numba.__version__} ({reason}). "
+            "Plain loops are used instead: they give the same results up to rounding, but take longer to compile and "
+            "to run. Upgrade partialinfo, or install an earlier Numba.",
+            PartialInfoWarning,
+            stacklevel=2,
+        )
+        compiler = PlainCompiler()
+        compiler.install()
+    return compiler
+
+
+def _try_in_another_process() -> None:
+    """Raise if `FastCompiler.try_out` fails. On instructions that it rejects, LLVM may end the whole process."""
+    code = f"import sys; sys.path[:] = sys.argv[1:]; import {__name__} as this; this.FastCompiler().try_out()"
+    try:
+        trial = subprocess.run(
+            [sys.executable or "", "-c", code, *map(str, sys.path)],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=_TRIAL_SECONDS,
+            start_new_session=True,  # so that Ctrl-C is not taken for a failure
+        )
+    except OSError:  # an embedded Python may have no interpreter to start
+        FastCompiler().try_out()
+        return
+    if trial.returncode:
+        raise RuntimeError(trial.stderr.strip().rpartition("\n")[2] or f"exit status {trial.returncode}")
+
+
+class _StopBetweenPasses(event.Listener):
+    """Lets Ctrl-C end a compilation between two of Numba's passes, where it leaves nothing half done."""
+
+    def on_start(self, event: Any) -> None:
+        raise_held_interrupt()
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+@contextlib.contextmanager
+def _numba_settings(**settings: object) -> Iterator[None]:
+    """Change Numba's settings for a block only, to leave a host program's own use of Numba as it was."""
+    earlier = {name: getattr(numba.config, name) for name in settings}
+    vars(numba.config).update(settings)
+    try:
+        yield
+    finally:
+        vars(numba.config).update(earlier)
+
+
+@contextlib.contextmanager
+def _garbage_kept() -> Iterator[None]:
+    """Pause the garbage collector: the compiler makes millions of objects, and frees few."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
