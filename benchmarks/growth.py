@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from partialinfo.dynare.read.source import Problem
-from partialinfo.dynare.transport.export import read_export
-from partialinfo.estimate.procedure import Plan, draw_sample, target_of
+import partialinfo
+from partialinfo.estimate.procedure import Plan, draw_sample
 from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
+from partialinfo.workflow.estimation import target_of
 
 # Sectors, periods and draws.
 SIZES = {
@@ -47,14 +47,11 @@ estimation(partial_information, datafile='sample.csv');
 
 
 def run_chain(exported: Path, draws: int) -> None:
-    problem = Problem(read_export(exported))
-    posterior = problem.posterior()
-    posterior.checked(problem.estimated.start)
+    target = target_of(partialinfo.load(exported)._problem)
+    target.density(target.start)
     plan = Plan(sampler=MetropolisSettings(draws, chains=1), workers=1)
     start = time.process_time()
-    draw_sample(
-        target_of(posterior, None), plan, problem.estimated.start, np.eye(1) * 1e-4, exported.with_suffix(".nc"), str
-    )
+    draw_sample(target, plan, target.start, np.eye(1) * 1e-4, exported.with_suffix(".nc"), str)
     seconds = time.process_time() - start
     # getrusage would count the peak of the parent too.
     peak = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]

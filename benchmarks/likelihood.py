@@ -21,12 +21,12 @@ from cases import Case, cases
 from growth import growth_table
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
-from partialinfo.dynare.read.source import Problem
-from partialinfo.dynare.transport.export import read_export
+import partialinfo
 from partialinfo.likelihood.rational import RationalLikelihood, fit_motion
 from partialinfo.linalg.compiling import compiled
 from partialinfo.statespace.observations import deviations
 from partialinfo.statespace.starts import stationary_process
+from partialinfo.workflow.estimation import posterior_of
 
 ROUNDS, SECONDS = 21, 0.2
 
@@ -95,8 +95,8 @@ def spread(times: list[float]) -> str:
 
 
 def measure(folder: Path, case: Case) -> tuple[dict[str, object], dict[str, float]]:
-    problem = Problem(read_export(case.export(folder)))
-    posterior, values = problem.posterior(), problem.estimated.start
+    posterior = posterior_of(partialinfo.load(case.export(folder))._problem)
+    values = posterior.estimated.start
     posterior.checked(values)
     with start_stock(folder, case) as octave:
         rounds = [(stock_round(octave), seconds_per_call(lambda: posterior(values))) for _ in range(ROUNDS)]

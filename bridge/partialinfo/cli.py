@@ -55,7 +55,8 @@ def export(
     out: Annotated[Path | None, typer.Option(help="Default: MODEL.h5 beside the model.")] = None,
 ) -> None:
     """Write the model, its priors and its data to a file that needs no Octave."""
-    out, lines = out or model.with_suffix(".h5"), list[str]()
+    out = out or model.with_suffix(".h5")
+    lines: list[str] = []
     try:
         run_dynare(model, arguments or [], lines.append, export=out)
     except PartialInfoError as error:
@@ -185,6 +186,8 @@ def _print(table: Any) -> None:
 
 
 def run_command_line() -> None:
+    """Run the command in the process's arguments, show any error without a traceback, and exit."""
+
     def show_warning(message: Warning | str, category: type[Warning], *_: Any) -> None:
         if issubclass(category, PartialInfoWarning):
             print(f"Warning: {message}", file=sys.stderr)

@@ -10,11 +10,10 @@ import pandas as pd
 from partialinfo import api
 from partialinfo.api.verdicts import figure_path
 from partialinfo.dynare.commands import Commands
-from partialinfo.dynare.fields.display import by_name
+from partialinfo.dynare.fields.display import response_fields
 from partialinfo.dynare.fields.invertibility import invertibility_fields
-from partialinfo.dynare.options import table as options
-from partialinfo.dynare.options.settings import Settings
-from partialinfo.dynare.read.source import Problem
+from partialinfo.dynare.options.likelihood import problem_of
+from partialinfo.dynare.settings import Settings
 from partialinfo.dynare.transport.channel import Channel
 from partialinfo.errors import PartialInfoError
 from partialinfo.model.names import positions
@@ -24,13 +23,19 @@ _NAME_LISTS = ("variables", "shocks", "observed", "agents_observe", "agents_know
 
 
 class Scripts:
-    """A loaded model is kept under its key, so that a loop of calls sends only the parameters."""
+    """Each public method takes the `request` of the Octave function of its name, and returns the reply.
+
+    A loaded model is kept under its key, so that a loop of calls sends only the parameters.
+    """
 
     def __init__(self, channel: Channel, commands: Commands) -> None:
-        self._channel, self._commands = channel, commands
+        """Call back to Octave on `channel`, and read Dynare's models through `commands`."""
+        self._channel = channel
+        self._commands = commands
         self._model: Callable[[str], api.Model] = lru_cache(maxsize=32)(self._load)
 
     def script_load(self, request: Tree) -> Tree:
+        """Load the model that `request` names, and return its names and parameters."""
         model = self._model(request["key"])
         return {
             "variables": model.variables,
@@ -41,8 +46,10 @@ class Scripts:
         }
 
     def script_solve(self, request: Tree) -> Tree:
+        """Return the moments, responses and invertibility at the parameters in `request`."""
         model = self._model(request["key"])
-        solution, periods = model.solve(_parameters(request)), Settings(request).count("periods", 40, 1)
+        solution = model.solve(_parameters(request))
+        periods = Settings(request).count("periods", 40, 1)
         shares = solution.variance_decomposition()
         reply: Tree = {
             "variables": model.variables,
@@ -56,26 +63,28 @@ class Scripts:
         for shock in shares.columns:
             for field in ("irfs", "belief_irfs"):
                 paths = solution.impulse_responses(shock, periods, beliefs=field != "irfs").to_numpy()
-                reply[field] |= by_name([f"{name}_{shock}" for name in model.variables], paths[None])
+                reply[field] |= response_fields(model.variables, shock, paths)
         return reply | (invertibility_fields(solution.invertibility()) if model.observed else {})
 
     def script_simulate(self, request: Tree) -> Tree:
-        model, settings = self._model(request["key"]), Settings(request)
-        solution, count = model.solve(_parameters(request)), len(model.variables)
-        true, believed = (
-            solution.simulate(settings.count("periods", 1, 1), seed=settings.count("seed"), beliefs=beliefs).to_numpy()
-            for beliefs in (False, True)
-        )
+        """Return a simulation of the variables, beliefs and shocks at the parameters in `request`."""
+        model = self._model(request["key"])
+        solution = model.solve(_parameters(request))
+        periods = Settings(request).count("periods", 1, 1)
+        seed = Settings(request).count("seed")
+        true = solution.simulate(periods, seed=seed).to_numpy()
+        believed = solution.simulate(periods, seed=seed, beliefs=True).to_numpy()
+        count = len(model.variables)
         return {"variables": true[:, :count], "beliefs": believed[:, :count], "shocks": true[:, count:]}
 
     def script_likelihood(self, request: Tree) -> Tree:
+        """Return the log likelihood at the parameters in `request`."""
         return {"value": self._model(request["key"]).log_likelihood(_parameters(request))}
 
     def script_estimate(self, request: Tree) -> Tree:
-        settings, counts = (
-            Settings(request["settings"]),
-            ("draws", "chains", "particles", "starts", "seed", "workers"),
-        )
+        """Estimate with the settings in `request`, and return the table and the marginal densities."""
+        settings = Settings(request["settings"])
+        counts = ("draws", "chains", "particles", "starts", "seed", "workers")
         positions(list(settings.tree), (*counts, "store"), "option")
         given: Tree = {name: settings.count(name) for name in counts if name in settings.tree}
         found = self._model(request["key"]).estimate(**given, store=settings.text("store") or None)
@@ -88,16 +97,20 @@ class Scripts:
         }
 
     def script_rank_observables(self, request: Tree) -> Tree:
+        """Return the ranking of the sets of observables in `request`, and draw it if asked."""
         settings = _survey_settings(request, "candidates")
         candidates = settings.names("candidates") if "candidates" in settings.tree else None
-        model, size = self._model(request["key"]), Settings(request).count("size", 0, 1)
+        model = self._model(request["key"])
+        size = Settings(request).count("size", 0, 1)
         ranking = api.rank_observables(model, size, candidates, parameters=_parameters(settings.tree))
         if settings.text("plot"):
             ranking.plot(settings.text("plot"))
         return {"observed": list(ranking.table.index), **_columns(ranking.table)}
 
     def script_invertibility_map(self, request: Tree) -> Tree:
-        settings, names = _survey_settings(request), Settings(request).names("names")
+        """Return the verdicts over the grid in `request`, and draw them if asked."""
+        settings = _survey_settings(request)
+        names = Settings(request).names("names")
         grid = dict(zip(names, (request["first"], request["second"]), strict=False))
         found = api.invertibility_map(self._model(request["key"]), grid, parameters=_parameters(settings.tree))
         if settings.text("plot"):
@@ -108,18 +121,16 @@ class Scripts:
         """Octave sends the source only when asked, which also covers a restart of this process."""
         source = self._channel.call("source")
         settings = Settings(source["settings"])
-        known = ("data", "presample", "lik_init", "agents_observe", "parameters", "priors", "bounds")
-        positions(list(settings.tree), known if "is_function" in source else known[:4], "option")
+        known = ["data", "presample", "lik_init", "agents_observe"]
+        if "is_function" in source:
+            known += ["parameters", "priors", "bounds"]
+        positions(list(settings.tree), known, "option")
         if "is_function" in source:
             model = api.from_function(self._build, _parameters(settings.tree), **_priors_and_bounds(settings))
         elif "matrices" in source:
             model = api.from_matrices(**_matrices(source["matrices"]))
         else:
-            described = Settings(source["options"])
-            has_file = any(map(described.flag, ("datafile", "dataset.file", "dataset.series")))
-            command = options.ESTIMATION if "estimated" in source else options.SMOOTHER
-            problem: Problem = self._commands.problem(source, command, has_file and "data" not in settings.tree)
-            model = api.Model(problem)
+            model = api.Model(problem_of(self._commands.source_for_script(source, "data" in settings.tree)))
         if "agents_observe" in settings.tree:
             names = settings.names("agents_observe")
             model = model.with_information("all" if names == ["all"] else names)

@@ -12,6 +12,7 @@ from partialinfo.errors import PartialInfoWarning, describe_error
 
 
 def serve(folder: Path) -> None:
+    """Answer the requests that Octave leaves in `folder`, until it stops or dies."""
     # Octave decides when to stop us, so that Ctrl-C at its prompt leaves the next call fast.
     with contextlib.suppress(AttributeError, OSError):
         os.setsid()
@@ -21,7 +22,8 @@ def serve(folder: Path) -> None:
 
     channel = Channel(folder)
     sys.stdout = channel
-    commands, scripts = Commands(channel), None
+    commands = Commands(channel)
+    scripts = None
     try:
         channel.listen()
         while True:

@@ -5,7 +5,8 @@ if nargin < 4
     estimated = estim_params_;
 end
 pi_hooks.channel('start');
-setup = struct('stored', struct('hessian', [], 'value', [], 'fingerprint', ''), 'values', []);
+setup = struct('values', []);
+stored = [];
 if ~pi_hooks.estimates_something(estimated)
     [request, services] = pi_hooks.describe(M_, options_, oo_);
     return
@@ -18,7 +19,7 @@ if options_.use_calibration_initialization
     [values, estimated] = do_parameter_initialization(estimated, get_all_parameters(estimated, M_), values);
 end
 if ~isempty(options_.mode_file) && ~options_.mh_posterior_mode_estimation
-    [values, setup.stored] = from_mode_file(options_, priors.name, values);
+    [values, stored] = from_mode_file(options_, priors.name, values);
 end
 estimated = pi_hooks.stock('calibrated_covariances', M_, options_, values, estimated);
 M_ = set_all_parameters(values, estimated, M_);
@@ -27,6 +28,9 @@ M_.sigma_e_is_diagonal = M_.sigma_e_is_diagonal && ~estimated.ncx;
 request.estimated = struct('names', {priors.name}, 'start', values, 'lower', lower, 'upper', upper, ...
     'shape', priors.pshape, 'mean', priors.p1, 'sd', priors.p2, 'low', priors.p3, 'high', priors.p4, ...
     'first', priors.p6, 'second', priors.p7, 'jscale', priors.jscale);
+if ~isempty(stored)
+    request.mode = stored;
+end
 [setup.values, setup.M_, setup.estim_params_, setup.bayestopt_] = deal(values, M_, estimated, priors);
 end
 

@@ -48,7 +48,7 @@ if bayesian && ~options.nograph && options.plot_priors
 end
 values = setup.values;
 if run.start.finds_mode
-    values = report_mode(setup, bayesian, run);
+    values = report_mode(bayesian, run);
 end
 if run.start.finds_mode || ~run.start.samples
     step('diagnose', struct('values', values), run);
@@ -72,9 +72,9 @@ if over_draws
 end
 end
 
-function values = report_mode(setup, bayesian, run)
+function values = report_mode(bayesian, run)
 global M_ oo_ estim_params_ bayestopt_
-found = step('find_mode', setup.stored, run);
+found = step('find_mode', struct(), run);
 values = found.values;
 if run.options.mode_check.status && ~run.options.nograph
     objective = @(point, varargin) minus_density(point, run);

@@ -9,10 +9,8 @@ import pytest
 from scipy import stats
 
 import partialinfo
-from partialinfo.dynare.read.source import Problem
-from partialinfo.dynare.transport.export import read_export
-from partialinfo.likelihood.fingerprints import fingerprints
 from partialinfo.linalg.compiling import cache_folder
+from partialinfo.workflow.estimation import target_of
 
 SAMPLES = Path(__file__).parent / "samples"
 DATA = np.random.default_rng(0).normal(0.5, 2, size=50)
@@ -107,10 +105,9 @@ def test_solving_compiles_nothing_and_compiled_code_is_kept_outside_the_package(
 
 
 def test_a_model_keeps_its_fingerprint_so_that_stored_chains_can_be_extended():
-    problem = Problem(read_export(SAMPLES / "model_v1.h5"))
-    posterior = problem.posterior()
+    target = target_of(partialinfo.load(SAMPLES / "model_v1.h5")._problem)
     released = "60e31aaea08efd510f0be62c905c6585e17300940e4d08b2339555d155c4e6c2"
-    assert released in fingerprints(posterior, None, problem.identity(posterior.likelihood.family))
+    assert released in target.earlier_fingerprints
 
 
 def test_a_variable_that_the_data_ignore_leaves_a_functions_diffuse_likelihood_alone():

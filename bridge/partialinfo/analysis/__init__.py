@@ -1,1 +1,1 @@
-"""From a state space to responses, moments, simulations, smoothed series and forecasts."""
+"""From a state space to responses, moments, simulations, forecasts and decompositions, at a point or over draws."""

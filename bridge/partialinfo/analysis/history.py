@@ -40,6 +40,11 @@ class History:
             return smoothed.variables[:, len(model.economy) :]
         return smoothed.disturbances[:, len(model.shocks) :]
 
+    @property
+    def trend(self) -> Matrix:
+        """The trend of each variable over the sample, (periods, variables)."""
+        return np.outer(self.clock, self.growth)
+
     def levels(self, path: Matrix, ahead: int = 0) -> Matrix:
         """Add the constant and the trend to deviations, (periods, variables), whose row t is for period t + `ahead`."""
         return path + self.constant + np.outer(self.clock + ahead, self.growth)

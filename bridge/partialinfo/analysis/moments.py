@@ -1,18 +1,36 @@
 """Theoretical second moments, plain or filtered, and their decomposition by shock."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from partialinfo.analysis.paths import impulse_responses
 from partialinfo.arrays import Array, Matrix, Vector
+from partialinfo.linalg.autocovariances import autocovariances
 from partialinfo.linalg.doubling import stationary_covariance
 from partialinfo.linalg.unit_roots import long_run
 from partialinfo.statespace.state_space import StateSpace
 
+ROUNDING = 1e-10
+"""A standard deviation below this share of a series' typical size is rounding error."""
+
+
+@dataclass(frozen=True, eq=False)
+class MomentOptions:
+    """Which moments to report beside the covariance."""
+
+    lags: int = 5
+    gain: Vector | None = None
+    """A filter's gain on an even grid over [0, 2 pi)."""
+    correlation: bool = False
+    decompose: bool = True
+    horizons: tuple[int, ...] = ()
+    """Of the forecasts whose variance is decomposed."""
+
 
 class Moments(NamedTuple):
-    """A variable with infinite variance has NaN throughout."""
+    """The second moments of some series. One with infinite variance has NaN throughout."""
 
     autocovariances: Array
     """(lags + 1, rows, rows): entry (k, i, j) is the covariance of row i at t with row j at t - k."""
@@ -20,31 +38,50 @@ class Moments(NamedTuple):
     """(rows, shocks): the variance due to each orthogonalised shock, with agents' gain held fixed."""
 
     @property
+    def variances(self) -> Vector:
+        """The variance of each series."""
+        return np.diag(self.autocovariances[0])
+
+    @property
+    def deviations(self) -> Vector:
+        """The standard deviation of each series."""
+        return np.sqrt(self.variances)
+
+    @property
     def autocorrelations(self) -> Array:
-        deviations = np.sqrt(np.diag(self.autocovariances[0]))
-        return divide(self.autocovariances, np.outer(deviations, deviations))
+        """The autocovariances as correlations; NaN for a constant series."""
+        return _divide(self.autocovariances, np.outer(self.deviations, self.deviations))
 
     @property
     def shares(self) -> Matrix:
-        return divide(self.by_shock, self.by_shock.sum(axis=1, keepdims=True))
+        """(rows, shocks): each shock's share in the variance; NaN for a constant series."""
+        return _shares_of(self.by_shock)
 
 
-def divide(top: Array, bottom: Array) -> Array:
-    """NaN where `bottom` is zero."""
+def _shares_of(parts: Array) -> Array:
+    return _divide(parts, parts.sum(axis=-1, keepdims=True))
+
+
+def _divide(top: Array, bottom: Array) -> Array:
     return top / np.where(bottom == 0, np.nan, bottom)
 
 
 def moments(space: StateSpace, rows: Matrix, sizes: Vector, lags: int, gain: Vector | None = None) -> Moments:
-    """`sizes` are the rows' typical sizes, against which rounding error is judged.
+    """Return the moments of the series `rows` of `space`, up to `lags`.
 
-    `gain` is a filter's gain on an even grid over [0, 2 pi).
+    `sizes` are the rows' typical sizes, against which rounding error is judged. With `gain`, the series first pass
+    through the filter that has that gain on an even grid over [0, 2 pi).
     """
     result = _unfiltered(space, rows, sizes, lags) if gain is None else _filtered(space, rows, lags, gain)
-    constant = np.diag(result.autocovariances[0]) < (1e-10 * sizes) ** 2
+    constant = _is_rounding(result.variances, sizes)
     result.autocovariances[:, constant] *= 0.0
     result.autocovariances[:, :, constant] *= 0.0
     result.by_shock[constant] = 0.0
     return result
+
+
+def _is_rounding(variances: Array, sizes: Vector) -> np.ndarray:
+    return variances < (ROUNDING * sizes) ** 2
 
 
 def _unfiltered(space: StateSpace, rows: Matrix, sizes: Vector, lags: int) -> Moments:
@@ -52,26 +89,23 @@ def _unfiltered(space: StateSpace, rows: Matrix, sizes: Vector, lags: int) -> Mo
     split, _, drifting = long_run(space.transition, space.loading)
     infinite = np.abs(on_state @ drifting).max(axis=1, initial=0.0) > 1e-7 * sizes
     transition = split.stable_part @ space.transition @ split.stable_basis
-    loading, on_state = split.stable_part @ space.loading, on_state @ split.stable_basis
+    loading = split.stable_part @ space.loading
+    on_state = on_state @ split.stable_basis
     parts = [stationary_covariance(transition, np.outer(column, column))[0] for column in loading.T]
     variance = sum(parts, np.zeros_like(transition))
     by_shock = on_shock**2
     for shock, part in enumerate(parts):
         by_shock[:, shock] += np.abs(((on_state @ part) * on_state).sum(axis=1))
-    covariances = [on_state @ variance @ on_state.T + on_shock @ on_shock.T]
-    covariances[0] = (covariances[0] + covariances[0].T) / 2
-    with_state = transition @ variance @ on_state.T + loading @ on_shock.T
-    for _ in range(lags):
-        covariances.append(on_state @ with_state)
-        with_state = transition @ with_state
-    result = np.array(covariances)
+    result = autocovariances(transition, loading, on_state, on_shock, variance, lags)
+    result[0] = (result[0] + result[0].T) / 2
     result[:, infinite] = result[:, :, infinite] = by_shock[infinite] = np.nan
     return Moments(result, by_shock)
 
 
 def _filtered(space: StateSpace, rows: Matrix, lags: int, gain: Vector) -> Moments:
     size = len(space.state)
-    result, by_shock = np.zeros((lags + 1, len(rows), len(rows))), np.zeros((len(rows), len(space.factor)))
+    result = np.zeros((lags + 1, len(rows), len(rows)))
+    by_shock = np.zeros((len(rows), len(space.factor)))
     for point in np.flatnonzero(gain):
         turn = np.exp(2j * np.pi * point / len(gain))
         to_state = np.linalg.solve(turn * np.eye(size) - space.transition, space.loading)
@@ -82,16 +116,32 @@ def _filtered(space: StateSpace, rows: Matrix, lags: int, gain: Vector) -> Momen
 
 
 def hodrick_prescott_gain(smoothing: float, points: int) -> Vector:
+    """Return the gain, at `points` frequencies, of the Hodrick-Prescott cycle whose lambda is `smoothing`."""
     penalty = 4 * smoothing * (1 - np.cos(2 * np.pi * np.arange(points) / points)) ** 2
     return penalty / (1 + penalty)
 
 
 def band_pass_gain(shortest: float, longest: float, points: int) -> Vector:
-    """Keeps cycles that last between `shortest` and `longest` periods."""
+    """Return the gain, at `points` frequencies, that keeps cycles of `shortest` to `longest` periods."""
     cycles = np.minimum(np.arange(points), points - np.arange(points))
     return ((cycles * longest >= points) & (cycles * max(2, shortest) <= points)).astype(float)
 
 
-def forecast_error_variances(space: StateSpace, rows: Matrix, horizon: int) -> Array:
-    """(horizons, rows, shocks): each shock's part in the variance 1, 2, ... periods ahead."""
-    return np.cumsum(impulse_responses(space, rows, horizon) ** 2, axis=1).transpose(1, 2, 0)
+def forecast_error_variances(space: StateSpace, rows: Matrix, sizes: Vector, horizon: int) -> Array:
+    """Return (horizon, rows, shocks): each shock's part in the variance of `rows` of `space` 1, 2, ... periods ahead.
+
+    A variance that is rounding error against the row's entry in `sizes` is zero.
+    """
+    parts = np.cumsum(impulse_responses(space, rows, horizon) ** 2, axis=1).transpose(1, 2, 0)
+    parts[_is_rounding(parts.sum(axis=2), sizes)] = 0.0
+    return parts
+
+
+def shares_by_horizon(space: StateSpace, rows: Matrix, sizes: Vector, horizons: tuple[int, ...]) -> Array:
+    """Return (horizons, rows, shocks): the same parts at the given `horizons`, as shares; NaN where they are zero."""
+    return _shares_of(forecast_error_variances(space, rows, sizes, max(horizons))[np.array(horizons) - 1])
+
+
+def errors_together(shares: Array, shocks: int) -> Array:
+    """Keep the first `shocks` entries of the last axis of `shares`, and add up the rest, which are the errors'."""
+    return np.concatenate([shares[..., :shocks], shares[..., shocks:].sum(axis=-1, keepdims=True)], axis=-1)

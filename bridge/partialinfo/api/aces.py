@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from partialinfo.api.model import Model, Parameters
+from partialinfo.dynare.read.source import DynareSource
 from partialinfo.errors import PartialInfoWarning
 from partialinfo.solve.aces import aces_form, write_aces
 
@@ -17,9 +18,14 @@ def export_aces(
     instruments: Sequence[str] | None = None,
     parameters: Parameters | None = None,
 ) -> list[Path]:
-    """As `Solution.export_aces`, but without solving. `instruments` are by default those of the .mod file."""
-    named = model._settings.names("partialinfo.instruments") if instruments is None else instruments
-    form = aces_form(model._linear(parameters), named)
+    """Write ACES Form 2 of `model` at `parameters` to `path` without solving it, and return the files written.
+
+    The files are named as in `Solution.export_aces`. `instruments` are by default those of the .mod file.
+    """
+    if instruments is None:
+        source = model._problem.source
+        instruments = source.description.instruments if isinstance(source, DynareSource) else []
+    form = aces_form(model._linear(parameters), instruments)
     for caveat in form["caveats"]:
         warnings.warn(caveat, PartialInfoWarning, stacklevel=2)
     return write_aces(path, form)

@@ -96,5 +96,5 @@ def _read(result: Result) -> _Evidence:
         maximum = np.nan if result.bayesian else result.log_posterior
         return _Evidence(result.log_marginal_density, result.basis, maximum, tuple(result.table.index))
     found = read_results(Path(result))
-    basis = basis_of(found.data, found.presample, found.lik_init)
+    basis = basis_of(found.data, found.unscored_periods, found.start_kind)
     return _Evidence(found.densities, basis, found.log_likelihood, found.estimated)

@@ -11,23 +11,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partialinfo.analysis.intervals import spread_of
 from partialinfo.arrays import Matrix
 from partialinfo.errors import PartialInfoError
-from partialinfo.estimate.correlations import fit_over_correlations
-from partialinfo.estimate.density import Report
-from partialinfo.estimate.procedure import Plan, Target, draw_sample
-from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
-from partialinfo.estimate.samplers.smc import SmcSettings
-from partialinfo.estimate.summary import summarise
 from partialinfo.files import replacing
-from partialinfo.likelihood.posterior import Posterior
+from partialinfo.workflow.estimation import Estimation
 
-FORMAT, FORMAT_VERSION = "partialinfo estimate", 1
+FORMAT = "partialinfo estimate"
+FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
+    """What an estimation found. Get one from `Model.estimate` or `Estimate.open`."""
+
     table: pd.DataFrame
     """A row for each parameter: its mode and standard error, and statistics of any draws."""
     log_posterior: float
@@ -44,10 +40,11 @@ class Estimate:
 
     @property
     def mode(self) -> pd.Series:
+        """The value of each estimated parameter at the mode, in the form that `Model.solve` takes."""
         return self.table["mode"]
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a JSON file that `compare` and `Estimate.open` read."""
+        """Write the estimate to `path`, as a JSON file that `compare` and `Estimate.open` read."""
         content = {
             "format": FORMAT,
             "format_version": FORMAT_VERSION,
@@ -59,6 +56,7 @@ class Estimate:
 
     @classmethod
     def open(cls, path: str | os.PathLike[str]) -> "Estimate":
+        """Return the estimate that `save` wrote to `path`."""
         try:
             content = json.loads(Path(path).read_bytes())
             if content["format"] != FORMAT:
@@ -88,49 +86,49 @@ def _with_nan(value: Any) -> float:
     return float(np.nan if value is None else value)
 
 
-def basis_of(data: Matrix, presample: int, lik_init: int) -> dict[str, str]:
-    """The order of the series does not matter, nor does rounding in the tenth digit."""
+def basis_of(data: Matrix, unscored_periods: int, start_kind: int) -> dict[str, str]:
+    """Return an estimate's `basis`, from its (periods, series) `data` and how its filter started.
+
+    The order of the series does not matter, nor does rounding in the tenth digit.
+    """
     series = sorted(" ".join(f"{x:.9g}" for x in column) for column in data.T)
     return {
         "data": hashlib.sha256("\n".join(series).encode()).hexdigest()[:16],
-        "presample": str(presample),
-        "lik_init": str(lik_init),
+        "presample": str(unscored_periods),
+        "lik_init": str(start_kind),
     }
 
 
-def run_estimation(
-    target: Target, plan: Plan, covariance: Matrix | None, store: Path | None, report: Report
-) -> Estimate:
-    assert isinstance(target.density, Posterior)
-    table, densities, rejections = pd.DataFrame(index=target.density.names), {}, {}
-    fit = fit_over_correlations(target, plan, report)
-    table["mode"], table["standard_error"] = (
-        fit.values,
-        fit.curvature.standard_errors if fit.curvature else np.nan,
+def run_estimation(estimation: Estimation, store: Path | None) -> Estimate:
+    """Take every step of `estimation`, and return the result. Any draws are kept in the file `store`, if given."""
+    plan = estimation.options.plan
+    likelihood = estimation.posterior.likelihood
+    bayesian = estimation.posterior.estimated.bayesian
+    estimation.starting_density()
+    estimation.check_plan()
+    fit = estimation.find_mode()
+    table = pd.DataFrame({"mode": fit.values}, index=estimation.posterior.names)
+    table["standard_error"] = fit.curvature.standard_errors if fit.curvature else np.nan
+    densities = {"laplace": fit.curvature.laplace} if fit.curvature and bayesian else {}
+    basis = basis_of(likelihood.data.values, likelihood.unscored_periods, likelihood.start.kind)
+    if plan.sampler is None:
+        return Estimate(table, fit.log_density, densities, {}, basis, bayesian)
+    with tempfile.TemporaryDirectory() as folder:
+        draws = estimation.sample(store or Path(folder) / "chains.nc")
+        intervals = draws.intervals(estimation.options.coverage)
+    summary = draws.summary
+    table = table.assign(
+        mean=summary.mean,
+        sd=np.sqrt(np.diag(summary.covariance)),
+        hpd_low=intervals.low,
+        hpd_high=intervals.high,
+        rhat=summary.rhat,
+        effective_draws=summary.effective_draws,
     )
-    log_posterior, error = fit.log_density, np.nan
-    if fit.curvature and target.spread is not None:
-        densities["laplace"] = fit.curvature.laplace
-    if covariance is None and fit.curvature:
-        covariance = fit.curvature.covariance
-    if covariance is None and isinstance(plan.sampler, MetropolisSettings) and not plan.sampler.extend:
-        raise PartialInfoError("The chains need the Hessian, which cova_compute=0 turns off. Remove that option.")
-    if plan.sampler is not None:
-        with tempfile.TemporaryDirectory() as folder:
-            chains = draw_sample(target, plan, fit.values, covariance, store or Path(folder) / "chains.nc", report)
-            summary = summarise(chains, plan.drop)
-            spreads = [spread_of(chains.column(i, summary.first_draw).ravel(), 0.9) for i in range(len(table))]
-        table["mean"], table["sd"] = summary.mean, np.sqrt(np.diag(summary.covariance))
-        table["hpd_low"], table["hpd_high"] = ([float(each[end]) for each in spreads] for end in ("HPDinf", "HPDsup"))
-        table["rhat"], table["effective_draws"] = summary.rhat, summary.effective_draws
-        densities["smc" if isinstance(plan.sampler, SmcSettings) else "harmonic_mean"] = summary.log_marginal_density
-        rejections, error = chains.rejections, summary.log_marginal_density_error
-        if not (plan.optimisers or fit.curvature):
-            table["mode"], log_posterior = summary.best_values, summary.best_log_posterior
-    likelihood = target.density.likelihood
-    basis = basis_of(
-        likelihood.data.values,
-        likelihood.unscored_periods,
-        likelihood.start.kind,
-    )
-    return Estimate(table, log_posterior, densities, rejections, basis, target.spread is not None, error)
+    densities["smc" if draws.are_particles else "harmonic_mean"] = summary.log_marginal_density
+    log_posterior = fit.log_density
+    if not (plan.optimisers or fit.curvature):  # nothing was searched for, so the best draw stands for the mode
+        table["mode"] = summary.best_values
+        log_posterior = summary.best_log_posterior
+    rejections = draws.chains.rejections
+    return Estimate(table, log_posterior, densities, rejections, basis, bayesian, summary.log_marginal_density_error)

@@ -4,30 +4,30 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from partialinfo.api.model import Model
-from partialinfo.arrays import Vector
-from partialinfo.dynare.read.source import Problem
+from partialinfo.dynare.options.likelihood import problem_of
+from partialinfo.dynare.read.source import DynareSource
 from partialinfo.dynare.transport.export import read_export
 from partialinfo.errors import PartialInfoError
-from partialinfo.linalg.compiling import plain
 from partialinfo.model.error_process import with_error_process
 from partialinfo.model.estimated import Estimated
-from partialinfo.model.family import Family, FunctionFamily
 from partialinfo.model.linear import LinearModel, checked_matrix, linear_model
 from partialinfo.model.names import positions
 from partialinfo.model.priors import Prior
+from partialinfo.workflow.function_source import FunctionSource
+from partialinfo.workflow.problem import Problem
 
 
 def load(path: str | os.PathLike[str], *dynare_arguments: str) -> Model:
-    """Load a .mod file, which needs Octave and Dynare, or a file from `partialinfo export`, which does not.
+    """Return the model in `path`: a .mod file, which needs Octave and Dynare, or an export, which does not.
 
+    `dynare_arguments`, such as "-Dname=value", are passed to Dynare.
     A .mod file is taken as it stands at its first `estimation`, or else its first `stoch_simul`.
     Agents observe its `varobs` whether or not it asks for partial information.
     """
@@ -35,7 +35,7 @@ def load(path: str | os.PathLike[str], *dynare_arguments: str) -> Model:
     if path.suffix.lower() not in (".mod", ".dyn"):
         if dynare_arguments:
             raise PartialInfoError(f"{path} is already exported, so Dynare's arguments have no effect. Leave them out.")
-        return Model(Problem(read_export(path)))
+        return Model(problem_of(DynareSource(read_export(path))))
     with tempfile.TemporaryDirectory() as folder:
         exported = Path(folder) / "model.h5"
         # Its own process keeps Octave's side effects out of the caller's.
@@ -52,18 +52,18 @@ def load(path: str | os.PathLike[str], *dynare_arguments: str) -> Model:
         done = subprocess.run([*command, *dynare_arguments], capture_output=True, text=True, errors="replace")
         if done.returncode:
             raise PartialInfoError(done.stderr.strip().removeprefix("partialinfo: "))
-        return Model(Problem(read_export(exported)))
+        return Model(problem_of(DynareSource(read_export(exported))))
 
 
 def from_matrices(**matrices: Any) -> Model:
-    """Describe  lead E y(t+1) + now y(t) + estimate E y(t) + lag y(t-1) + impact e(t) = 0.
+    """Return the model  lead E y(t+1) + now y(t) + estimate E y(t) + lag y(t-1) + impact e(t) = 0.
 
     `now` and `impact` are required, and `lead`, `lag` and `estimate` are zero if left out. The other
     keywords are `variables`, `shocks`, `shock_covariance`, `steady_state`, `observed`,
     `error_covariance`, `error_ar`, `agents_observe` and `agents_know`.
     """
     model = _built(matrices)
-    return Model(_Function(lambda _: model, {}, _estimated({}, {}, {})))
+    return Model(Problem(FunctionSource(lambda _: model, {}, _estimated({}, {}, {}))))
 
 
 def from_function(
@@ -73,10 +73,11 @@ def from_function(
     priors: Mapping[str, Prior] | None = None,
     bounds: Mapping[str, tuple[float, float]] | None = None,
 ) -> Model:
-    """`build` maps parameters to the keywords of `from_matrices`, or to None where there is no model.
+    """Return a model whose matrices depend on parameters.
 
-    The parameters with `priors` are estimated. Without priors, those with `bounds` are estimated by
-    maximum likelihood.
+    `build` maps a dictionary of them to the keywords of `from_matrices`, or to None where there is no model.
+    `parameters` gives every one's value, which is also where an estimation starts.
+    The parameters with `priors` are estimated. Without priors, those with `bounds` are estimated by maximum likelihood.
     """
 
     def model_at(values: dict[str, float]) -> LinearModel | None:
@@ -84,7 +85,7 @@ def from_function(
         return None if matrices is None else _built(matrices)
 
     values = {name: float(value) for name, value in parameters.items()}
-    return Model(_Function(model_at, values, _estimated(values, priors or {}, bounds or {})))
+    return Model(Problem(FunctionSource(model_at, values, _estimated(values, priors or {}, bounds or {}))))
 
 
 def _built(matrices: Mapping[str, Any]) -> LinearModel:
@@ -106,25 +107,5 @@ def _estimated(
     positions(names, list(values), "parameter")
     ends = np.array([bounds.get(name, (-np.inf, np.inf)) for name in names], dtype=float).reshape(-1, 2)
     start = np.array([values[name] for name in names])
-    return Estimated(names, start, tuple(priors.get(name, Prior("none")) for name in names), *ends.T)
-
-
-@dataclass(frozen=True, eq=False)
-class _Function:
-    build: Callable[[dict[str, float]], LinearModel | None]
-    values: dict[str, float]
-    estimated: Estimated
-
-    def family(self, names: Sequence[str]) -> Family:
-        positions(names, list(self.values), "parameter")
-
-        def build(values: Vector) -> LinearModel | None:
-            return self.build({**self.values, **dict(zip(names, values.tolist(), strict=True))})
-
-        start = np.array([self.values[name] for name in names])
-        model = build(start)
-        return FunctionFamily(model, build) if model and not names else FunctionFamily.around(build, start)
-
-    def identity(self, family: Family) -> object:
-        point = family.point(self.estimated.start, plain)
-        return [array.tobytes() for array in (point.jacobian, point.actual, point.steady_state, point.factor)]
+    lower, upper = ends.T
+    return Estimated(names, start, tuple(priors.get(name, Prior("none")) for name in names), lower, upper)

@@ -11,8 +11,7 @@ import numpy as np
 import pandas as pd
 
 from partialinfo.api.model import Model, Parameters
-from partialinfo.api.verdicts import drawing, stability_radius, verdict_table
-from partialinfo.dynare.read.source import Problem
+from partialinfo.api.verdicts import drawing, verdict_table
 from partialinfo.errors import PartialInfoError
 from partialinfo.model.linear import LinearModel, joint_covariance
 from partialinfo.model.names import positions
@@ -24,11 +23,13 @@ _MOST_BARS = 40
 
 @dataclass(frozen=True, eq=False)
 class Ranking:
+    """Sets of observables in order of how well they reveal the shocks. Get one from `rank_observables`."""
+
     table: pd.DataFrame
     """A row for each set, best first, labelled such as "Y, C"."""
 
     def plot(self, path: str | os.PathLike[str]) -> None:
-        """Draw what a VAR misses with each of the best 40 sets, to a .png, .pdf, .svg or .eps file."""
+        """Draw what a VAR misses with each of the best 40 sets, to `path`: a .png, .pdf, .svg or .eps file."""
         shown = self.table.head(_MOST_BARS)
         places = np.arange(len(shown))
         with drawing(path, 7.5, 1.8 + 0.3 * len(shown)) as axes:
@@ -37,7 +38,8 @@ class Ranking:
             for place, row in enumerate(shown.itertuples()):
                 if not row.solved or row.E_invertible_imperfect:
                     note = "invertible" if row.solved else "no equilibrium"
-                    axes.text(0.01, place + 0.2 * (row.missed_perfect > 1e-3), note, va="center", size="small")
+                    below_bar = 0.2 if row.missed_perfect > 1e-3 else 0.0
+                    axes.text(0.01, place + below_bar, note, va="center", size="small")
             cut = f": the best {len(shown)} of {len(self.table)}" if len(shown) < len(self.table) else ""
             axes.set_yticks(places, shown.index, parse_math=False)
             axes.set(xlim=(0, 1), ylim=(len(shown) - 0.4, -0.6), title=f"Sets of observables{cut}")
@@ -50,6 +52,7 @@ def rank_observables(
 ) -> Ranking:
     """Let agents and the econometrician both see each set of `size` of the `candidates`, and rank the sets.
 
+    `model` is taken at `parameters`, and the result has a `table` and a `plot`.
     The candidates are by default all declared variables. One that has a measurement error in the model
     keeps it. At most 5000 sets are compared.
     """
@@ -57,7 +60,7 @@ def rank_observables(
     if linear.error_levels:
         raise PartialInfoError("Sets of observables cannot be ranked with error_ar. Write the errors in the model.")
     if candidates is None:
-        candidates = model._source.description.declared if isinstance(model._source, Problem) else linear.variables
+        candidates = model._problem.source.declared
     names = (candidates,) if isinstance(candidates, str) else tuple(candidates)
     positions(names, linear.variables, "candidate")
     if not (isinstance(size, int | np.integer) and 1 <= size <= len(names)):
@@ -67,7 +70,7 @@ def rank_observables(
             f"There are {count} sets of {size} among {len(names)} candidates, and the limit is {MOST_SETS}. "
             "Name fewer candidates."
         )
-    lay_out(linear, stability_radius(model))  # no set can mend a model that has no saddle path
+    lay_out(linear, model._problem.radius)  # no set can mend a model that has no saddle path
     sets = list(combinations(names, size))
     labels = pd.Index([", ".join(chosen) for chosen in sets], name="observed")
     table = verdict_table(model, (partial(_observing, linear, chosen) for chosen in sets), labels)

@@ -28,16 +28,19 @@ _COLOURS = {
 
 @dataclass(frozen=True, eq=False)
 class InvertibilityMap:
+    """Verdicts over a grid of two parameters. Get one from `invertibility_map`."""
+
     table: pd.DataFrame
     """A row for each point, labelled by the two parameters' values."""
 
     def plot(self, path: str | os.PathLike[str]) -> None:
-        """Draw the regions, with the first parameter across, to a .png, .pdf, .svg or .eps file."""
+        """Draw the regions, with the first parameter across, to `path`: a .png, .pdf, .svg or .eps file."""
         from matplotlib.colors import ListedColormap
         from matplotlib.patches import Patch
 
         codes = self.table["region"].map(list(_COLOURS).index).unstack(0).sort_index().sort_index(axis=1)
-        colours, present = ListedColormap(list(_COLOURS.values())), set(self.table["region"])
+        colours = ListedColormap(list(_COLOURS.values()))
+        present = set(self.table["region"])
         with drawing(path, 7.0, 5.5) as axes:
             axes.pcolormesh(codes.columns, codes.index, codes, cmap=colours, vmin=-0.5, vmax=len(_COLOURS) - 0.5)
             axes.set(xlabel=codes.columns.name, ylabel=codes.index.name, title="Invertibility")
@@ -48,13 +51,14 @@ class InvertibilityMap:
 def invertibility_map(
     model: Model, grid: Mapping[str, ArrayLike], *, parameters: Parameters | None = None
 ) -> InvertibilityMap:
-    """Judge the model's observables at every pair of values in `grid`, which holds two parameters.
+    """Judge the observables of `model` at every pair of values in `grid`, which holds two parameters.
 
-    `parameters` changes others throughout. At most 10,000 points are judged.
+    `parameters` changes others throughout. At most 10,000 points are judged. The result has a `table` and a `plot`.
     """
     if not (isinstance(grid, Mapping) and len(grid) == 2):
         raise PartialInfoError("The map needs two different parameters, each with its values.")
-    axes, fixed = [_values(*item) for item in grid.items()], dict(() if parameters is None else parameters.items())
+    axes = [_values(name, values) for name, values in grid.items()]
+    fixed = dict(() if parameters is None else parameters.items())
     if (count := len(axes[0]) * len(axes[1])) > MOST_POINTS:
         raise PartialInfoError(f"The grid has {count} points, and the limit is {MOST_POINTS}. Give fewer values.")
     for name in fixed.keys() & grid.keys():
@@ -63,7 +67,7 @@ def invertibility_map(
     for name, value in fixed.items():
         if not (isinstance(value, int | float | np.integer | np.floating) and np.isfinite(value)):
             raise PartialInfoError(f"The value of {name} must be one finite number.")
-    template = model._family((*fixed, *grid)).template
+    template = model._problem.family((*fixed, *grid)).template
     if not (template.observed or template.agents_observe):
         raise PartialInfoError("Invertibility is a property of observed variables. Declare them with varobs.")
     index = pd.MultiIndex.from_product(axes, names=list(grid))

@@ -19,54 +19,66 @@ from partialinfo.linalg.compiling import plain
 from partialinfo.model.names import positions
 from partialinfo.solve.aces import aces_form, write_aces
 from partialinfo.solve.blanchard_kahn import BlanchardKahn, blanchard_kahn
-from partialinfo.solve.imperfect import Responses
 from partialinfo.solve.invertibility import Invertibility, invertibility
 from partialinfo.statespace.observations import observations
 from partialinfo.statespace.smoother import smooth
 from partialinfo.statespace.starts import DIFFUSE, Start
 from partialinfo.statespace.state_space import StateSpace
+from partialinfo.workflow.solving import Equilibrium
 
 MOST_VALUES = 10**8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
-    """With `beliefs=True`, a method gives agents' estimates of the variables in place of their true values.
+    """A solved model. Get one from `Model.solve`.
 
+    With `beliefs=True`, a method gives agents' estimates of the variables in place of their true values.
     Shocks are orthogonalised in their order, and measurement errors are named "VARIABLE_error".
     """
 
-    _parts: Responses
-    _space: StateSpace
+    _equilibrium: Equilibrium
+
+    @property
+    def _space(self) -> StateSpace:
+        return self._equilibrium.space
 
     @property
     def steady_state(self) -> pd.Series:
+        """The steady state of each variable."""
         return pd.Series(self._space.model.steady_state, index=self._space.model.variables)
 
     def impulse_responses(self, shock: str, periods: int = 40, *, beliefs: bool = False) -> pd.DataFrame:
-        """Deviations from the steady state after a shock of one standard deviation in period 1."""
+        """Return the deviations from the steady state after one standard deviation of `shock` in period 1.
+
+        The table has a row for each of `periods` and a column for each variable.
+        """
         which = positions([shock], self._space.model.disturbances, "shock")[0]
         return self._paths(impulse_responses(self._space, self._rows(beliefs), self._checked(periods))[which])
 
     def covariance(self, lag: int = 0, *, beliefs: bool = False) -> pd.DataFrame:
-        """Between the row's variable and the column's, `lag` periods earlier. NaN where it is infinite."""
+        """Return the covariance of each row's variable with each column's, `lag` periods earlier; NaN if infinite."""
         found = theory.moments(self._space, self._rows(beliefs), self._space.layout.units, self._checked(lag, 0))
         names = self._space.model.variables
         return pd.DataFrame(found.autocovariances[lag], index=names, columns=names)
 
     def variance_decomposition(self, horizon: int | None = None) -> pd.DataFrame:
-        """Each shock's share in the variance, or in that of a forecast, with agents' gain held fixed."""
+        """Return each shock's share in each variable's variance, with agents' gain held fixed.
+
+        With `horizon`, it is the variance of a forecast for that many periods ahead. Each row adds up to 1.
+        """
         space = self._space
         if horizon is None:
-            parts = theory.moments(space, space.variables, space.layout.units, 0).by_shock
+            shares = theory.moments(space, space.variables, space.layout.units, 0).shares
         else:
-            parts = theory.forecast_error_variances(space, space.variables, self._checked(horizon))[-1]
-            parts[parts.sum(axis=1) < (1e-10 * space.layout.units) ** 2] = 0.0  # rounding error has no shares
-        shares = theory.divide(parts, parts.sum(axis=1, keepdims=True))
+            (shares,) = theory.shares_by_horizon(space, space.variables, space.layout.units, (self._checked(horizon),))
         return pd.DataFrame(shares, index=space.model.variables, columns=space.model.disturbances)
 
     def simulate(self, periods: int, *, seed: int = 0, beliefs: bool = False) -> pd.DataFrame:
-        """Levels from the steady state on, followed by columns for the shocks and measurement errors."""
+        """Return a sample of `periods` that starts from the steady state, and is the same for the same `seed`.
+
+        The columns hold the variables in levels, and then the shocks and measurement errors.
+        """
         space = self._space
         shocks = np.random.default_rng(seed).normal(size=(self._checked(periods), len(space.factor)))
         return self._paths(
@@ -74,32 +86,34 @@ class Solution:
         )
 
     def smooth(self, data: Any, *, beliefs: bool = False) -> pd.DataFrame:
-        """Expected levels and shocks given all of `data`, which must have no trend.
+        """Return the expected levels and shocks in each period given all of `data`, which must have no trend.
 
+        `data` takes the same forms as in `Model.with_data`.
         The filter starts from the stationary distribution, and is diffuse along any unit root.
         """
-        space, model = self._space, self._space.model
+        space = self._space
+        model = space.model
         sample = observations(model, data_matrix(data, model.observed))
         centred = (sample.values - model.steady_state[sample.columns]) / space.layout.data.units
         found = smooth(space, centred, Start(DIFFUSE), plain).smoothed
         return self._paths((found.beliefs if beliefs else found.variables) + model.steady_state, found.disturbances)
 
     def invertibility(self) -> Invertibility:
-        """Whether agents and a VAR can recover the shocks, and the measures of fundamentalness."""
-        if not (self._parts.model.observed or self._parts.model.agents_observe):
+        """Return whether agents and a VAR can recover the shocks, and the measures of fundamentalness."""
+        if not (self._space.model.observed or self._space.model.agents_observe):
             raise PartialInfoError("Invertibility is a property of observed variables, and the model has none.")
-        return invertibility(self._parts)
+        return invertibility(self._equilibrium.parts)
 
     def blanchard_kahn_form(self) -> BlanchardKahn:
-        """The generalised Blanchard-Kahn form, solved by its own route."""
-        return blanchard_kahn(self._parts.model, self._parts.radius)
+        """Return the generalised Blanchard-Kahn form, solved by its own route."""
+        return blanchard_kahn(self._space.model, self._equilibrium.parts.radius)
 
     def export_aces(self, path: str | os.PathLike[str], *, instruments: Sequence[str] = ()) -> list[Path]:
-        """Write ACES Form 2, with these shocks as policy instruments, and return the files written.
+        """Write ACES Form 2 to `path`, with the shocks `instruments` as the policy's, and return the files written.
 
         A name that ends in .h5, .hdf5 or .mat gives that one file. Any other gives NAME.h5 and NAME.mat.
         """
-        return write_aces(path, aces_form(self._parts.model, instruments))
+        return write_aces(path, aces_form(self._space.model, instruments))
 
     def _rows(self, beliefs: bool) -> Matrix:
         return self._space.beliefs if beliefs else self._space.variables
@@ -118,7 +132,7 @@ class Solution:
 
 
 def data_matrix(data: Any, names: Sequence[str]) -> Matrix:
-    """(periods, names), from a path, a data frame, a mapping of series or an array."""
+    """Return the series `names` as (periods, names), from `data`: a path, a data frame, a mapping or an array."""
     if isinstance(data, str | os.PathLike):
         sample = select_sample(read_table(Path(data), names))
     elif isinstance(data, pd.DataFrame | Mapping):

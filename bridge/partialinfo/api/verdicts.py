@@ -11,13 +11,11 @@ import numpy as np
 import pandas as pd
 
 from partialinfo.api.model import Model
-from partialinfo.dynare.read.source import Problem
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.files import replacing
-from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
 from partialinfo.model.linear import LinearModel
-from partialinfo.solve.imperfect import responses, state_space
 from partialinfo.solve.invertibility import eigenvalues, invertibility
+from partialinfo.workflow.problem import Problem
 
 VERDICTS = ("E_invertible_perfect", "A_invertible_imperfect", "E_invertible_imperfect")
 _MEASURES = (
@@ -27,28 +25,22 @@ _MEASURES = (
 _FIGURE_FORMATS = (".png", ".pdf", ".svg", ".eps")
 
 
-def stability_radius(model: Model) -> float:
-    return max(model._settings.number("qz_criterium"), ALLOW_UNIT_ROOTS)
-
-
 def verdict_table(model: Model, cases: Iterable[Callable[[], LinearModel]], index: pd.Index) -> pd.DataFrame:
-    """A case with no equilibrium is a row with its reason. Each distinct warning is passed on once."""
-    radius = stability_radius(model)
-    table = pd.DataFrame([_row(model, case, radius) for case in cases], index=index)
+    """Return a row of verdicts, labelled by `index`, for each of `cases`, which build variants of `model`.
+
+    A case with no equilibrium is a row with its reason. Each distinct warning is passed on once.
+    """
+    table = pd.DataFrame([_row(model._problem, case) for case in cases], index=index)
     for caveat, count in table["caveat"][table["caveat"] != ""].value_counts().items():
         warnings.warn(f"In {count} of {len(table)} cases: {caveat}", PartialInfoWarning, stacklevel=3)
     return table.astype(dict.fromkeys(VERDICTS, "boolean"))
 
 
-def _row(model: Model, case: Callable[[], LinearModel], radius: float) -> dict[str, Any]:
+def _row(problem: Problem, case: Callable[[], LinearModel]) -> dict[str, Any]:
     try:
         with warnings.catch_warnings(record=True, action="always", category=PartialInfoWarning) as caveats:
-            linear = case()
-            if isinstance(model._source, Problem):
-                model._source.description.warn_of_long_leads(linear)
-            parts = responses(linear, radius)
-            state_space(parts)
-        found = invertibility(parts)
+            equilibrium = problem.solve(case(), problem.radius)
+        found = invertibility(equilibrium.parts)
     except PartialInfoError as error:
         empty = dict.fromkeys(VERDICTS) | dict.fromkeys(_MEASURES, np.nan)
         return {"solved": False, **empty, "reason": str(error), "caveat": ""}
@@ -71,6 +63,7 @@ def _row(model: Model, case: Callable[[], LinearModel], radius: float) -> dict[s
 
 
 def figure_path(path: str | os.PathLike[str]) -> Path:
+    """Return `path`, or refuse it if its ending names no format of figure."""
     if Path(path).suffix.lower() not in _FIGURE_FORMATS:
         raise PartialInfoError(f"Cannot tell the format of '{path}'. End its name in {', '.join(_FIGURE_FORMATS)}.")
     return Path(path)
@@ -78,10 +71,14 @@ def figure_path(path: str | os.PathLike[str]) -> Path:
 
 @contextmanager
 def drawing(path: str | os.PathLike[str], width: float, height: float) -> Iterator[Any]:
-    """Yield axes, and save their figure. It needs no display, and leaves pyplot's state alone."""
+    """Yield the axes of a figure of `width` by `height` inches, and then save it to `path`.
+
+    It needs no display, and leaves pyplot's state alone.
+    """
     from matplotlib.figure import Figure
 
-    target, figure = figure_path(path), Figure(figsize=(width, height), layout="constrained")
+    target = figure_path(path)
+    figure = Figure(figsize=(width, height), layout="constrained")
     yield figure.subplots()
     with replacing(target) as scratch:
         figure.savefig(scratch, dpi=150)

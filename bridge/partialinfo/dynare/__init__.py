@@ -1,1 +1,1 @@
-"""All that knows Dynare's names: Octave, the exchange files, generated code and options."""
+"""All that knows Dynare's names. It translates to and from the workflow, and computes nothing itself."""

@@ -1,19 +1,22 @@
 """The requests that the hooks make, one method for each."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from partialinfo.dynare import learning
-from partialinfo.dynare.options import table as options
-from partialinfo.dynare.options.settings import Settings
+from partialinfo.dynare.fields.display import Fields
+from partialinfo.dynare.options import learning
+from partialinfo.dynare.options.table import ESTIMATION, SIMULATION, SMOOTHER, check_options
 from partialinfo.dynare.read.description import Description
+from partialinfo.dynare.settings import Settings
 from partialinfo.dynare.transport.channel import Channel
 from partialinfo.errors import PartialInfoError, Unsolvable
 from partialinfo.model import causes
 
-Tree = dict[str, Any]
+if TYPE_CHECKING:
+    from partialinfo.dynare.estimation import EstimationCommand
+    from partialinfo.dynare.read.source import DynareSource
 
 # Dynare's numbers, from get_error_message.
 _INFO_CODES = {
@@ -27,116 +30,152 @@ _INFO_CODES = {
 
 
 class Commands:
-    """Modules are imported where they are used, so that `stoch_simul` does not wait for the rest."""
+    """Each public method takes a hook's `request` and returns the reply.
+
+    Modules are imported where they are used, so that `stoch_simul` does not wait for the rest.
+    """
 
     def __init__(self, channel: Channel) -> None:
+        """Use `channel` to call back to Octave."""
         self._channel = channel
-        self._estimation: Any = None
+        self._running: EstimationCommand | None = None
 
-    def stoch_simul(self, request: Tree) -> Tree:
-        from partialinfo.dynare.fields.simulation import stoch_simul
-
-        description = _described(request, options.SIMULATION)
+    def stoch_simul(self, request: Fields) -> Fields:
+        """Solve and simulate. Where the `request` may fail, a model with no solution gives Dynare's `info`."""
+        description = _described(request, SIMULATION)
         try:
             if learning.requested(description.settings):
-                problem = self.problem(request, options.SIMULATION, with_data=False)
-                return learning.stoch_simul(problem, request["listed"], request["draws"])
+                from partialinfo.dynare.fields.learning_simulation import learning_simulation
+
+                source = self._source(request, SIMULATION, with_data=False)
+                return learning_simulation(source, request["listed"], request["draws"])
+            from partialinfo.dynare.fields.simulation import stoch_simul
+
             return stoch_simul(description, request["listed"], request["draws"], request["error_draws"])
         except Unsolvable as error:
             if not request["may_fail"].item():
                 raise
             return {"info": _INFO_CODES[error.cause], "reason": str(error)}
 
-    def forecast(self, request: Tree) -> Tree:
-        from partialinfo.dynare.fields.smoother import forecast
+    def forecast(self, request: Fields) -> Fields:
+        """Forecast the variables that `request` lists, from histval or the steady state."""
+        from partialinfo.dynare.fields.forecasts import forecast
 
-        description = _described(request, options.SMOOTHER)
+        description = _described(request, SMOOTHER)
         if learning.requested(description.settings):
             raise PartialInfoError("The command forecast is not supported under learning. Simulate with stoch_simul.")
         return forecast(description, request["listed"])
 
-    def smoother(self, request: Tree) -> Tree:
-        from partialinfo.dynare.fields.smoother import smoother
+    def smoother(self, request: Fields) -> Fields:
+        """Run the smoother at the parameters in `request`, and return the sample too."""
+        source = self._source(request, SMOOTHER, with_data=True)
+        if learning.requested(source.settings):
+            from partialinfo.dynare.fields.learning_smoother import learning_smoother as smoother
+        else:
+            from partialinfo.dynare.fields.smoother import smoother
+        reply = smoother(source, request["listed"], int(request["horizon"].item()), bool(request["decompose"].item()))
+        return {**reply, "sample": source.tree["sample"]}
 
-        problem = self.problem(request, options.SMOOTHER, with_data=True)
-        run = learning.smoother if learning.requested(problem.settings) else smoother
-        reply = run(problem, request["listed"], int(request["horizon"].item()), bool(request["decompose"].item()))
-        return {**reply, "sample": problem.tree["sample"]}
-
-    def markov(self, request: Tree) -> Tree:
+    def markov(self, request: Fields) -> Fields:
+        """Solve and simulate the model in `request` on its Markov chain."""
         from partialinfo.dynare.fields.markov import solve_markov
 
         return solve_markov(request)
 
-    def export(self, request: Tree) -> Tree:
-        from partialinfo.dynare.options.estimation import attached_files
+    def export(self, request: Fields) -> Fields:
+        """Write the model in `request` to its file, with the content of every file that the options name."""
+        from partialinfo.dynare.options.estimation import covariance_from_file
+        from partialinfo.dynare.read.beliefs import stored_beliefs
         from partialinfo.dynare.transport.export import write_export
 
-        problem = self.problem(request, request["command"], with_data=request["command"] == options.ESTIMATION)
-        problem.description.model()
-        problem.tree["options"]["attached"] = attached_files(problem)
-        write_export(Path(request["file"]), problem.tree)
+        source = self._source(request, request["command"], with_data=request["command"] == ESTIMATION)
+        source.linear()
+        attached: Fields = {}
+        if "estimated" in source.tree and (covariance := covariance_from_file(source)) is not None:
+            attached["jumping_covariance"] = covariance
+        if learning.requested(source.settings):
+            attached["beliefs"] = stored_beliefs(source.settings)
+        source.tree["options"]["attached"] = attached
+        write_export(Path(request["file"]), source.tree)
         return {}
 
-    def begin_estimation(self, request: Tree) -> Tree:
-        from partialinfo.dynare.fields.estimation import Estimation
+    def begin_estimation(self, request: Fields) -> Fields:
+        """Start the estimation in `request`, and return its first evaluation and its sample."""
+        from partialinfo.dynare.estimation import EstimationCommand
         from partialinfo.linalg.compiling import announce_compilation
 
         self.end_estimation({})
-        problem = self.problem(request, options.ESTIMATION, with_data=True)
-        self._estimation = Estimation(problem, Path(request["output"]).absolute(), print)
+        source = self._source(request, ESTIMATION, with_data=True)
+        self._running = EstimationCommand(source, Path(request["output"]).absolute(), print)
         announce_compilation(print)
-        return {
-            **self._estimation.begin(bool(request["asks_for_draws"].item())),
-            "sample": problem.tree["sample"],
-        }
+        return {**self._running.begin(bool(request["asks_for_draws"].item())), "sample": source.tree["sample"]}
 
-    def find_mode(self, request: Tree) -> Tree:
-        return self._estimation.find_mode(request["hessian"], request["value"].ravel(), request["fingerprint"])
+    def find_mode(self, request: Fields) -> Fields:
+        """Return the mode of the running estimation."""
+        return self._estimation.find_mode()
 
-    def minus_density(self, request: Tree) -> Tree:
+    def minus_density(self, request: Fields) -> Fields:
+        """Return minus its log posterior at the values in `request`."""
         return {"value": self._estimation.minus_density(request["values"].ravel())}
 
-    def diagnose(self, request: Tree) -> Tree:
+    def diagnose(self, request: Fields) -> Fields:
+        """Return its solution and invertibility at the values in `request`."""
         return self._estimation.diagnose(request["values"].ravel())
 
-    def sample(self, request: Tree) -> Tree:
+    def sample(self, request: Fields) -> Fields:
+        """Draw from its posterior, and return the statistics of the draws."""
         return self._estimation.sample()
 
-    def marginal(self, request: Tree) -> Tree:
-        from partialinfo.analysis.marginals import marginal_of
+    def marginal(self, request: Fields) -> Fields:
+        """Return the row of Dynare's posterior table for the draws in `request`."""
+        from partialinfo.dynare.fields.draws import marginal_reply
 
-        return marginal_of(request["draws"].ravel(), request["coverage"].item())
+        return marginal_reply(request["draws"].ravel(), request["coverage"].item())
 
-    def posterior_statistics(self, request: Tree) -> Tree:
+    def posterior_statistics(self, request: Fields) -> Fields:
+        """Return statistics over its draws, of the variables that `request` lists."""
         return self._estimation.posterior_statistics(request["listed"])
 
-    def end_estimation(self, request: Tree) -> Tree:
-        if self._estimation is not None:
-            self._estimation.close()
-        self._estimation = None
+    def end_estimation(self, request: Fields) -> Fields:
+        """Free the folder of the running estimation, if there is one. The reply is empty."""
+        if self._running is not None:
+            self._running.close()
+        self._running = None
         return {}
 
-    def problem(self, request: Tree, command: str, with_data: bool) -> Any:
+    def source_for_script(self, request: Fields, has_own_data: bool) -> "DynareSource":
+        """Return the model that a script describes in `request`, with its options' data unless it `has_own_data`."""
+        from partialinfo.dynare.read.sample import names_data
+
+        with_data = names_data(Settings(request["options"])) and not has_own_data
+        return self._source(request, ESTIMATION if "estimated" in request else SMOOTHER, with_data)
+
+    @property
+    def _estimation(self) -> "EstimationCommand":
+        assert self._running is not None
+        return self._running
+
+    def _source(self, request: Fields, command: str, with_data: bool) -> "DynareSource":
         from partialinfo.dynare.read.generated import read_formulas
         from partialinfo.dynare.read.sample import read_sample
-        from partialinfo.dynare.read.source import Problem
+        from partialinfo.dynare.read.source import DynareSource
 
         description = _described(request, command)
-        tree: Tree = {name: request[name] for name in ("model", "options", "estimated", "sample") if name in request}
+        groups = ("model", "options", "estimated", "mode", "sample")
+        tree: Fields = {name: request[name] for name in groups if name in request}
         tree["formulas"] = read_formulas(Path(request["package"]))
         if with_data and "sample" not in tree:
-            tree["sample"] = read_sample(description, lambda *source: self._channel.call("data", *source))
+            tree["sample"] = read_sample(description, lambda *origin: self._channel.call("data", *origin))
             for note in tree["sample"].pop("notes"):
                 print(f"Note: {note}")
-        return Problem(tree, lambda parameters: self._channel.call("linearise", np.array(parameters)))
+        return DynareSource(tree, lambda parameters: self._channel.call("linearise", np.array(parameters)))
 
 
-def _described(request: Tree, command: str) -> Description:
+def _described(request: Fields, command: str) -> Description:
     settings = Settings(request["options"])
-    options.check_options(settings, command)
+    check_options(settings, command)
     learning.check_options(settings, command)
     description = Description(request["model"], settings)
-    if command == options.ESTIMATION and settings.count("forecast"):
+    if command == ESTIMATION and settings.count("forecast"):
         description.refuse_announced_paths()
     return description

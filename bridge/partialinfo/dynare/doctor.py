@@ -21,6 +21,7 @@ stoch_simul(partial_information, irf=2, nograph, noprint);
 
 
 def check_installation(show: Callable[[str], None]) -> None:
+    """Solve a small model through Dynare, passing each finding to `show`. A wrong answer raises an error."""
     from scipy.io import loadmat
 
     from partialinfo.linalg.compiling import cache_folder

@@ -1,13 +1,12 @@
 """What the smoother and the simulation both print, store and draw about beliefs."""
 
-from typing import Any
-
 import numpy as np
 
-from partialinfo.dynare.fields.display import Item, figure, text
-from partialinfo.dynare.options.learning import FIELDS, FROM_DRAW, FROM_FILE, algorithm_of
-from partialinfo.dynare.options.settings import Settings
+from partialinfo.dynare.fields.display import Fields, Item, figure, text
+from partialinfo.dynare.options.learning import FIELDS
+from partialinfo.dynare.read.algorithms import FROM_DRAW, FROM_FILE, algorithm_of
 from partialinfo.dynare.read.beliefs import beliefs_path
+from partialinfo.dynare.settings import Settings
 from partialinfo.learning.design import Design
 from partialinfo.learning.history import aggregate_beliefs, expectations
 from partialinfo.learning.system import LearningSystem, Member
@@ -15,16 +14,19 @@ from partialinfo.learning.updating import Record
 from partialinfo.model.names import listing
 
 
-def description_of(system: LearningSystem, settings: Settings) -> Item:
-    design, rules, algorithm = system.design, system.design.rules, algorithm_of(settings)
+def learning_heading(system: LearningSystem, settings: Settings) -> Item:
+    """Return the lines that say how the agents of `system` learn, which `settings` selected."""
+    design = system.design
+    rules = design.rules
     numbers = {**system.fixed._asdict(), **dict(rules.numbers)}
-    shown = [f"{name} = {value}" for name, value in numbers.items() if algorithm.number in FIELDS[name]]
-    source = "the rational solution at the current parameters"
-    if algorithm.beliefs != FROM_DRAW:
-        source = "the rational solution at " * (algorithm.beliefs != FROM_FILE) + str(beliefs_path(settings))
+    shown = [f"{name} = {value}" for name, value in numbers.items() if algorithm_of(settings).number in FIELDS[name]]
+    learned = f"Learned: {listing(design.learned, 40)}"
+    if rules.rational:
+        learned += f". Rational: {listing(rules.rational, 40)}"
     if rules.kalman:
-        weights = f", with {'BIC' if rules.bic else 'equal'} weights" * (len(design.models) > 1)
-        forecasts = f"Forecasting models: {' | '.join(rules.forecasting_models)}{weights}"
+        forecasts = f"Forecasting models: {' | '.join(rules.forecasting_models)}"
+        if len(design.models) > 1:
+            forecasts += f", with {'BIC' if rules.bic else 'equal'} weights"
     else:
         forecasts = f"Regressors: {listing(design.names_of(design.models[0][0]), 40)}"
     meanings = settings.raw("auxiliary_meanings") or {}
@@ -32,20 +34,30 @@ def description_of(system: LearningSystem, settings: Settings) -> Item:
     return text(
         "",
         f"ADAPTIVE LEARNING by {method}, {'with' if rules.constant else 'without'} a constant",
-        f"  Learned: {listing(design.learned, 40)}"
-        + f". Rational: {listing(rules.rational, 40)}" * bool(rules.rational),
+        f"  {learned}",
         f"  {forecasts}",
         *(f"  Dynare's {name} stands for {meaning}" for name, meaning in meanings.items() if isinstance(meaning, str)),
-        f"  Initial beliefs: {source}",
+        f"  Initial beliefs: {_origin_of_beliefs(settings)}",
         f"  {', '.join(shown)}",
         f"  Projection {'on' if rules.projection else 'off'}; timing of the {'code' if rules.delayed else 'paper'}.",
     )
 
 
-def belief_fields(design: Design, member: Member, record: Record) -> dict[str, Any]:
-    """The authors' fields, and ours under `partialinfo`. Periods run along the last axis, but in `errors`."""
+def _origin_of_beliefs(settings: Settings) -> str:
+    origin = algorithm_of(settings).beliefs
+    if origin == FROM_DRAW:
+        return "the rational solution at the current parameters"
+    return str(beliefs_path(settings)) if origin == FROM_FILE else f"the rational solution at {beliefs_path(settings)}"
+
+
+def belief_fields(design: Design, member: Member, record: Record) -> Fields:
+    """Return the beliefs in `record`, a history of `member`, as the authors' fields and ours under `partialinfo`.
+
+    Periods run along the last axis, except in `errors`.
+    """
     regressors, aggregate = aggregate_beliefs(design, record)
-    expected, learned = expectations(design, member, record), design.frame.learned
+    expected = expectations(design, member, record)
+    learned = design.frame.learned
     hits = record.hits[1:] if design.rules.kalman else record.hits[1:, -1:]
     ours = {
         "variables": design.frame.variables,
@@ -60,7 +72,8 @@ def belief_fields(design: Design, member: Member, record: Record) -> dict[str, A
         "model_hit_dates": [np.flatnonzero(column) + 1 for column in hits.T[:-1]],
     }
     if not design.rules.kalman:
-        first, start = member.regressions[0], int(design.rules.constant)
+        first = member.regressions[0]
+        start = 1 if design.rules.constant else 0
         ours["betamat"] = first.slopes.reshape(len(learned), -1).T[start:]
         ours["SecondMoments"] = first.covariance[start:, start:]
     return {
@@ -72,20 +85,27 @@ def belief_fields(design: Design, member: Member, record: Record) -> dict[str, A
 
 
 def hit_lines(design: Design, record: Record) -> Item:
-    names = [f"forecasting model {i + 1}" for i in range(len(design.models))] + ["the law of motion"]
+    """Return the lines that say when the projection facility of `design` acted in `record`."""
+    *of_models, of_law = record.hits[1:].T
+    hits = {f"forecasting model {i}": each for i, each in enumerate(of_models, 1)} if design.rules.kalman else {}
+    hits["the law of motion"] = of_law
     lines = []
-    for name, hits in list(zip(names, record.hits[1:].T, strict=True))[0 if design.rules.kalman else -1 :]:
-        dates = [str(t + 1) for t in np.flatnonzero(hits)]
-        lines.append(f"Projection hits of {name}: {len(dates)}" + f", in periods {listing(dates, 12)}" * bool(dates))
+    for name, flags in hits.items():
+        dates = [str(t + 1) for t in np.flatnonzero(flags)]
+        line = f"Projection hits of {name}: {len(dates)}"
+        if dates:
+            line += f", in periods {listing(dates, 12)}"
+        lines.append(line)
     return text("", *lines)
 
 
 def belief_figures(design: Design, record: Record, listed: list[str]) -> list[Item]:
-    """The equations of the `listed` variables, or all if none of those is learned."""
+    """Return figures of the beliefs in `record` about the `listed` variables, or all if `design` learns none."""
     regressors, aggregate = aggregate_beliefs(design, record)
-    wanted, used = set(listed) & set(design.learned) or set(design.learned), set(design.labels)
+    wanted = set(listed) & set(design.learned) or set(design.learned)
+    used = set(design.labels)
     pairs = [(name, regressor) for name in design.learned for regressor in regressors]
-    shown = [i for i, pair in enumerate(pairs) if pair in used and pair[0] in wanted]
+    shown = [i for i, (name, regressor) in enumerate(pairs) if (name, regressor) in used and name in wanted]
     paths = aggregate[1:].reshape(len(aggregate) - 1, -1)[:, shown]
     figures = [figure("Beliefs", "Beliefs", [": ".join(pairs[i]) for i in shown], [paths])]
     if len(design.models) > 1:

@@ -16,7 +16,10 @@ from partialinfo.files import replacing
 
 
 def write_dynare_chains(chains: Chains, folder: Path, model: str, most_bytes: float, first_kept: int) -> None:
-    """The new files replace the old only once all are written."""
+    """Copy `chains` to the Metropolis files of `model` in `folder`, each of at most `most_bytes`.
+
+    `first_kept` is the first draw after the burn-in. The new files replace the old only once all are written.
+    """
     from scipy.io import savemat
 
     per_file = math.ceil(most_bytes / (len(chains.names) + 2) / 8)  # Dynare's readers assume this length
@@ -31,14 +34,14 @@ def write_dynare_chains(chains: Chains, folder: Path, model: str, most_bytes: fl
 
         for chain in range(chains.chains):
             for file in range(files):
-                start, stop = file * per_file, min(chains.draws, (file + 1) * per_file)
+                start = file * per_file
+                stop = min(chains.draws, start + per_file)
                 columns = chains.columns(chain, start, stop)
                 with create(f"{model}_mh{file + 1}_blck{chain + 1}.mat") as stream:
                     _write_matrix(stream, "x2", (stop - start, len(chains.names)), islice(columns, len(chains.names)))
                     _write_matrix(stream, "logpo2", (stop - start, 1), columns)
-        first, last = (
-            [chains.read(chain, row, row + 1) for chain in range(chains.chains)] for row in (0, chains.draws - 1)
-        )
+        first = [chains.read(chain, 0, 1) for chain in range(chains.chains)]
+        last = [chains.read(chain, chains.draws - 1) for chain in range(chains.chains)]
         record = {
             "Sampler": "random_walk_metropolis_hastings",
             "Nblck": float(chains.chains),

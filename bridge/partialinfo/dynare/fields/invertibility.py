@@ -1,16 +1,15 @@
 """The report on invertibility, for `oo_.partialinfo` and for the screen."""
 
-from typing import Any
-
 import numpy as np
 
-from partialinfo.dynare.fields.display import Item, table, text
+from partialinfo.dynare.fields.display import Fields, Item, Section, table, text
 from partialinfo.model.linear import LinearModel
 from partialinfo.solve.imperfect import Responses
 from partialinfo.solve.invertibility import Invertibility, eigenvalues, invertibility
 
 
 def information_lines(model: LinearModel) -> Item:
+    """Return the lines that say who observes what in `model`."""
     if model.agents_observe is None:
         return text(
             "",
@@ -27,10 +26,12 @@ def information_lines(model: LinearModel) -> Item:
     return text(*lines)
 
 
-_FITS, _GAPS = ("F_perfect", "F_imperfect", "F_lagged"), ("B_perfect", "B_imperfect")
+_FITS = ("F_perfect", "F_imperfect", "F_lagged")
+_GAPS = ("B_perfect", "B_imperfect")
 
 
-def invertibility_fields(found: Invertibility) -> dict[str, Any]:
+def invertibility_fields(found: Invertibility) -> Fields:
+    """Return the verdicts and measures in `found` as fields of `oo_.partialinfo`."""
     verdicts = {
         "A_invertible_perfect": found.a_perfect,
         "E_invertible_perfect": found.e_perfect,
@@ -51,11 +52,12 @@ def invertibility_fields(found: Invertibility) -> dict[str, Any]:
     }
 
 
-def diagnose(parts: Responses) -> tuple[dict[str, Any], list[Item]]:
+def invertibility_report(parts: Responses) -> Section:
+    """Return what is stored in `oo_.partialinfo` and printed about the invertibility of the solution `parts`."""
     model = parts.model
     watched = {"agents_observe": model.variables if model.agents_observe is None else model.agents_observe}
     if not (model.observed or model.agents_observe):
-        return watched, []
+        return Section(watched, [])
     found = invertibility(parts)
     fields = invertibility_fields(found)
     lines = [
@@ -73,14 +75,10 @@ def diagnose(parts: Responses) -> tuple[dict[str, Any], list[Item]]:
         return np.column_stack([fields[group][name] for name in names])
 
     order = [str(i + 1) for i in range(len(found.shocks))]
-    missed, gap = (
-        "SHARE OF EACH SHOCK THAT A VAR MISSES",
-        "VARIANCE OF INNOVATIONS LESS THAT OF THE SHOCKS' IMPACT",
-    )
-    return watched | fields, [
+    items = [
         text(*lines),
         table(
-            f"DIAGONALS OF F: {missed}",
+            "DIAGONALS OF F: SHARE OF EACH SHOCK THAT A VAR MISSES",
             "F",
             ["SHOCK", *_FITS],
             found.shocks,
@@ -88,7 +86,7 @@ def diagnose(parts: Responses) -> tuple[dict[str, Any], list[Item]]:
         ),
         table("EIGENVALUES OF F", "F_eigenvalues", ["", *_FITS], order, side_by_side("eigenvalues", _FITS)),
         table(
-            f"DIAGONALS OF B: {gap}",
+            "DIAGONALS OF B: VARIANCE OF INNOVATIONS LESS THAT OF THE SHOCKS' IMPACT",
             "B",
             ["VARIABLE", *_GAPS],
             found.observed,
@@ -96,6 +94,7 @@ def diagnose(parts: Responses) -> tuple[dict[str, Any], list[Item]]:
             6,
         ),
     ]
+    return Section(watched | fields, items)
 
 
 def _root(value: float) -> str:

@@ -1,18 +1,27 @@
 """The command `stoch_simul` for a model on a Markov chain."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from partialinfo.analysis.moments import divide
-from partialinfo.arrays import Indices, Matrix, Vector
-from partialinfo.dynare.fields.display import Item, by_name, figure, table, text
-from partialinfo.dynare.options.markov import ROOT, Chains, check_options, read_chains
-from partialinfo.dynare.options.settings import Settings
+from partialinfo.analysis.moments import Moments
+from partialinfo.arrays import Indices, Vector
+from partialinfo.dynare.fields.display import (
+    Fields,
+    Item,
+    Section,
+    by_name,
+    response_fields,
+    response_figure,
+    table,
+    text,
+)
+from partialinfo.dynare.fields.moments import correlation_tables, mean_and_variance
+from partialinfo.dynare.options.analysis import plot_threshold, simulated_periods
+from partialinfo.dynare.options.markov import ChainOptions, check_options, read_chains
 from partialinfo.dynare.read.description import Description
-from partialinfo.dynare.read.markov_model import solve_model
-from partialinfo.errors import PartialInfoError
+from partialinfo.dynare.read.markov_model import ROOT, solve_on_chain
+from partialinfo.dynare.settings import Settings
 from partialinfo.markov import Solution, statistics
 from partialinfo.markov.solution import MOST_PERIODS
 from partialinfo.model.names import listing, positions
@@ -20,29 +29,28 @@ from partialinfo.model.numbers import whole_number
 
 MOST_ROWS_PRINTED = 50
 
-Fields = dict[str, Any]
-
 
 def solve_markov(request: Fields) -> Fields:
-    """`oo` holds Dynare's own fields, and `markov` those of `oo_.partialinfo.markov`."""
+    """Return the reply to `request`: Dynare's own fields in `oo`, and in `markov` those of `oo_.partialinfo.markov`."""
     settings = Settings(request["options"])
     description = Description(request["model"], settings)
     check_options(settings)
-    periods, drop = settings.count("periods"), settings.count("drop")
-    if 0 < periods <= drop:
-        raise PartialInfoError(f"periods={periods} leaves nothing after drop={drop}. Raise periods or lower drop.")
+    periods = simulated_periods(settings)
     names = list(dict.fromkeys(request["listed"] or description.declared))
     positions(names, description.declared, "variable")
     chains = read_chains(settings, description.names("shocks"))
     positions(settings.names(f"{ROOT}.levels"), [*description.declared, *chains.chain.names], "variable in levels")
-    solution = solve_model(description, chains.chain, Path(request["package"]))
-    fields, ours = {"var_list": names}, _solution_fields(solution, description.declared)
+    solution = solve_on_chain(description, chains.chain, Path(request["package"]))
+    fields: Fields = {"var_list": names}
+    ours = _solution_fields(solution, description.declared)
     items = _rule_tables(solution, names, settings)
     if periods:
         ours["state_simul"] = 1 + _simulate(description, solution, chains, request["draws"].ravel(), fields)
     elif not settings.flag("nomoments"):
         ours["stationary_distribution"] = chains.chain.stationary_distribution()
-        items += _moments(solution, names, settings, fields)
+        moments = _moments(solution, names, settings)
+        fields |= moments.fields
+        items += moments.items
     if settings.count("irf"):
         items += _responses(description, solution, chains, names, fields, ours)
     return {"oo": fields, "markov": ours, "display": items}
@@ -69,7 +77,8 @@ def _rule_tables(solution: Solution, names: list[str], settings: Settings) -> li
     ]
     if settings.flag("nofunctions"):
         return items
-    early, late = ([name for name in names if name in kind] for kind in (solution.early, solution.late))
+    early = [name for name in names if name in solution.early]
+    late = [name for name in names if name in solution.late]
     if len(chain) <= MOST_ROWS_PRINTED:
         labels = [str(state + 1) for state in range(len(chain))]
         items.append(table("STATES", "markov_states", ["State", *chain.names], labels, chain.values, 6))
@@ -84,65 +93,50 @@ def _rule_tables(solution: Solution, names: list[str], settings: Settings) -> li
     return items
 
 
-def _simulate(description: Description, solution: Solution, chains: Chains, draws: Vector, fields: Fields) -> Indices:
+def _simulate(
+    description: Description, solution: Solution, chains: ChainOptions, draws: Vector, fields: Fields
+) -> Indices:
     """Store the paths, and return the states from period 0 on."""
     states = chains.chain.walk(chains.chain.locate(chains.before), draws)
-    paths, declared = solution.values[states[:-1], states[1:]], description.declared
+    paths = solution.values[states[:-1], states[1:]]
+    declared = description.declared
     fields["endo_simul"] = np.full((len(description.names("variables")), len(draws)), np.nan)
     fields["endo_simul"][: len(declared)] = paths[:, _columns(solution, declared)].T
     fields["exo_simul"] = paths[:, _columns(solution, description.names("shocks"))]
     return states
 
 
-def _moments(solution: Solution, names: list[str], settings: Settings, fields: Fields) -> list[Item]:
+def _moments(solution: Solution, names: list[str], settings: Settings) -> Section:
     values = solution.values[:, :, _columns(solution, names)]
     lags = range(whole_number(settings.count("ar"), "option ar", 0, MOST_PERIODS) + 1)
-    mean, covariances = (
-        statistics.mean(solution.chain, values),
-        statistics.autocovariances(solution.chain, values, lags),
-    )
-    deviations = np.sqrt(np.diag(covariances[0]))
-    correlations = divide(covariances, np.outer(deviations, deviations))
-    fields |= {"mean": mean, "var": covariances[0], "gamma_y": [covariances[0], *correlations[1:]]}
-    summary: Matrix = np.column_stack([mean, deviations, deviations**2])
-    items = [
-        table("THEORETICAL MOMENTS", "th_moments", ["VARIABLE", "MEAN", "STD. DEV.", "VARIANCE"], names, summary, 6)
-    ]
-    moving = np.flatnonzero(deviations)
-    labels = [names[i] for i in moving]
-    if settings.flag("contemporaneous_correlation"):
-        fields["contemporaneous_correlation"] = correlations[0]
-    if not settings.flag("nocorr"):
-        shown = correlations[0][np.ix_(moving, moving)]
-        items.append(table("MATRIX OF CORRELATIONS", "th_corr_matrix", ["Variables", *labels], labels, shown))
-    if len(lags) > 1:
-        fields["autocorr"] = list(correlations[1:])
-        headers, shown = ["Order", *map(str, lags[1:])], correlations[1:, moving, moving].T
-        items.append(table("COEFFICIENTS OF AUTOCORRELATION", "th_autocorr_matrix", headers, labels, shown))
-    return items
+    found = Moments(statistics.autocovariances(solution.chain, values, lags), by_shock=np.zeros((len(names), 0)))
+    levels = mean_and_variance(names, statistics.mean(solution.chain, values), found, digits=6)
+    correlations = correlation_tables(names, found, settings)
+    return Section(levels.fields | correlations.fields, levels.items + correlations.items)
 
 
 def _responses(
-    description: Description, solution: Solution, chains: Chains, names: list[str], fields: Fields, ours: Fields
+    description: Description, solution: Solution, chains: ChainOptions, names: list[str], fields: Fields, ours: Fields
 ) -> list[Item]:
-    settings, chain, shocks = description.settings, chains.chain, description.names("shocks")
-    levels, start = settings.names(f"{ROOT}.levels"), chain.locate(chains.before)
-    fields["irfs"], ours["shock_irfs"] = {}, {}
+    settings = description.settings
+    chain = chains.chain
+    levels = settings.names(f"{ROOT}.levels")
+    start = chain.locate(chains.before)
+    fields["irfs"] = {}
+    ours["shock_irfs"] = {}
     measure = f"logs, but for {listing(levels)} in levels" if levels else "logs"
     items = [text("", f"Responses start from ({chain.describe(start)}), and are in {measure}.")]
-    for shock in dict.fromkeys(settings.names("irf_shocks") or shocks):
+    for shock in dict.fromkeys(settings.names("irf_shocks") or description.names("shocks")):
         after = statistics.destination(chain, shock, start, chains.after.get(shock))
         paths = solution.impulse_responses(
             shock, settings.count("irf"), before=start, after=after, levels=levels, variables=[shock, *names]
         )
         ours["shock_irfs"][shock] = paths[shock].to_numpy()[None]
-        fields["irfs"] |= {f"{name}_{shock}": paths[name].to_numpy()[None] for name in names}
+        fields["irfs"] |= response_fields(names, shock, paths[names].to_numpy())
         impulse = shock if shock in levels else f"ln(1 + {shock})"
         items.append(text(f"  {shock} moves to its state {after + 1}; they are per unit of surprise in {impulse}."))
-        shown = paths.loc[:, paths.abs().max() >= settings.number("impulse_responses.plot_threshold")]
-        items.append(
-            figure(f"Move of {shock} to its state {after + 1}", f"IRF_{shock}", list(shown), [shown.to_numpy()])
-        )
+        title = f"Move of {shock} to its state {after + 1}"
+        items.append(response_figure(title, shock, list(paths), [paths.to_numpy()], plot_threshold(settings)))
     return items
 
 

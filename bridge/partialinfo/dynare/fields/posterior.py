@@ -1,35 +1,34 @@
 """Responses, moments, smoothed series and forecasts over posterior draws, in Dynare's fields."""
 
-import time
-import warnings
-from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
 
-import numpy as np
-
-from partialinfo.analysis.intervals import spread_of
-from partialinfo.analysis.paths import trace
-from partialinfo.arrays import Array, Indices, Matrix
-from partialinfo.dynare import learning
-from partialinfo.dynare.fields.display import Item, by_name, figure, table, text
-from partialinfo.dynare.fields.moments import FIXED_GAIN, errors_together, moments_of, shares_by_horizon
-from partialinfo.dynare.fields.simulation import chosen_variables, shock_responses
-from partialinfo.dynare.fields.smoother import filter_steps, history_of, measured_means
-from partialinfo.dynare.read.source import Problem
-from partialinfo.errors import PartialInfoWarning
-from partialinfo.estimate.density import Report
-from partialinfo.likelihood.protocol import Likelihood
-from partialinfo.likelihood.rational import RationalLikelihood
-from partialinfo.linalg.compiling import compiled
-from partialinfo.model.family import Point
+from partialinfo.analysis.intervals import Spread
+from partialinfo.analysis.over_draws import Quantity, Statistic
+from partialinfo.arrays import Array
+from partialinfo.dynare.fields.display import Fields, Item, by_name, figure, table, text
+from partialinfo.dynare.fields.moments import FIXED_GAIN, share_columns
+from partialinfo.dynare.options import learning
+from partialinfo.dynare.options.analysis import filter_steps, filter_subtitle
+from partialinfo.dynare.settings import Settings
 from partialinfo.model.linear import LinearModel
-from partialinfo.solve.imperfect import state_space
-from partialinfo.statespace.state_space import StateSpace
 
-Key = tuple[str, ...]
-"""The path of a field of oo_, and then, for responses, the shock."""
-
+_MOMENTS = {
+    Statistic.COVARIANCE: "covariance",
+    Statistic.AUTOCORRELATIONS: "correlation",
+    Statistic.CORRELATION: "contemporeaneous_correlation",  # spelt as in Dynare
+    Statistic.SHARES: "VarianceDecomposition",
+    Statistic.SHARES_BY_HORIZON: "ConditionalVarianceDecomposition",
+}
+_PATHS = {
+    Statistic.SMOOTHED: "SmoothedVariables",
+    Statistic.UPDATED: "UpdatedVariables",
+    Statistic.SMOOTHED_SHOCKS: "SmoothedShocks",
+    Statistic.SMOOTHED_BELIEFS: "partialinfo.smoothed_beliefs",
+    Statistic.SMOOTHED_ERRORS: "SmoothedMeasurementErrors",
+    Statistic.MEAN_FORECAST: "MeanForecast",
+    Statistic.POINT_FORECAST: "PointForecast",
+    Statistic.DATA_FORECAST: "PointForecastME",
+}
 _TITLES = {
     "SmoothedVariables": "Smoothed variables",
     "SmoothedShocks": "Smoothed shocks",
@@ -43,133 +42,110 @@ _TITLES = {
 }
 
 
-def posterior_fields(
-    problem: Problem, likelihood: Likelihood, draws: Matrix, listed: list[str], report: Report
-) -> dict[str, Any]:
-    settings, model = problem.settings, likelihood.family.template
-    chosen = chosen_variables(problem.description, listed)
-    random = np.random.default_rng([settings.count("DynareRandomStreams.seed"), 1])
-    collected: dict[Key, list[Array]] = defaultdict(list)
-    reported = time.monotonic()
-    for done, values in enumerate(draws):
-        if isinstance(likelihood, RationalLikelihood):
-            point, parts = likelihood.solve(values, compiled)
-            found = _one_draw(problem, state_space(parts, warn=False), point, chosen, random)
-        else:
-            found = {(field,): path for field, path in learning.at_draw(problem, likelihood, values, chosen).items()}
-        for key, array in found.items():
-            collected[key].append(array)
-        if time.monotonic() - reported > 3:
-            reported = time.monotonic()
-            report(f"Posterior statistics: {done + 1} of {len(draws)} draws")
-    if not len(draws):
-        warnings.warn("sub_draws=0, so no posterior statistics are computed.", PartialInfoWarning, stacklevel=2)
-    names = [model.variables[i] for i in chosen]
-    fields: dict[str, Any] = {}
-    reply: dict[str, Any] = {"oo": fields, "figures": [], "display": []}
-    for key, arrays in collected.items():
-        statistics = spread_of(np.array(arrays), settings.number("mh_conf_sig", 0.9))
-        if key[0] == "PosteriorTheoreticalMoments":
-            reply["display"] += _store_moments(_node(fields, key), key[-1], statistics, names, model)
-        else:
-            reply["figures"] += _store_paths(fields, key, statistics, _labels(key, names, model))
-    return reply
-
-
-def _one_draw(
-    problem: Problem, space: StateSpace, point: Point, chosen: Indices, random: np.random.Generator
-) -> dict[Key, Array]:
-    settings, model, count = problem.settings, space.model, len(space.model.shocks)
-    found: dict[Key, Array] = {}
-    if settings.flag("bayesian_irf") and settings.count("irf"):
-        for shock, path in shock_responses(space, space.variables[chosen], settings).items():
-            home = ("PosteriorIRF", "dsge") if shock in model.shocks else ("partialinfo", "posterior_error_irfs")
-            found[*home, shock] = path
-        for shock, path in shock_responses(space, space.beliefs[chosen], settings).items():
-            found["partialinfo", "posterior_belief_irfs", shock] = path
-    if settings.flag("moments_varendo"):
-        moments, home = moments_of(space, chosen, settings), ("PosteriorTheoreticalMoments", "dsge")
-        found[*home, "covariance"] = moments.autocovariances[0]
-        if settings.count("ar"):
-            found[*home, "correlation"] = moments.autocorrelations[1:]
-        if settings.flag("contemporaneous_correlation"):
-            found[*home, "contemporeaneous_correlation"] = moments.autocorrelations[0]  # spelt as in Dynare
-        if not settings.flag("nodecomposition"):
-            found[*home, "VarianceDecomposition"] = errors_together(moments.shares, count)
-        if settings.flag("conditional_variance_decomposition"):
-            shares = shares_by_horizon(space, space.variables[chosen], settings).transpose(1, 0, 2)
-            found[*home, "ConditionalVarianceDecomposition"] = errors_together(shares, count)
-    horizon, steps = settings.count("forecast"), filter_steps(settings)
-    if not (settings.flag("smoother") or horizon or steps):
-        return found
-    history = history_of(problem, space, point, compiled)
-    smoothed, updated = history.paths
-    if settings.flag("smoother"):
-        found["SmoothedVariables",] = history.levels(smoothed.variables)[:, chosen]
-        found["UpdatedVariables",] = history.levels(updated.variables)[:, chosen]
-        found["SmoothedShocks",] = smoothed.disturbances[:, :count]
-        found["partialinfo", "smoothed_beliefs"] = history.levels(smoothed.beliefs)[:, chosen]
-        if model.errors:
-            found["SmoothedMeasurementErrors",] = history.errors
-    if steps:
-        found["FilteredVariables",] = history.filtered(1)[:, chosen]
-    for step in set(steps) if settings.flag("filter_step_ahead") else ():
-        found[f"Filtered_Variables_{step}_step_ahead",] = history.filtered(step)[:, chosen]
-    if horizon:
-        mean, shocks = history.forecast(horizon), random.normal(size=(horizon, len(space.factor)))
-        found["MeanForecast",] = mean[:, chosen]
-        found["PointForecast",] = (mean + trace(space, space.variables, shocks))[:, chosen]
-        if model.errors:
-            found["PointForecastME",] = measured_means(model, mean) + trace(space, space.measured, shocks)
-    return found
-
-
-def _labels(key: Key, names: list[str], model: LinearModel) -> Sequence[str]:
-    special = {
-        "SmoothedShocks": model.shocks,
-        "SmoothedMeasurementErrors": model.errors,
-        "PointForecastME": model.errors,
+def spread_fields(spread: Spread) -> dict[str, Array]:
+    """Return the statistics in `spread` by their names in `oo_`."""
+    return {
+        "Mean": spread.mean,
+        "Median": spread.median,
+        "Var": spread.variance,
+        "deciles": spread.deciles,
+        "HPDinf": spread.low,
+        "HPDsup": spread.high,
     }
-    return special.get(key[0], names)
 
 
-def _node(fields: dict[str, Any], path: Key) -> dict[str, Any]:
-    for name in path:
+def posterior_reply(found: dict[Quantity, Spread], model: LinearModel, names: list[str], settings: Settings) -> Fields:
+    """Return the fields, tables and figures for what was `found` of the variables `names` of `model`."""
+    fields: Fields = {}
+    tables: list[Item] = []
+    figures: list[Item] = []
+    for quantity, spread in found.items():
+        if quantity.statistic in _MOMENTS:
+            if quantity.statistic is Statistic.AUTOCORRELATIONS and filter_subtitle(settings):
+                spread = Spread(*(values.swapaxes(-1, -2) for values in spread))  # as for theoretical moments
+            tables += _store_moments(fields, quantity.statistic, spread, names, model)
+        elif quantity.shock:
+            figures += _store_responses(fields, quantity, spread, names, model)
+        else:
+            for path in _homes(quantity, settings):
+                figures += _store_paths(fields, path, spread, _labels(quantity.statistic, names, model))
+    return {"oo": fields, "figures": figures, "display": tables}
+
+
+def _homes(quantity: Quantity, settings: Settings) -> list[str]:
+    """The fields of oo_ that hold a path."""
+    if learning.requested(settings):
+        return _homes_under_learning(quantity, settings)
+    if quantity.statistic is not Statistic.FILTERED:
+        return [_PATHS[quantity.statistic]]
+    homes = ["FilteredVariables"] if quantity.ahead == 1 else []
+    if settings.flag("filter_step_ahead") and quantity.ahead in filter_steps(settings):
+        homes.append(f"Filtered_Variables_{quantity.ahead}_step_ahead")
+    return homes
+
+
+def _homes_under_learning(quantity: Quantity, settings: Settings) -> list[str]:
+    """Slobodyan and Wouters call the updated variables filtered, and their agents have no estimates of them."""
+    match quantity.statistic:
+        case Statistic.UPDATED:
+            return ["UpdatedVariables", "FilteredVariables"] if settings.flag("smoother") else ["FilteredVariables"]
+        case Statistic.FILTERED:
+            return ["ForecastVariables"]
+        case Statistic.SMOOTHED_BELIEFS:
+            return []
+    return [_PATHS[quantity.statistic]]
+
+
+def _labels(statistic: Statistic, names: list[str], model: LinearModel) -> Sequence[str]:
+    if statistic is Statistic.SMOOTHED_SHOCKS:
+        return model.shocks
+    return model.errors if statistic in (Statistic.SMOOTHED_ERRORS, Statistic.DATA_FORECAST) else names
+
+
+def _node(fields: Fields, path: str) -> Fields:
+    for name in path.split("."):
         fields = fields.setdefault(name, {})
     return fields
 
 
-def _store_paths(fields: dict[str, Any], key: Key, statistics: dict[str, Array], labels: Sequence[str]) -> list[Item]:
-    is_response = len(key) == 3
-    home = _node(fields, key[:2] if is_response else key)
-    stored = [f"{label}_{key[2]}" for label in labels] if is_response else labels
-    for name, values in statistics.items():
-        # Dynare has the deciles in columns for responses, and in rows for other paths.
-        values = values.swapaxes(0, 1) if is_response and name == "deciles" else values
-        home.setdefault(name, {}).update(by_name(stored, values))
-    lines = [statistics[name] for name in ("Mean", "HPDinf", "HPDsup")]
-    if key[0] == "PosteriorIRF":
-        return [figure(f"Orthogonalized shock to {key[2]}", f"Bayesian_IRF_{key[2]}", labels, lines, band=True)]
-    return [figure(_TITLES[key[-1]], key[-1], labels, lines, band=True)] if key[-1] in _TITLES else []
+def _band(title: str, file: str, labels: Sequence[str], spread: Spread) -> Item:
+    return figure(title, file, labels, [spread.mean, spread.low, spread.high], band=True)
+
+
+def _store_paths(fields: Fields, path: str, spread: Spread, labels: Sequence[str]) -> list[Item]:
+    _node(fields, path).update({name: by_name(labels, values) for name, values in spread_fields(spread).items()})
+    field = path.rpartition(".")[2]
+    return [_band(_TITLES[field], field, labels, spread)] if field in _TITLES else []
+
+
+def _store_responses(
+    fields: Fields, quantity: Quantity, spread: Spread, names: list[str], model: LinearModel
+) -> list[Item]:
+    shock = quantity.shock
+    if quantity.statistic is Statistic.BELIEF_RESPONSES:
+        path = "partialinfo.posterior_belief_irfs"
+    else:
+        path = "PosteriorIRF.dsge" if shock in model.shocks else "partialinfo.posterior_error_irfs"
+    # Dynare has the deciles in columns for responses, and in rows for other paths.
+    stored = spread._replace(deciles=spread.deciles.swapaxes(0, 1))
+    for statistic, values in spread_fields(stored).items():
+        _node(fields, f"{path}.{statistic}").update(by_name([f"{name}_{shock}" for name in names], values))
+    if path != "PosteriorIRF.dsge":
+        return []
+    return [_band(f"Orthogonalized shock to {shock}", f"Bayesian_IRF_{shock}", names, spread)]
 
 
 def _store_moments(
-    home: dict[str, Any], kind: str, statistics: dict[str, Array], names: list[str], model: LinearModel
+    fields: Fields, statistic: Statistic, spread: Spread, names: list[str], model: LinearModel
 ) -> list[Item]:
-    """The last two axes of each statistic are the variable, and another variable or a shock."""
-    by_shock = kind.endswith("Decomposition")
-    columns = [*model.shocks, *["ME"] * bool(model.errors)] if by_shock else names
-    for name, values in statistics.items():
-        home["Variance" if name == "Var" else name] = {
-            row: by_name(columns, values[..., i, :]) for i, row in enumerate(names)
-        }
-    if kind != "VarianceDecomposition":
+    """The last two axes of each array are the variable, and another variable or a shock."""
+    home = _node(fields, f"PosteriorTheoreticalMoments.dsge.{_MOMENTS[statistic]}")
+    columns = share_columns(model) if statistic in (Statistic.SHARES, Statistic.SHARES_BY_HORIZON) else names
+    for name, values in spread_fields(spread).items():
+        by_row = {row: by_name(columns, values[..., i, :]) for i, row in enumerate(names)}
+        home["Variance" if name == "Var" else name] = by_row
+    if statistic is not Statistic.SHARES:
         return []
-    title, shares = (
-        "Posterior mean variance decomposition (in percent)",
-        100 * statistics["Mean"][:, : len(columns)],
-    )
-    return [
-        table(title, "dsge_post_mean_var_decomp_uncond", ["", *columns], names, shares, 2),
-        text(FIXED_GAIN),
-    ]
+    title = "Posterior mean variance decomposition (in percent)"
+    shares = 100 * spread.mean[:, : len(columns)]
+    return [table(title, "dsge_post_mean_var_decomp_uncond", ["", *columns], names, shares, 2), text(FIXED_GAIN)]

@@ -1,36 +1,48 @@
-"""From the options of `estimation` to a plan."""
+"""The options of `estimation` that select optimisers and samplers."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.data import read_matrix
-from partialinfo.dynare import learning
-from partialinfo.dynare.options.settings import Settings
-from partialinfo.dynare.read.source import Problem
+from partialinfo.dynare.read.source import DynareSource
+from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError
 from partialinfo.estimate.procedure import Plan
 from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
 from partialinfo.estimate.samplers.smc import SmcSettings
 from partialinfo.model.names import listing
+from partialinfo.workflow.estimation_options import EstimationOptions, StoredMode, is_covariance
 
 OPTIMISERS = {"bfgs": (1, 3, 4, 5, 101), "simplex": (7, 8), "cmaes": (2, 6, 9, 10, 12, 102)}
-METROPOLIS, SMC = "random_walk_metropolis_hastings", "hssmc"
-_METHOD, _SAMPLER_OPTIONS = (
-    f"posterior_sampler_options.{name}" for name in ("posterior_sampling_method", "sampling_opt")
-)
+METROPOLIS = "random_walk_metropolis_hastings"
+SMC = "hssmc"
+_METHOD = "posterior_sampler_options.posterior_sampling_method"
+_SAMPLER_OPTIONS = "posterior_sampler_options.sampling_opt"
+_NAMED_COVARIANCES = ("hessian", "identity_matrix", "prior_variance")
 
 
-def plan_of(problem: Problem) -> Plan:
-    settings = problem.settings
+def estimation_options(source: DynareSource, plan: Plan) -> EstimationOptions:
+    """Translate the options of `source` that go with `plan`, which is `plan_of(source)` or a changed copy."""
+    return EstimationOptions(
+        plan=plan,
+        proposal_covariance=_proposal_covariance(source) if isinstance(plan.sampler, MetropolisSettings) else None,
+        stored_mode=_stored_mode(source),
+        coverage=source.settings.number("mh_conf_sig", 0.9),
+    )
+
+
+def plan_of(source: DynareSource) -> Plan:
+    """Return the optimisers and the sampler that the options of `source` ask for."""
+    settings = source.settings
     if isinstance(settings.raw("mode_compute"), str):
         raise PartialInfoError("mode_compute cannot name a function under partial information. Use mode_compute=4.")
     codes = [code for code in settings.numbers("mode_compute") if code]
-    codes += settings.numbers("additional_optimizer_steps") if codes else []
+    if codes:
+        codes += settings.numbers("additional_optimizer_steps")
     optim = _known_pairs(settings, "optim_opt", "optim", ("MaxIter", "TolFun", "Display", "verbosity", "SaveFiles"))
-    sampler = _sampler(problem, tuned=6 in codes) if problem.estimated.bayesian else None
+    sampler = _sampler(source, tuned=6 in codes) if source.estimated.bayesian else None
     from_prior = isinstance(sampler, SmcSettings) or settings.flag("mh_posterior_mode_estimation")
     drop = settings.number("mh_drop", 0.5)
     if not 0 <= drop < 1:
@@ -83,27 +95,11 @@ def _number(pairs: dict[str, str], name: str, default: float) -> float:
     return value
 
 
-def _sampler(problem: Problem, tuned: bool) -> MetropolisSettings | SmcSettings | None:
-    settings = problem.settings
-    method, recover = settings.text(_METHOD, METROPOLIS), settings.flag("mh_recover")
+def _sampler(source: DynareSource, tuned: bool) -> MetropolisSettings | SmcSettings | None:
+    settings = source.settings
+    method = settings.text(_METHOD, METROPOLIS)
     if method == SMC:
-        if settings.flag("load_mh_file"):
-            raise PartialInfoError("load_mh_file extends Metropolis chains, and cannot be used with hssmc. Remove it.")
-        known = ("particles", "steps", "lambda", "target", "scale")
-        pairs, usual = (
-            _known_pairs(settings, _SAMPLER_OPTIONS, "posterior_sampler_options", known),
-            SmcSettings(),
-        )
-        fixed = "steps" in pairs or "lambda" in pairs
-        return SmcSettings(
-            particles=int(_number(pairs, "particles", usual.particles)),
-            steps=int(_number(pairs, "steps", 25)) if fixed else None,
-            exponent=_number(pairs, "lambda", usual.exponent),
-            target_acceptance=_number(pairs, "target", usual.target_acceptance),
-            scale=_number(pairs, "scale", usual.scale),
-            seed=_seed(settings),
-            recover=recover,
-        )
+        return _particles(settings)
     if not (settings.count("mh_replic") or settings.flag("load_mh_file")):
         return None
     if method != METROPOLIS:
@@ -111,20 +107,40 @@ def _sampler(problem: Problem, tuned: bool) -> MetropolisSettings | SmcSettings 
             f"posterior_sampling_method='{method}' is not supported under partial information. "
             f"Use '{METROPOLIS}' or '{SMC}'."
         )
-    known_here = ("proposal_distribution", "student_degrees_of_freedom", "save_tmp_file")
-    pairs = _known_pairs(settings, _SAMPLER_OPTIONS, "posterior_sampler_options", known_here)
-    own = problem.estimated_field("jscale")
-    common = settings.number("mh_jscale", 2.38 / np.sqrt(len(own)))
-    tune_scale, tune_all = (
-        settings.flag("mh_tune_jscale.status"),
-        tuned or settings.flag("partialinfo.tune_proposal"),
+    return _random_walk(settings, source.estimated_field("jscale"), tuned)
+
+
+def _particles(settings: Settings) -> SmcSettings:
+    if settings.flag("load_mh_file"):
+        raise PartialInfoError("load_mh_file extends Metropolis chains, and cannot be used with hssmc. Remove it.")
+    known = ("particles", "steps", "lambda", "target", "scale")
+    pairs = _known_pairs(settings, _SAMPLER_OPTIONS, "posterior_sampler_options", known)
+    usual = SmcSettings()
+    has_schedule = "steps" in pairs or "lambda" in pairs
+    return SmcSettings(
+        particles=int(_number(pairs, "particles", usual.particles)),
+        steps=int(_number(pairs, "steps", 25)) if has_schedule else None,
+        exponent=_number(pairs, "lambda", usual.exponent),
+        target_acceptance=_number(pairs, "target", usual.target_acceptance),
+        scale=_number(pairs, "scale", usual.scale),
+        seed=_seed(settings),
+        recover=settings.flag("mh_recover"),
     )
-    common = settings.number("mh_tune_jscale.guess", common) if tune_scale else common
+
+
+def _random_walk(settings: Settings, own_scales: Vector, tuned: bool) -> MetropolisSettings:
+    known = ("proposal_distribution", "student_degrees_of_freedom", "save_tmp_file")
+    pairs = _known_pairs(settings, _SAMPLER_OPTIONS, "posterior_sampler_options", known)
+    tune_scale = settings.flag("mh_tune_jscale.status")
+    tune_all = tuned or settings.flag("partialinfo.tune_proposal")
+    scale = settings.number("mh_jscale", 2.38 / np.sqrt(len(own_scales)))
+    if tune_scale:
+        scale = settings.number("mh_tune_jscale.guess", scale)
     return MetropolisSettings(
         draws=settings.count("mh_replic"),
         chains=settings.count("mh_nblck", 2, 1),
-        scale=np.where(np.isnan(own), common, own),
-        start_scale=settings.number("mh_init_scale", settings.number("mh_init_scale_factor", 2.0) * common),
+        scale=np.where(np.isnan(own_scales), scale, own_scales),
+        start_scale=settings.number("mh_init_scale", settings.number("mh_init_scale_factor", 2.0) * scale),
         seed=_seed(settings),
         tune=tune_scale or tune_all,
         tune_covariance=tune_all,
@@ -132,44 +148,53 @@ def _sampler(problem: Problem, tuned: bool) -> MetropolisSettings | SmcSettings 
         proposal=pairs.get("proposal_distribution", "normal").removeprefix("rand_multivariate_"),
         degrees_of_freedom=_number(pairs, "student_degrees_of_freedom", 3.0),
         extend=settings.flag("load_mh_file"),
-        recover=recover,
+        recover=settings.flag("mh_recover"),
     )
 
 
-def jumping_covariance(problem: Problem) -> Matrix | None:
-    """The proposal's covariance if the options fix one; None for the inverse Hessian."""
-    choice, names = problem.settings.text("MCMC_jumping_covariance", "hessian"), problem.estimated.names
-    deviations: Vector = problem.estimated_field("sd")
-    if choice == "hessian":
-        unbounded = np.where(np.isinf(deviations), 1.0, deviations)
-        return np.diag(unbounded**2) if problem.settings.flag("mh_posterior_mode_estimation") else None
+def _stored_mode(source: DynareSource) -> StoredMode | None:
+    stored = Settings(source.tree.get("mode", {}))
+    if stored.raw("hessian") is None:
+        return None
+    log_density = -stored.numbers("value")[0] if stored.numbers("value") else None
+    return StoredMode(stored.raw("hessian"), log_density, stored.text("fingerprint"))
+
+
+def _covariance_choice(settings: Settings) -> str:
+    return settings.text("MCMC_jumping_covariance", "hessian")
+
+
+def _proposal_covariance(source: DynareSource) -> Matrix | None:
+    choice = _covariance_choice(source.settings)
+    deviations = source.estimated_field("sd")
+    if choice not in _NAMED_COVARIANCES:
+        return covariance_from_file(source)
     if choice == "identity_matrix":
-        return np.eye(len(names))
+        return np.eye(len(deviations))
     if choice == "prior_variance":
-        if infinite := [name for name, sd in zip(names, deviations, strict=True) if np.isinf(sd)]:
+        if infinite := [name for name, sd in zip(source.estimated.names, deviations, strict=True) if np.isinf(sd)]:
             raise PartialInfoError(
                 f"mcmc_jumping_covariance=prior_variance needs finite variances, and the prior of {listing(infinite)} "
                 "has none. Give it a finite standard deviation, or use the Hessian."
             )
         return np.diag(deviations**2)
-    matrix = problem.settings.raw("attached.jumping_covariance")
+    if source.settings.flag("mh_posterior_mode_estimation"):
+        return np.diag(np.where(np.isinf(deviations), 1.0, deviations) ** 2)
+    return None
+
+
+def covariance_from_file(source: DynareSource) -> Matrix | None:
+    """Return the proposal's covariance from the file that the options of `source` name; None if they name none.
+
+    It is a covariance as Dynare's manual says, although Dynare's code inverts it.
+    """
+    choice = _covariance_choice(source.settings)
+    if choice in _NAMED_COVARIANCES:
+        return None
+    matrix = source.settings.raw("attached.jumping_covariance")
     if matrix is None:
         matrix = read_matrix(Path(choice if choice.endswith(".mat") else choice + ".mat"), "jumping_covariance")
-    if matrix.shape != (len(names),) * 2 or not np.isfinite(matrix).all() or np.linalg.eigvalsh(matrix)[0] <= 0:
-        raise PartialInfoError(
-            f"jumping_covariance in {choice} must be a positive definite {len(names)} by {len(names)} matrix."
-        )
-    return matrix  # as Dynare's manual says; its code inverts the matrix
-
-
-def attached_files(problem: Problem) -> dict[str, Any]:
-    """What the options' files hold, so that an exported model needs no other file and no particular folder."""
-    attached: dict[str, Any] = {}
-    choice = problem.settings.text("MCMC_jumping_covariance", "hessian")
-    if "estimated" in problem.tree and choice not in ("hessian", "identity_matrix", "prior_variance"):
-        attached["jumping_covariance"] = jumping_covariance(problem)
-    if learning.requested(problem.settings):
-        from partialinfo.dynare.read.beliefs import stored_beliefs
-
-        attached["beliefs"] = stored_beliefs(problem.settings)
-    return attached
+    size = len(source.estimated.names)
+    if not is_covariance(matrix, size):
+        raise PartialInfoError(f"jumping_covariance in {choice} must be a positive definite {size} by {size} matrix.")
+    return matrix

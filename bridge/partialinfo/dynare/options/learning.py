@@ -1,51 +1,39 @@
 """Reading `kalman_algo` and `options_.learning`, and refusing what learning does not honour."""
 
+import os
 import warnings
-from typing import NamedTuple
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
 
-from partialinfo.dynare.options.settings import Settings
-from partialinfo.dynare.options.table import ESTIMATION, SIMULATION
+import numpy as np
+
+from partialinfo.dynare.options.table import ESTIMATION, SIMULATION, SMOOTHER
+from partialinfo.dynare.read.algorithms import ALGORITHMS, CONSTANT_GAIN, FROM_DRAW, KALMAN, algorithm_of
+from partialinfo.dynare.read.beliefs import initial_beliefs
+from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.learning.rules import Numbers, Rules
 from partialinfo.model.names import suggestion
-
-FROM_FILE, FROM_MODE, FROM_DRAW = 1, 2, 3
-_GAIN, _KALMAN = (101, 102, 103, 201, 202, 203), (502, 503, 602, 603)
-_ALL = _GAIN + _KALMAN
+from partialinfo.workflow.likelihood_options import LearningOptions
 
 FIELDS = {
-    **dict.fromkeys(("gain", "regressors", "ridge", "ridge_adjustment"), _GAIN),
-    **dict.fromkeys(("forecasting_models", "weights", "bic_variables", "rho", "sigma_0", "sigma_v"), _KALMAN),
-    **dict.fromkeys(("projection", "projection_limit", "penalty", "timing", "rational", "response_dates"), _ALL),
+    **dict.fromkeys(("gain", "regressors", "ridge", "ridge_adjustment"), CONSTANT_GAIN),
+    **dict.fromkeys(("forecasting_models", "weights", "bic_variables", "rho", "sigma_0", "sigma_v"), KALMAN),
+    **dict.fromkeys(("projection", "projection_limit", "penalty", "timing", "rational", "response_dates"), ALGORITHMS),
     "beliefs_file": (101, 201),
     "mode_file": (102, 202, 502, 602),
 }
 """The fields of `options_.learning`, with the algorithms that read them."""
 
 
-class Algorithm(NamedTuple):
-    number: int
-    kalman: bool
-    constant: bool
-    beliefs: int
-    """FROM_FILE, FROM_MODE or FROM_DRAW."""
-
-
 def requested(settings: Settings) -> bool:
+    """Return whether `settings` ask for learning."""
     return settings.number("kalman_algo") > 100
 
 
-def algorithm_of(settings: Settings) -> Algorithm:
-    number = settings.number("kalman_algo")
-    if number not in _ALL:
-        raise PartialInfoError(
-            f"kalman_algo={number:g} is not a learning algorithm. Use one of {', '.join(map(str, _ALL))}."
-        )
-    return Algorithm(int(number), number in _KALMAN, number // 100 in (2, 6), int(number % 10))
-
-
 def check_options(settings: Settings, command: str) -> None:
-    """Called for every command of ours, whether or not it asks for learning."""
+    """Refuse the options in `settings` that `command` would ignore, whether or not they ask for learning."""
     if not requested(settings):
         if settings.flag("learning"):
             raise PartialInfoError(
@@ -54,7 +42,7 @@ def check_options(settings: Settings, command: str) -> None:
             )
         return
     number = algorithm_of(settings).number
-    rules_of(settings)
+    _rules(settings)
     for name, remedy in _unsupported(settings, command):
         raise PartialInfoError(f"The option {name} is not supported under learning. {remedy}")
     for name in settings.raw("learning") or {}:
@@ -63,8 +51,40 @@ def check_options(settings: Settings, command: str) -> None:
             warnings.warn(message, PartialInfoWarning, stacklevel=2)
 
 
-def rules_of(settings: Settings) -> Rules:
-    algorithm, given = algorithm_of(settings), settings.raw("learning") or {}
+def learning_options(settings: Settings) -> LearningOptions:
+    """Translate `kalman_algo` and `options_.learning` in `settings`."""
+    has_file = algorithm_of(settings).beliefs != FROM_DRAW
+    return LearningOptions(_rules(settings), partial(initial_beliefs, settings) if has_file else None)
+
+
+def learning_from_keywords(number: int, keywords: Mapping[str, Any], beside: Settings | None) -> LearningOptions:
+    """Translate the algorithm's `number` and `keywords` for the fields of `options_.learning`, as Python gives them.
+
+    `beside` holds any other options of the model, which must not ask for partial information.
+    """
+    fields = {name: _as_from_octave(name, value) for name, value in keywords.items()}
+    settings = Settings({"kalman_algo": np.array(number), "learning": fields})
+    algorithm_of(settings)
+    check_options(settings, SMOOTHER)
+    if beside:
+        _refuse_partial_information(Settings(beside.tree | settings.tree))
+    return learning_options(settings)
+
+
+def _as_from_octave(name: str, value: Any) -> Any:
+    if isinstance(value, str | os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, list | tuple) and all(isinstance(item, str) for item in value):
+        return list(value)
+    try:
+        return np.array(value, dtype=float)
+    except (TypeError, ValueError):
+        raise PartialInfoError(f"The learning setting {name} must be a number, a name or a list of names.") from None
+
+
+def _rules(settings: Settings) -> Rules:
+    algorithm = algorithm_of(settings)
+    given = settings.raw("learning") or {}
     if not isinstance(given, dict):
         raise PartialInfoError("options_.learning must be a structure. Set its fields one by one.")
     for name in given.keys() - FIELDS.keys():

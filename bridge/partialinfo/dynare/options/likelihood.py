@@ -1,41 +1,44 @@
-"""Which likelihood the options ask for."""
+"""The options that select and start a likelihood."""
 
-from partialinfo.arrays import Vector
-from partialinfo.dynare import learning
-from partialinfo.dynare.options.settings import Settings
-from partialinfo.dynare.read.sample import start_of
+from partialinfo.dynare.options import learning
+from partialinfo.dynare.read.sample import var_lags
+from partialinfo.dynare.read.source import DynareSource
+from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError
-from partialinfo.likelihood.anderson import AndersonLikelihood
-from partialinfo.likelihood.dsge_var import DsgeVarLikelihood
-from partialinfo.likelihood.protocol import Likelihood
-from partialinfo.likelihood.rational import likelihood_for
-from partialinfo.likelihood.time_varying import time_varying_likelihood
-from partialinfo.model.family import Family, FormulaFamily
 from partialinfo.model.names import positions
-from partialinfo.statespace.observations import Observations
+from partialinfo.statespace.starts import DIFFUSE, WIDE, Start
+from partialinfo.workflow.likelihood_options import LikelihoodOptions
+from partialinfo.workflow.problem import Problem
 
 
-def choose_likelihood(family: Family, values: Vector, data: Observations, settings: Settings) -> Likelihood:
-    if learning.requested(settings):
-        return learning.likelihood(family, values, data, settings)
-    variants = {
-        "likelihood='time_varying'": _is_second(settings, "likelihood", ("steady", "time_varying")),
-        "error_treatment='anderson'": _is_second(settings, "error_treatment", ("augmented", "anderson")),
-        "dsge_var": settings.flag("dsge_var"),
-    }
-    if sum(variants.values()) > 1:
-        chosen = " and ".join(name for name, wanted in variants.items() if wanted)
-        raise PartialInfoError(f"{chosen} are different likelihoods. Keep one.")
-    time_varying, anderson, dsge_var = variants.values()
-    usual = likelihood_for(family, values, data, start_of(settings), settings.number("qz_criterium"))
-    if dsge_var:
-        assert isinstance(family, FormulaFamily)
-        return DsgeVarLikelihood(
-            usual, settings.count("dsge_varlag", 4, 1), family.parameters.index("dsge_prior_weight")
-        )
-    return time_varying_likelihood(usual) if time_varying else AndersonLikelihood(usual) if anderson else usual
+def problem_of(source: DynareSource) -> Problem:
+    """Return the model of `source` with its data, and with its options for the likelihood and the smoother."""
+    return Problem(source, source.data, _likelihood_options(source.settings))
 
 
-def _is_second(settings: Settings, option: str, choices: tuple[str, str]) -> bool:
+def _likelihood_options(settings: Settings) -> LikelihoodOptions:
+    return LikelihoodOptions(
+        start=_start(settings),
+        radius=settings.number("qz_criterium") or None,
+        presample=settings.count("presample"),
+        demean=settings.flag("prefilter"),
+        time_varying=_choice(settings, "likelihood", ("steady", "time_varying")) == "time_varying",
+        anderson=_choice(settings, "error_treatment", ("augmented", "anderson")) == "anderson",
+        var_lags=var_lags(settings),
+        learning=learning.learning_options(settings) if learning.requested(settings) else None,
+    )
+
+
+def _start(settings: Settings) -> Start:
+    kind = settings.count("lik_init", 1)
+    if settings.flag("diffuse_filter") or settings.number("kalman_algo") in (3, 4):
+        if kind == WIDE:
+            raise PartialInfoError("lik_init=2 and the diffuse filter are different starts. Keep one of them.")
+        kind = DIFFUSE
+    return Start(kind, settings.number("Harvey_scale_factor", 10.0))
+
+
+def _choice(settings: Settings, option: str, choices: tuple[str, ...]) -> str:
     value = settings.text(f"partialinfo.{option}", choices[0])
-    return bool(positions([value], choices, f"value of options_.partialinfo.{option}")[0])
+    positions([value], choices, f"value of options_.partialinfo.{option}")
+    return value

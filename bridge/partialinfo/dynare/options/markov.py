@@ -1,23 +1,29 @@
 """Reading `options_.partialinfo.markov`, and refusing what would otherwise be ignored."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from partialinfo import markov
-from partialinfo.dynare.options.settings import Settings
 from partialinfo.dynare.options.table import OUR_OPTIONS
+from partialinfo.dynare.read.markov_model import ROOT
+from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError
 from partialinfo.model.names import listing, positions, suggestion
 from partialinfo.model.numbers import whole_number
 
-ROOT = "partialinfo.markov"
 _FIELDS = ("chains", "early", "levels", "iterations")
 
-# For each method: its function, the fields that it needs, and those that it may have.
-_METHODS: dict[str, tuple[Any, tuple[str, ...], tuple[str, ...]]] = {
-    "given": (markov.chain, ("values", "transition"), ("variables",)),
-    "rouwenhorst": (markov.rouwenhorst, ("states", "rho", "sigma"), ("mean",)),
-    "tauchen": (markov.tauchen, ("states", "rho", "sigma"), ("mean", "width")),
+
+class _Method(NamedTuple):
+    build: Callable[..., markov.Chain]
+    needed: tuple[str, ...]
+    optional: tuple[str, ...]
+
+
+_METHODS = {
+    "given": _Method(markov.chain, ("values", "transition"), ("variables",)),
+    "rouwenhorst": _Method(markov.rouwenhorst, ("states", "rho", "sigma"), ("mean",)),
+    "tauchen": _Method(markov.tauchen, ("states", "rho", "sigma"), ("mean", "width")),
 }
 
 _OFF_THE_MODEL_LINE = "It only changes Dynare's speed: take it off the model line."
@@ -40,7 +46,7 @@ _FILTERS = {
 _SPELLING = {"SpectralDensity.trigger": "spectral_density", "ramsey_policy": "ramsey_model", **_FILTERS}
 
 
-class Chains(NamedTuple):
+class ChainOptions(NamedTuple):
     """The product of the user's chains, with states counted from 0."""
 
     chain: markov.Chain
@@ -49,6 +55,7 @@ class Chains(NamedTuple):
 
 
 def check_options(settings: Settings) -> None:
+    """Refuse, by name, the options in `settings` that mean nothing on a Markov chain."""
     refused = dict(_REFUSED)
     if not (settings.count("periods") or settings.flag("nomoments")):
         refused |= dict.fromkeys(_FILTERS, "It works on simulated moments: add the option periods.")
@@ -66,12 +73,15 @@ def check_options(settings: Settings) -> None:
     _structure(settings, ROOT, _FIELDS)
 
 
-def read_chains(settings: Settings, shocks: Sequence[str]) -> Chains:
-    """The product follows the order of `varexo`, whatever the order in which the fields were set."""
-    parts, before, after = [], dict[str, int](), dict[str, int]()
+def read_chains(settings: Settings, shocks: Sequence[str]) -> ChainOptions:
+    """Return the product of the chains in `settings`, in the order of the `shocks`, each of which needs one."""
+    parts = []
+    before: dict[str, int] = {}
+    after: dict[str, int] = {}
     for label in _structure(settings, f"{ROOT}.chains"):
         path = f"{ROOT}.chains.{label}"
-        parts.append(part := _read_chain(settings, path, label))
+        part = _read_chain(settings, path, label)
+        parts.append(part)
         positions(part.names, shocks, f"varexo in options_.{path}:")
         for field, states in (("before", before), ("after", after)):
             if (state := settings.raw(f"{path}.{field}")) is not None:
@@ -83,7 +93,7 @@ def read_chains(settings: Settings, shocks: Sequence[str]) -> Chains:
             f"No Markov chain is given for {listing(missing) or 'the model'}. A model with [early] equations or "
             f"options_.{ROOT} needs one for each varexo: set options_.{ROOT}.chains.NAME.values and .transition."
         )
-    return Chains(markov.product(*sorted(parts, key=lambda part: shocks.index(part.names[0]))), before, after)
+    return ChainOptions(markov.product(*sorted(parts, key=lambda part: shocks.index(part.names[0]))), before, after)
 
 
 def _read_chain(settings: Settings, path: str, label: str) -> markov.Chain:

@@ -3,15 +3,22 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from partialinfo.dynare.options.settings import Settings
+from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError
 from partialinfo.model.names import suggestion
 
-SIMULATION, ESTIMATION, SMOOTHER = "stoch_simul", "estimation", "smoother"
-HONOURED, NO_EFFECT, REFUSED = "honoured", "no effect", "refused"
+SIMULATION = "stoch_simul"
+ESTIMATION = "estimation"
+SMOOTHER = "smoother"
+
+HONOURED = "honoured"
+NO_EFFECT = "no effect"
+REFUSED = "refused"
 
 
 class Option(NamedTuple):
+    """A row of the table: options that are treated alike, and the commands for which that is checked."""
+
     names: str
     status: str
     note: str
@@ -19,7 +26,9 @@ class Option(NamedTuple):
     refused_if: Callable[[Settings], bool] | None = None
 
 
-_S, _E, _DATA = (SIMULATION,), (ESTIMATION,), (ESTIMATION, SMOOTHER)
+_S = (SIMULATION,)
+_E = (ESTIMATION,)
+_DATA = (ESTIMATION, SMOOTHER)
 _ALL = (SIMULATION, ESTIMATION, SMOOTHER)
 
 
@@ -126,7 +135,7 @@ OUR_OPTIONS = {
 
 
 def check_options(settings: Settings, command: str) -> None:
-    """Refuse, by name, every option of this command that would otherwise be ignored."""
+    """Refuse, by name, every option in `settings` that `command` would otherwise ignore."""
     for option in OPTIONS:
         if command in option.commands and option.refused_if and option.refused_if(settings):
             name = option.names.split()[0]
@@ -140,7 +149,7 @@ def check_options(settings: Settings, command: str) -> None:
 
 
 def manual_tables() -> tuple[str, str]:
-    """The Markdown tables of our options and of Dynare's."""
+    """Return the Markdown tables of our options and of Dynare's."""
     ours = [
         "| Field | Meaning |",
         "|---|---|",

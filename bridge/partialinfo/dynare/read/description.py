@@ -1,6 +1,7 @@
 """What the hooks say about a model, read into a `LinearModel`."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from partialinfo.arrays import Indices, Matrix, Vector
-from partialinfo.dynare.options.settings import Settings
 from partialinfo.dynare.read.generated import TapeMaker, jacobian_columns
+from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError, PartialInfoWarning, Unsolvable
 from partialinfo.linalg.compiling import plain
 from partialinfo.model import causes
@@ -17,6 +18,7 @@ from partialinfo.model.equations import in_logs
 from partialinfo.model.error_process import ErrorProcess, with_error_process
 from partialinfo.model.linear import LinearModel, joint_covariance
 from partialinfo.model.names import listing, positions
+from partialinfo.model.recipes import places_of
 
 # Dynare's kinds of auxiliary variable.
 _LONG_LEAD, _LONG_LAG, _SHOCK_LEAD, _SHOCK_LAG, _EXPECTATION = range(5)
@@ -24,15 +26,17 @@ _LONG_LEAD, _LONG_LAG, _SHOCK_LEAD, _SHOCK_LAG, _EXPECTATION = range(5)
 
 @dataclass(frozen=True, eq=False)
 class Description:
-    """`tree` has the fields of the group `model` in docs/formats.md."""
+    """A model as the hooks describe it. `tree` has the fields of the group `model` in docs/formats.md."""
 
     tree: dict[str, Any]
     settings: Settings
 
     def names(self, field: str) -> tuple[str, ...]:
+        """Return the names in `field` of the tree."""
         return tuple(self.tree[field])
 
     def vector(self, field: str) -> Vector:
+        """Return a flat copy of the numbers in `field` of the tree."""
         return np.array(self.tree[field], dtype=float).ravel()
 
     @property
@@ -40,71 +44,107 @@ class Description:
         """The variables without Dynare's auxiliary ones."""
         return self.names("variables")[: int(self.vector("declared")[0])]
 
+    @property
+    def instruments(self) -> list[str]:
+        """The shocks that the options name as policy instruments."""
+        return self.settings.names("partialinfo.instruments")
+
     @cached_property
     def columns(self) -> Indices:
+        """The place in [lag, now, lead] of each variable column of Dynare's Jacobian."""
         return jacobian_columns(self.tree["lead_lag_incidence"], bool(self.vector("maximum_lag")[0]))
 
     @cached_property
     def tapes(self) -> TapeMaker:
-        parameters, variables, shocks = (len(self.tree[field]) for field in ("parameters", "variables", "shocks"))
-        return TapeMaker(parameters, variables, self.vector("exogenous_values").size, shocks, self.columns)
+        """What turns this model's formulas into tapes."""
+        return TapeMaker(
+            parameters=len(self.tree["parameters"]),
+            variables=len(self.tree["variables"]),
+            exogenous=self.vector("exogenous_values").size,
+            shocks=len(self.tree["shocks"]),
+            columns=self.columns,
+        )
+
+    def chosen(self, listed: list[str]) -> Indices:
+        """Return the positions of the variables `listed` after a command, or of all declared ones if there are none."""
+        return positions(list(dict.fromkeys(listed or self.declared)), self.names("variables"), "variable")
+
+    def places(self, names: Sequence[str]) -> Indices:
+        """Return where the values of the parameters `names` go, as in a `Recipe`."""
+        return places_of(names, self.names("parameters"), self.names("shocks"), self.names("observed"))
+
+    def initial_levels(self, model: LinearModel) -> Vector | None:
+        """Return the values that histval gives to the variables of `model`, in logs where it is; None without it."""
+        if not self.tree["history"].size:
+            return None
+        levels = self.tree["history"][:, -1].copy()
+        logged = (self.logged > 0) & np.isin(np.arange(len(levels)), model.states)
+        if (levels[logged] <= 0).any():
+            raise PartialInfoError("Under loglinear, histval must give a positive value to every lagged variable.")
+        levels[logged] = np.log(levels[logged])
+        return levels
 
     def auxiliary(self, *kinds: int) -> list[int]:
+        """Return the positions of the auxiliary variables of these `kinds`, by Dynare's numbers."""
         table = np.reshape(self.tree["auxiliary"], (-1, 2)).astype(int)
         return [int(index) - 1 for index, kind in table if kind in kinds]
 
     @property
     def logged(self) -> Vector:
+        """1 for each variable that the option loglinear puts in logs, and 0 for the others."""
         marks = np.full(len(self.tree["variables"]), float(self.settings.flag("loglinear")))
         marks[self.auxiliary(_SHOCK_LEAD, _SHOCK_LAG)] = 0.0
         return marks
 
     def spread(self, jacobia: Matrix) -> Matrix:
-        """Dynare's Jacobian as [lag, now, lead, impact]."""
-        count, shocks, used = len(self.tree["variables"]), len(self.tree["shocks"]), len(self.columns)
+        """Return Dynare's Jacobian `jacobia` as [lag, now, lead, impact]."""
+        count = len(self.tree["variables"])
+        shocks = len(self.tree["shocks"])
+        used = len(self.columns)
         result = np.zeros((count, 3 * count + shocks))
-        result[:, self.columns], result[:, 3 * count :] = jacobia[:, :used], jacobia[:, used : used + shocks]
+        result[:, self.columns] = jacobia[:, :used]
+        result[:, 3 * count :] = jacobia[:, used : used + shocks]
         return result
 
-    def definitions(self, kind: int) -> list[tuple[int, int]]:
-        """The equation and index of each auxiliary variable of this kind."""
+    def definitions(self, kind: int) -> dict[int, int]:
+        """Return the equation that defines each auxiliary variable of this `kind`, by the variable's position."""
         count = len(self.tree["variables"])
         now = self.spread(self.tree["jacobia"])[:, count : 2 * count]
         # The preprocessor appends one equation for each auxiliary variable, not always in their order.
         free = list(range(len(self.declared), count))
-        found = []
+        found = {}
         for index in self.auxiliary(kind):
             own = [row for row in free if now[row, index] == 1.0]
-            found.append((index if index in own or not own else own[0], index))
+            found[index] = index if index in own or not own else own[0]
         return found
 
     @cached_property
     def estimates(self) -> Indices:
         """The entries of the Jacobian that stand inside an EXPECTATION operator."""
-        count, width = len(self.tree["variables"]), 3 * len(self.tree["variables"]) + len(self.tree["shocks"])
+        count = len(self.tree["variables"])
+        width = 3 * count + len(self.tree["shocks"])
         entries = [
             (row, column)
-            for row, index in self.definitions(_EXPECTATION)
+            for index, row in self.definitions(_EXPECTATION).items()
             for column in [*range(2 * count), *range(3 * count, width)]
             if column != count + index
         ]
         return np.array(entries, dtype=np.int64).reshape(-1, 2)
 
     def joint(self, of_shocks: str, of_errors: str, with_errors: bool) -> Matrix:
-        shocks, count = self.tree[of_shocks], len(self.tree["observed"]) if with_errors else 0
+        """Return the field `of_shocks`, followed along the diagonal by the field `of_errors` if `with_errors`."""
+        count = len(self.tree["observed"]) if with_errors else 0
         errors = self.tree[of_errors] if self.tree[of_errors].shape == (count, count) else np.zeros((count, count))
-        return joint_covariance(shocks, errors)
+        return joint_covariance(self.tree[of_shocks], errors)
 
     def model(self, *, with_errors: bool = False) -> LinearModel:
-        """The model where Dynare linearised it. `with_errors` keeps measurement errors of variance 0."""
+        """Return the model where Dynare linearised it. `with_errors` keeps measurement errors of variance 0."""
         if self.tree["failure"]:
             raise Unsolvable(self.tree["failure"], causes.NO_STEADY_STATE)
-        variables, observed, count = (
-            self.names("variables"),
-            self.names("observed"),
-            len(self.tree["variables"]),
-        )
-        jacobian, levels = self.spread(self.tree["jacobia"]), self.vector("steady_state")
+        variables = self.names("variables")
+        count = len(variables)
+        jacobian = self.spread(self.tree["jacobia"])
+        levels = self.vector("steady_state")
         cause, steady_state = plain(in_logs)(jacobian, levels, self.logged)
         if cause == causes.NOT_POSITIVE:
             names = [variables[i] for i in np.flatnonzero((levels <= 1e-16) & (self.logged > 0))]
@@ -126,7 +166,7 @@ class Description:
             forward=self.columns[self.columns >= 2 * count] - 2 * count,
             steady_state=steady_state[0],
             covariance=self.joint("shock_covariance", "error_covariance", with_errors),
-            observed=observed,
+            observed=self.names("observed"),
             agents_observe=self._agents(with_errors, jacobian, actual),
             agents_know=tuple(self.settings.names("partialinfo.agents_know")),
         )
@@ -136,8 +176,9 @@ class Description:
 
     @cached_property
     def error_process(self) -> ErrorProcess | None:
-        """The hooks send a cell as a list of texts, column by column."""
-        given, count = self.settings.raw("partialinfo.error_ar"), len(self.tree["observed"])
+        """The law of the measurement errors, or None if they are white."""
+        given = self.settings.raw("partialinfo.error_ar")  # a cell comes as a list of texts, column by column
+        count = len(self.tree["observed"])
         if given is None:
             return None
         if np.shape(given) not in ((count, count), (count**2,)) or not count:
@@ -145,7 +186,8 @@ class Description:
                 f"options_.partialinfo.error_ar must be {count} by {count}, with a row and a column for each "
                 "variable in varobs. For independent errors, put their persistences on its diagonal."
             )
-        fixed, places = np.zeros((count, count)), []
+        fixed = np.zeros((count, count))
+        places = []
         for (i, j), entry in np.ndenumerate(np.reshape(given, (count, count), order="F")):
             if isinstance(entry, str) and entry[:1] not in tuple("+-.0123456789"):
                 places.append((i, j, *positions([str(entry)], self.names("parameters"), "parameter in error_ar")))
@@ -174,15 +216,18 @@ class Description:
         return watched
 
     def _equation_labels(self) -> tuple[str, ...]:
-        variables, tags = self.names("variables"), self.names("equation_names")
-        return tuple(
-            f"equation {row + 1}"
-            + (f" ('{tag}')" if tag and not tag.isdigit() else "")
-            + (f" (added by Dynare for {variables[row]})" if row >= len(self.declared) else "")
-            for row, tag in enumerate(tags)
-        )
+        labels = []
+        for row, tag in enumerate(self.names("equation_names")):
+            label = f"equation {row + 1}"
+            if tag and not tag.isdigit():
+                label += f" ('{tag}')"
+            if row >= len(self.declared):
+                label += f" (added by Dynare for {self.tree['variables'][row]})"
+            labels.append(label)
+        return tuple(labels)
 
     def refuse_announced_paths(self) -> None:
+        """Refuse a model with varexo_det, whose path a forecast would leave out."""
         if self.vector("exogenous_values").size > len(self.tree["shocks"]):
             raise PartialInfoError(
                 "forecast does not support varexo_det under partial information. Model the announced path as news "
@@ -190,24 +235,31 @@ class Description:
             )
 
     def warn_of_long_leads(self, model: LinearModel) -> None:
-        """Dynare moves a whole nonlinear term with a long lead, or a shock's lead, inside the expectation."""
-        rows = [row for kind in (_LONG_LEAD, _SHOCK_LEAD) for row, _ in self.definitions(kind)]
+        """Warn if Dynare has moved lagged values of `model` inside an expectation, along with a long lead."""
+        if model.agents_observe is None:
+            return
+        rows = [row for kind in (_LONG_LEAD, _SHOCK_LEAD) for row in self.definitions(kind).values()]
         lagged = np.flatnonzero(model.part("lag")[rows].any(axis=0)).tolist()
-        inside = dict.fromkeys(self._origin(model, index) for index in lagged)
-        if inside and model.agents_observe is not None:
-            warnings.warn(
-                f"In a nonlinear term with a lead of two or more periods, or of a shock, {listing(list(inside))} "
-                "stands for agents' estimate and not for the true value, because Dynare puts the whole term inside "
-                "the expectation. To avoid that, declare a variable for the lead, such as z_next = z(+1).",
-                PartialInfoWarning,
-                stacklevel=2,
-            )
+        if not lagged:
+            return
+        copies = self.definitions(_LONG_LAG) | self.definitions(_SHOCK_LAG)
+        inside = dict.fromkeys(_original_of(index, copies, model) for index in lagged)
+        warnings.warn(
+            f"In a nonlinear term with a lead of two or more periods, or of a shock, {listing(list(inside))} "
+            "stands for agents' estimate and not for the true value, because Dynare puts the whole term inside "
+            "the expectation. To avoid that, declare a variable for the lead, such as z_next = z(+1).",
+            PartialInfoWarning,
+            stacklevel=2,
+        )
 
-    def _origin(self, model: LinearModel, index: int) -> str:
-        """The variable or shock of which an auxiliary variable is a lagged copy; any other's own name."""
-        copies = {copy: row for kind in (_LONG_LAG, _SHOCK_LAG) for row, copy in self.definitions(kind)}
-        while (row := copies.pop(index, None)) is not None:
-            if model.part("impact")[row].any():
-                return model.shocks[np.abs(model.part("impact")[row]).argmax()]
-            index = int(np.abs(model.part("lag")[row]).argmax())
-        return model.variables[index]
+
+def _original_of(index: int, copies: dict[int, int], model: LinearModel) -> str:
+    """The variable or shock of which an auxiliary variable is a lagged copy; any other's own name."""
+    for _ in range(len(copies)):
+        if index not in copies:
+            break
+        impact = model.part("impact")[copies[index]]
+        if impact.any():
+            return model.shocks[np.abs(impact).argmax()]
+        index = int(np.abs(model.part("lag")[copies[index]]).argmax())
+    return model.variables[index]

@@ -6,48 +6,37 @@ from typing import Any
 
 import numpy as np
 
-from partialinfo.arrays import Indices, Matrix, Vector
+from partialinfo.arrays import Matrix, Vector
 from partialinfo.dynare.read.description import Description
 from partialinfo.dynare.read.formulas import UnsupportedFormula
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.linalg.compiling import plain
 from partialinfo.model.equations import Equations, find_steady_state
-from partialinfo.model.family import CORRELATION, PARAMETER, STANDARD_ERROR, FormulaFamily, Recipe
+from partialinfo.model.family import FormulaFamily
 from partialinfo.model.linear import LinearModel
-from partialinfo.model.names import listing, suggestion
+from partialinfo.model.names import listing
+from partialinfo.model.recipes import concern_errors, recipe_for
 from partialinfo.model.tape import Tape, run_tape
+
+# Dynare's numbers for a steady state from MODEL_steadystate.m and from steady_state_model.
+_FROM_FILE = 1
+_FROM_BLOCK = 2
 
 Linearise = Callable[[Vector], dict[str, Any]]
 """Has Octave linearise the model at these parameters, giving the same fields as a description."""
 
 
-def places_of(description: Description, names: Sequence[str]) -> Indices:
-    """As in Dynare, a shock or an observable names its standard error, and "corr a, b" a correlation."""
-    parameters = description.names("parameters")
-    blocks = (
-        (0, description.names("shocks")),
-        (len(description.tree["shocks"]), description.names("observed")),
-    )
-    known = {name: (PARAMETER, i, 0) for i, name in enumerate(parameters)}
-    for offset, block in blocks:
-        for i, name in enumerate(block, offset):
-            known[name] = (STANDARD_ERROR, i, 0)
-            known |= {f"corr {name}, {other}": (CORRELATION, i, j) for j, other in enumerate(block, offset) if j != i}
-    for name in names:
-        if name not in known:
-            raise PartialInfoError(f"The model has no parameter or shock '{name}'. {suggestion(name, known)}")
-    return np.array([known[name] for name in names], dtype=np.int64).reshape(-1, 3)
-
-
 def trend_tape(description: Description) -> Tape:
+    """Return the formulas of the block observation_trends in `description`."""
     try:
         return description.tapes.trends(list(description.names("trends")))
     except UnsupportedFormula as error:
         raise PartialInfoError(f"observation_trends uses {error}. Write each trend in parameters only.") from None
 
 
-def inputs_of(description: Description, source: dict[str, Any], parameters: str = "steady_parameters") -> Vector:
-    return np.concatenate([source[parameters], source["steady_state"], description.tree["exogenous_values"]], axis=None)
+def inputs_of(description: Description, found: dict[str, Any], parameters: str = "steady_parameters") -> Vector:
+    """Return a tape's inputs: the field `parameters` and the steady state of `found`, and the exogenous values."""
+    return np.concatenate([found[parameters], found["steady_state"], description.tree["exogenous_values"]], axis=None)
 
 
 def family_of(
@@ -56,10 +45,15 @@ def family_of(
     names: Sequence[str],
     linearise: Linearise | None,
 ) -> FormulaFamily:
-    places, count = places_of(description, names), len(description.tree["shocks"])
-    with_errors = bool(np.any((places[:, 0] != PARAMETER) & (places[:, 1] >= count)))
-    template = description.model(with_errors=with_errors)
-    recipe = _recipe(description, template, places)
+    """Return the model of `description` as a function of the parameters `names`.
+
+    It runs on tapes of the `formulas`. Where those do not suffice it calls `linearise`, with a warning, and is
+    refused if that is None.
+    """
+    places = description.places(names)
+    template = description.model(with_errors=bool(concern_errors(places, len(description.tree["shocks"])).any()))
+    declared = description.joint("shock_correlation", "error_correlation", bool(template.errors))
+    recipe = recipe_for(template, places, declared, description.estimates, description.logged, trend_tape(description))
     equations, obstacle = _equations(description, formulas)
     if len(equations.jacobian.outputs):
         _check_jacobian(description, template, equations)
@@ -94,23 +88,11 @@ def family_of(
     )
 
 
-def _recipe(description: Description, template: LinearModel, places: Indices) -> Recipe:
-    covariance, deviations = template.covariance, np.sqrt(np.diag(template.covariance))
-    declared = description.joint("shock_correlation", "error_correlation", bool(template.errors))
-    scale = np.outer(deviations, deviations)
-    correlation = np.where((declared != 0) & (scale > 0), covariance / np.where(scale > 0, scale, 1.0), declared)
-    fixed = np.where(declared == 0, covariance, 0.0)
-    for _, i, j in places[places[:, 0] == CORRELATION]:
-        fixed[i, j] = fixed[j, i] = 0.0
-    np.fill_diagonal(correlation, deviations)
-    np.fill_diagonal(fixed, 0.0)
-    trend = trend_tape(description)
-    return Recipe(places, correlation, fixed, description.estimates, description.logged, trend, len(template.observed))
-
-
 def _equations(description: Description, formulas: dict[str, list[str]]) -> tuple[Equations, str]:
     """The tapes, and what stands in the way of finding the steady state without Octave."""
-    maker, settings, obstacles = description.tapes, description.settings, []
+    maker = description.tapes
+    settings = description.settings
+    obstacles = []
 
     def tape(name: str, make: Callable[[list[str]], Tape]) -> Tape:
         try:
@@ -122,11 +104,11 @@ def _equations(description: Description, formulas: dict[str, list[str]]) -> tupl
         return maker.nothing()
 
     source = settings.count("steadystate_flag")
-    if source == 1:
+    if source == _FROM_FILE:
         obstacles.append(f"the file {description.tree['name']}_steadystate.m")
-    unchecked = source == 2 and (settings.flag("steadystate.nocheck") or settings.flag("diffuse_filter"))
+    unchecked = source == _FROM_BLOCK and (settings.flag("steadystate.nocheck") or settings.flag("diffuse_filter"))
     equations = Equations(
-        steady=tape("steady_state", maker.steady_state) if source == 2 else maker.nothing(),
+        steady=tape("steady_state", maker.steady_state) if source == _FROM_BLOCK else maker.nothing(),
         residuals=tape("residuals", lambda lines: maker.static(lines, "residual")),
         slopes=maker.nothing() if source else tape("slopes", lambda lines: maker.static(lines, "g1")),
         jacobian=tape("jacobian", maker.jacobian),
@@ -153,10 +135,8 @@ def _check_jacobian(description: Description, template: LinearModel, equations: 
 
 def _check_steady_state(description: Description, template: LinearModel, equations: Equations) -> None:
     cause, inputs = plain(find_steady_state)(equations, equations.origin)
-    ours, theirs = (
-        inputs[0, equations.parameters :][: equations.variables],
-        description.vector("steady_state"),
-    )
+    ours = inputs[0, equations.parameters :][: equations.variables]
+    theirs = description.vector("steady_state")
     # Dynare stops its own numerical search early.
     tolerance = 1e-9 if len(equations.steady.outputs) else 0.05
     different = ~np.isclose(ours, theirs, rtol=tolerance, atol=tolerance)

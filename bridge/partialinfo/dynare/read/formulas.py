@@ -47,8 +47,12 @@ def _parser() -> Lark:
 
 
 def record(lines: Iterable[str], inputs: dict[Symbol, int], writer: TapeWriter) -> dict[Symbol, int]:
-    """Record each assignment in turn, and return the register that holds each symbol at the end."""
-    scope, length = dict(inputs), 0
+    """Record the assignments in `lines` on `writer`, and return the register that holds each symbol at the end.
+
+    `inputs` gives the registers of the symbols that have a value at the start.
+    """
+    scope = dict(inputs)
+    length = 0
     for line in lines:
         length += len(line)
         if length > MOST_CHARACTERS:
@@ -71,10 +75,12 @@ def _indices(nodes: list[Any]) -> tuple[int, ...] | None:
 
 def _evaluate(root: Any, scope: dict[Symbol, int], writer: TapeWriter) -> int:
     """Walk with a stack of our own, since a long sum is deeper than Python's."""
-    pending, results = [(root, False)], list[int]()
+    pending = [(root, False)]
+    results: list[int] = []
     while pending:
         node, ready = pending.pop()
-        head, operands = node.children[0], [child for child in node.children if isinstance(child, Tree)]
+        head = node.children[0]
+        operands = [child for child in node.children if isinstance(child, Tree)]
         if node.data == "number":
             results.append(writer.constant(float(head.lower().replace("d", "e"))))
         elif node.data in ("name", "call") and (symbol := (str(head), _indices(operands))) in scope:
@@ -94,7 +100,8 @@ def _evaluate(root: Any, scope: dict[Symbol, int], writer: TapeWriter) -> int:
 
 
 def _apply(name: str, arguments: list[int], writer: TapeWriter) -> int:
-    apply, constant = writer.apply, writer.constant
+    apply = writer.apply
+    constant = writer.constant
     match name, arguments:
         case "+", [x]:
             return x

@@ -2,10 +2,9 @@
 
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from partialinfo import markov
-from partialinfo.dynare.options.markov import ROOT
 from partialinfo.dynare.read.description import Description
 from partialinfo.dynare.read.markov_residuals import Residuals
 from partialinfo.errors import PartialInfoError
@@ -14,7 +13,11 @@ from partialinfo.markov.system import Equation
 from partialinfo.model.names import listing, positions
 
 # Dynare's kinds of auxiliary variable: leads, lags, differences and unary operators, and then EXPECTATION.
-_SUBSTITUTED, _EXPECTATION = (0, 1, 2, 3, 8, 9, 10), 4
+_SUBSTITUTED = (0, 1, 2, 3, 8, 9, 10)
+_EXPECTATION = 4
+
+ROOT = "partialinfo.markov"
+"""Where in options_ a Markov chain is described."""
 
 _UNUSED = {
     "shock_covariance": ("a variance in a shocks block", "The chain alone sets the distribution of each varexo."),
@@ -24,16 +27,25 @@ _UNUSED = {
 }
 
 
-def solve_model(description: Description, chain: markov.Chain, package: Path) -> markov.Solution:
+class _KeptEquation(NamedTuple):
+    label: str
+    is_early: bool
+    shift: int = 0
+    """By how many periods its dates move."""
+
+
+def solve_on_chain(description: Description, chain: markov.Chain, package: Path) -> markov.Solution:
+    """Solve the model of `description` on `chain`, with the equations that Dynare wrote to the folder `package`."""
     _check_blocks(description)
-    variables, declared, settings = description.names("variables"), description.declared, description.settings
+    variables = description.names("variables")
+    declared = description.declared
+    settings = description.settings
     parameters = dict(zip(description.names("parameters"), description.vector("parameter_values"), strict=True))
     residuals = Residuals(package, parameters, variables, description.columns, description.names("shocks"))
     early = settings.names(f"{ROOT}.early")
     positions(early, declared, "early variable")
     tagged, titles = _read_tags(description.tree["tags"])
-    # For each equation that is kept: its label, whether it is early, and by how much its dates move.
-    rows = {row: (f"{row + 1}{titles.get(row, '')}", row in tagged, 0) for row in range(len(declared))}
+    rows = {row: _KeptEquation(f"{row + 1}{titles.get(row, '')}", row in tagged) for row in range(len(declared))}
     unknowns = list(declared)
     for index in range(len(declared), len(variables)):
         name = variables[index]
@@ -42,7 +54,8 @@ def solve_model(description: Description, chain: markov.Chain, package: Path) ->
             residuals.substitute(name, expression)
         elif index in description.auxiliary(_EXPECTATION) and (match := re.match(r"AUX_EXPECT_(LAG_1|LEAD_0)_", name)):
             is_early = match[1] == "LAG_1"
-            rows[row] = (f"{row + 1} (added by Dynare for an EXPECTATION)", is_early, -is_early)
+            label = f"{row + 1} (added by Dynare for an EXPECTATION)"
+            rows[row] = _KeptEquation(label, is_early, -1 if is_early else 0)
             unknowns.append(name)
             if is_early:
                 residuals.delay(name)
@@ -85,7 +98,8 @@ def _check_blocks(description: Description) -> None:
 
 def _read_tags(tags: dict[str, Any]) -> tuple[list[int], dict[int, str]]:
     """The rows of the early equations, and the names that the user gave to equations."""
-    early, titles = [], {}
+    early = []
+    titles = {}
     for number, tag, value in zip(tags["equations"].ravel().astype(int), tags["names"], tags["values"], strict=True):
         if tag == "name" and not value.isdigit():
             titles[number - 1] = f" ('{value}')"

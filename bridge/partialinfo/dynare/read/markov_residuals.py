@@ -31,13 +31,15 @@ Node = tuple[int, int]
 """A register of the tape, and by how many periods all its dates are moved."""
 
 
-class Step(NamedTuple):
+class _Operation(NamedTuple):
     function: Callable[..., Any]
     """Of the operands, or if there are none, of the variables at the three dates."""
     operands: tuple[Node, ...] = ()
 
 
 class Residuals:
+    """The residual of each equation, on a tape that can be read at shifted dates."""
+
     def __init__(
         self,
         package: Path,
@@ -46,7 +48,10 @@ class Residuals:
         columns: Indices,
         shocks: Sequence[str],
     ) -> None:
-        """`columns` gives the place in [lag, now, lead] of each entry of the preprocessor's `y`."""
+        """Read the folder `package`, for a model with these `parameters`, `variables` and `shocks`.
+
+        `columns` gives the place in [lag, now, lead] of each entry of the preprocessor's `y`.
+        """
         dated = [(variables[place % len(variables)], place // len(variables) - 1) for place in columns.tolist()]
         self._parameters = parameters
         self._inputs = [*((name, 0) for name in parameters), *dated, *((name, 0) for name in shocks)]
@@ -60,7 +65,7 @@ class Residuals:
         self._delayed: set[str] = set()
 
     def definition(self, name: str, first_row: int) -> tuple[int, int]:
-        """The row that reads `name = expression`, and the register of the expression."""
+        """Return the row, from `first_row` on, that reads `name = expression`, and the expression's register."""
         for row in range(first_row, len(self._rows)):
             if self._rows[row] >= len(self._inputs):
                 code, left, right = self._tape.code[self._rows[row] - len(self._inputs)].tolist()
@@ -69,6 +74,7 @@ class Residuals:
         raise PartialInfoError(f"The definition of Dynare's {name} cannot be read. Declare a variable for that term.")
 
     def substitute(self, name: str, expression: int) -> None:
+        """Read the variable `name` as the register `expression`, at the date where it is used."""
         self._substituted[name] = expression
 
     def delay(self, name: str) -> None:
@@ -76,7 +82,9 @@ class Residuals:
         self._delayed.add(name)
 
     def equation(self, row: int, label: str, shift: int = 0) -> Equation:
-        root, steps = (self._rows[row], shift), dict[Node, Step]()
+        """Return equation `row` with its dates moved by `shift`. Messages call it `label`."""
+        root = (self._rows[row], shift)
+        steps: dict[Node, _Operation] = {}
         pending = [root]
         while pending:  # a long sum is deeper than Python's stack
             step = self._step(pending[-1], label)
@@ -96,24 +104,24 @@ class Residuals:
 
         return residual
 
-    def _step(self, node: Node, label: str) -> Step:
+    def _step(self, node: Node, label: str) -> _Operation:
         register, shift = node
         if register >= len(self._inputs):
             code, left, right = self._tape.code[register - len(self._inputs)].tolist()
             if code < 0:
-                return Step(lambda _: self._tape.constants[left])
-            return Step(_ON_ARRAYS[code], ((left, shift), (right, shift))[: 2 if code < len(BINARY) else 1])
+                return _Operation(lambda _: self._tape.constants[left])
+            return _Operation(_ON_ARRAYS[code], ((left, shift), (right, shift))[: 2 if code < len(BINARY) else 1])
         name, date = self._inputs[register]
         date += shift + (name in self._delayed)
         if name in self._parameters:
             if math.isnan(self._parameters[name]):
                 raise PartialInfoError(f"The parameter {name} in {label} has no value. Set it before stoch_simul.")
-            return Step(lambda _: np.float64(self._parameters[name]))
+            return _Operation(lambda _: np.float64(self._parameters[name]))
         if name in self._substituted:
-            return Step(lambda value: value, ((self._substituted[name], date),))
+            return _Operation(lambda value: value, ((self._substituted[name], date),))
         if abs(date) > 1:
             raise outside_class(label, name, date)
-        return Step(lambda dates: dates[date + 1][name])
+        return _Operation(lambda dates: dates[date + 1][name])
 
 
 def _record(package: Path, inputs: dict[Symbol, int], writer: TapeWriter) -> dict[Symbol, int]:

@@ -12,22 +12,24 @@ _METHODS = {"LaplaceApproximation": "laplace", "ModifiedHarmonicMean": "harmonic
 
 
 class Results(NamedTuple):
+    """The marginal densities of one estimation by their method, and what it was estimated on."""
+
     densities: dict[str, float]
     data: Matrix
-    presample: int
-    lik_init: int
+    unscored_periods: int
+    start_kind: int
     log_likelihood: float
     """At its maximum; NaN for an estimation with priors."""
     estimated: tuple[str, ...]
 
 
 def results_file(model: Path) -> Path:
-    """Where Dynare puts the results of MODEL.mod."""
+    """Return where Dynare puts the results of the .mod file `model`."""
     return model.parent / model.stem / "Output" / f"{model.stem}_results.mat"
 
 
 def read_results(path: Path) -> Results:
-    """`path` is the results file, the .mod file, or the model's output folder."""
+    """Return the results at `path`, which is the results file, the .mod file, or the model's output folder."""
     from scipy.io import loadmat
 
     path = path if path.suffix == ".mat" else results_file(path)
@@ -35,7 +37,8 @@ def read_results(path: Path) -> Results:
         raise PartialInfoError(f"There is no file {path}. Estimate the model first.")
     try:
         stored = loadmat(path, simplify_cells=True, variable_names=["oo_", "options_", "dataset_info", "bayestopt_"])
-        found, options = stored["oo_"].get("MarginalDensity", {}), stored["options_"]
+        found = stored["oo_"].get("MarginalDensity", {})
+        options = stored["options_"]
         maximum = {} if found else stored["oo_"].get("mle_mode", {})
         raw = stored.get("dataset_info")
         data = np.array(raw["rawdata"] if isinstance(raw, dict) else [], dtype=float)

@@ -8,39 +8,22 @@ from typing import Any
 import numpy as np
 
 from partialinfo.data import find_data_file, read_table, select_sample, table_from_variables
-from partialinfo.dynare.options.settings import Settings
+from partialinfo.data.table import Table
 from partialinfo.dynare.read.description import Description
+from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError
-from partialinfo.model.linear import LinearModel
-from partialinfo.statespace.observations import Observations, observations, prefiltered
-from partialinfo.statespace.starts import DIFFUSE, WIDE, Start
 
 OctaveData = Callable[[str, str], dict[str, Any]]
 """Has Octave give the variables of a "script" or a "series"."""
 
 
 def read_sample(description: Description, octave_data: OctaveData | None) -> dict[str, Any]:
-    """The fields of the group `sample` in docs/formats.md, with notes for the user."""
-    settings, names = description.settings, description.names("observed")
-    if not names:
-        raise PartialInfoError("The model has no observed variables. Declare them with varobs.")
-    file, series = settings.text("datafile") or settings.text("dataset.file"), settings.text("dataset.series")
-    if settings.flag("datafile") and settings.flag("dataset.file"):
-        raise PartialInfoError("Both the data command and the option datafile name a file. Keep one of them.")
-    if not (file or series):
-        raise PartialInfoError("No data were given. Name a file with the option datafile.")
-    path = find_data_file(file, Path.cwd()) if file else None
-    if path is None or path.suffix == ".m":
-        if octave_data is None:
-            raise PartialInfoError(f"{file} is an Octave script. Save the data as .csv or .mat to read them here.")
-        variables = octave_data("script", str(path)) if path else octave_data("series", series)
-        table = table_from_variables(variables, names, path.name if path else series)
-    elif path.suffix.lower() not in (".xls", ".xlsx", ".xlsm", ".ods"):
-        table = read_table(path, names)  # an earlier command may have set a sheet
-    else:
-        sheet = settings.raw("xls_sheet")
-        sheet = sheet if isinstance(sheet, str) else settings.count("xls_sheet", 1, 1)
-        table = read_table(path, names, sheet=None if sheet == 1 else sheet, cell_range=settings.raw("xls_range"))
+    """Return the fields of the group `sample` in docs/formats.md, with notes for the user.
+
+    The options and the observed variables are those of `description`. Without `octave_data`, a script is refused.
+    """
+    settings = description.settings
+    table = _read_table(settings, description.names("observed"), octave_data)
     first = _row_or_date(settings, "first_obs") or _row_or_date(settings, "dataset.firstobs")
     count = _row_or_date(settings, "nobs") or _row_or_date(settings, "dataset.nobs")
     select = functools.partial(
@@ -54,7 +37,7 @@ def read_sample(description: Description, octave_data: OctaveData | None) -> dic
         last=count if isinstance(count, str) else _row_or_date(settings, "dataset.lastobs"),
         count=None if isinstance(count, str) else count,
     )
-    if lags := settings.flag("dsge_var") * settings.count("dsge_varlag"):
+    if lags := var_lags(settings):
         if sample.first_row <= lags:
             raise PartialInfoError(
                 f"The VAR needs {lags} periods before the sample. Set first_obs to {lags + 1} or later."
@@ -69,23 +52,38 @@ def read_sample(description: Description, octave_data: OctaveData | None) -> dic
     }
 
 
+def var_lags(settings: Settings) -> int | None:
+    """Return the lags of the DSGE-VAR that `settings` ask for, or None if they ask for none."""
+    return settings.count("dsge_varlag", 4, 1) if settings.flag("dsge_var") else None
+
+
+def names_data(settings: Settings) -> bool:
+    """Return whether `settings` say where data are to be found."""
+    return any(settings.flag(path) for path in ("datafile", "dataset.file", "dataset.series"))
+
+
+def _read_table(settings: Settings, names: tuple[str, ...], octave_data: OctaveData | None) -> Table:
+    if not names:
+        raise PartialInfoError("The model has no observed variables. Declare them with varobs.")
+    file = settings.text("datafile") or settings.text("dataset.file")
+    series = settings.text("dataset.series")
+    if settings.flag("datafile") and settings.flag("dataset.file"):
+        raise PartialInfoError("Both the data command and the option datafile name a file. Keep one of them.")
+    if not (file or series):
+        raise PartialInfoError("No data were given. Name a file with the option datafile.")
+    path = find_data_file(file, Path.cwd()) if file else None
+    if path is None or path.suffix == ".m":
+        if octave_data is None:
+            raise PartialInfoError(f"{file} is an Octave script. Save the data as .csv or .mat to read them here.")
+        variables = octave_data("script", str(path)) if path else octave_data("series", series)
+        return table_from_variables(variables, names, path.name if path else series)
+    if path.suffix.lower() not in (".xls", ".xlsx", ".xlsm", ".ods"):
+        return read_table(path, names)  # an earlier command may have set a sheet
+    sheet = settings.raw("xls_sheet")
+    sheet = sheet if isinstance(sheet, str) else settings.count("xls_sheet", 1, 1)
+    return read_table(path, names, sheet=None if sheet == 1 else sheet, cell_range=settings.raw("xls_range"))
+
+
 def _row_or_date(settings: Settings, path: str) -> int | str | None:
     value = settings.raw(path)
     return value if isinstance(value, str) else settings.count(path, 0, 1) or None
-
-
-def start_of(settings: Settings) -> Start:
-    kind = settings.count("lik_init", 1)
-    if settings.flag("diffuse_filter") or settings.number("kalman_algo") in (3, 4):
-        if kind == WIDE:
-            raise PartialInfoError("lik_init=2 and the diffuse filter are different starts. Keep one of them.")
-        kind = DIFFUSE
-    return Start(kind, settings.number("Harvey_scale_factor", 10.0))
-
-
-def prepare(model: LinearModel, sample: dict[str, Any], settings: Settings) -> Observations:
-    """The sample as the filters read it, under the options presample and prefilter."""
-    values = np.array(sample["values"], dtype=float)
-    clock = np.ravel(sample["first_row"])[0] + np.arange(float(len(values)))
-    data = observations(model, values, settings.count("presample"), clock)
-    return prefiltered(model, data) if settings.flag("prefilter") else data

@@ -1,4 +1,4 @@
-"""Everything about one model that is needed to solve and estimate it without Dynare."""
+"""A model from a .mod file, with all that is needed to solve and estimate it without Dynare."""
 
 import warnings
 from collections.abc import Sequence
@@ -8,20 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from partialinfo.arrays import Vector
-from partialinfo.dynare.options.likelihood import choose_likelihood
-from partialinfo.dynare.options.settings import Settings
+from partialinfo.arrays import Matrix, Vector
 from partialinfo.dynare.read.description import Description
-from partialinfo.dynare.read.families import Linearise, family_of, places_of
-from partialinfo.dynare.read.sample import prepare
+from partialinfo.dynare.read.families import Linearise, family_of, inputs_of, trend_tape
+from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.likelihood.fingerprints import earlier_error_process
-from partialinfo.likelihood.posterior import Posterior
 from partialinfo.linalg.compiling import plain
 from partialinfo.model.estimated import Estimated
 from partialinfo.model.family import PARAMETER, STANDARD_ERROR, Family, FormulaFamily
+from partialinfo.model.linear import LinearModel
 from partialinfo.model.names import listing
 from partialinfo.model.priors import Prior
+from partialinfo.model.tape import run_tape
+from partialinfo.workflow.problem import DataSet, Identity
 
 _SHAPES = {
     0: "none",
@@ -36,85 +36,103 @@ _SHAPES = {
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
-    """`tree` has the groups of docs/formats.md: model, options, formulas, and perhaps estimated and sample."""
+class DynareSource:
+    """The `Source` of a .mod file. `tree` has the groups of docs/formats.md."""
 
     tree: dict[str, Any]
     linearise: Linearise | None = None
 
     @cached_property
     def settings(self) -> Settings:
+        """The options of the command that described the model."""
         return Settings(self.tree["options"])
 
     @cached_property
     def description(self) -> Description:
+        """The model where Dynare linearised it."""
         return Description(self.tree["model"], self.settings)
 
+    @property
+    def data(self) -> DataSet | None:
+        """The sample that the options select, if the command reads data."""
+        sample = self.tree.get("sample")
+        return DataSet(sample["values"], np.ravel(sample["first_row"])[0]) if sample else None
+
     def estimated_field(self, name: str) -> Vector:
+        """Return the dataset `name` of the group `estimated`, which is empty if nothing is estimated."""
         return np.array(self.tree.get("estimated", {}).get(name, []), dtype=float).ravel()
 
     @cached_property
     def estimated(self) -> Estimated:
-        names, field = tuple(self.tree.get("estimated", {}).get("names", ())), self.estimated_field
+        """The block estimated_params."""
+        names = tuple(self.tree.get("estimated", {}).get("names", ()))
+        field = self.estimated_field
         rows = zip(*(field(name).tolist() for name in ("shape", "first", "second", "low", "high")), strict=True)
         priors = tuple(Prior(_SHAPES[int(shape)], *rest) if shape else Prior("none") for shape, *rest in rows)
         for name in {name for name in names if names.count(name) > 1}:
             raise PartialInfoError(f"{name} appears twice in estimated_params. Keep one line for it.")
-        is_deviation = places_of(self.description, names)[:, 0] == STANDARD_ERROR
-        lower = np.where(is_deviation, np.maximum(field("lower"), 0.0), field("lower"))
+        kinds, _, _ = self.description.places(names).T
+        lower = np.where(kinds == STANDARD_ERROR, np.maximum(field("lower"), 0.0), field("lower"))
         return Estimated(names, field("start"), priors, lower, field("upper"), self.settings.number("prior_trunc"))
 
     @property
     def values(self) -> dict[str, float]:
         """Every parameter and standard error, and the estimated correlations."""
-        model = self.description.model()
+        model = self.linear()
+        description = self.description
+        parameters = zip(description.names("parameters"), description.vector("steady_parameters").tolist(), strict=True)
         deviations = zip(model.shocks + model.errors, np.sqrt(np.diag(model.covariance)).tolist(), strict=True)
-        parameters = zip(
-            self.tree["model"]["parameters"],
-            self.description.vector("steady_parameters").tolist(),
-            strict=True,
-        )
-        return dict([*parameters, *deviations, *zip(self.estimated.names, self.estimated.start.tolist(), strict=True)])
+        starts = zip(self.estimated.names, self.estimated.start.tolist(), strict=True)
+        return dict([*parameters, *deviations, *starts])
+
+    @property
+    def declared(self) -> tuple[str, ...]:
+        """The variables without Dynare's auxiliary ones."""
+        return self.description.declared
+
+    def linear(self) -> LinearModel:
+        """Return the model where Dynare linearised it."""
+        return self.description.model()
+
+    def trend(self) -> Matrix:
+        """Return the (1, observed) coefficients of observation_trends."""
+        inputs = inputs_of(self.description, self.description.tree)
+        return plain(run_tape)(trend_tape(self.description), inputs, 1, len(self.description.names("observed")))
+
+    def warn_of_caveats(self, model: LinearModel) -> None:
+        """Warn where Dynare's rewriting of the equations changes their meaning for the agents of `model`."""
+        self.description.warn_of_long_leads(model)
 
     def family(self, names: Sequence[str]) -> FormulaFamily:
+        """Return the model as a function of the parameters `names`."""
         family = family_of(self.description, self.tree["formulas"], names, self.linearise)
         if names and tuple(names) == self.estimated.names:
             self._warn_of_overwritten(family)
         return family
 
-    def posterior(self) -> Posterior:
-        self.estimated.check()
-        family, settings = self.family(self.estimated.names), self.settings
-        data = prepare(family.template, self.tree["sample"], settings)
-        return Posterior(self.estimated, choose_likelihood(family, self.estimated.start, data, settings))
-
-    def identity(self, family: Family) -> object:
-        """What makes this model the same in another run. Starting values are no part of it."""
+    def identity(self, family: Family) -> Identity:
+        """Return the formulas of `family`, and the values in it that are neither estimated nor computed."""
         assert isinstance(family, FormulaFamily)
-        parameters, correlation = (
-            self.description.vector("parameter_values"),
-            family.recipe.correlation.copy(),
-        )
-        for kind, i, j in family.recipe.places:
+        recipe = family.recipe
+        parameters = self.description.vector("parameter_values")
+        correlation = recipe.correlation.copy()
+        for kind, i, j in recipe.places:
             if kind == PARAMETER:
                 parameters[i] = 0.0
+            elif kind == STANDARD_ERROR:
+                correlation[i, i] = 0.0
             else:
-                j = i if kind == STANDARD_ERROR else j
                 correlation[i, j] = correlation[j, i] = 0.0
-        if len(family.equations.steady.outputs):  # nor are the parameters that steady_state_model computes
-            computed = family.equations.steady.outputs[: len(parameters)]
-            parameters[computed[:, 0] != computed[:, 2]] = 0.0
-        numbers = np.concatenate([parameters, correlation, family.recipe.fixed_covariance, family.recipe.logged], None)
-        texts = (
-            sorted(self.tree["formulas"].items()),
-            self.tree["model"]["trends"],
-            self.tree["model"]["steady_file"],
-        )
-        return (
-            [f"{x:.12g}" for x in numbers],
-            texts,
-            family.recipe.estimates.tolist(),
-            earlier_error_process(family.error_process),
+        if len(family.equations.steady.outputs):
+            registers, _, inputs = family.equations.steady.outputs[: len(parameters)].T
+            parameters[registers != inputs] = 0.0  # steady_state_model computes these
+        numbers = np.concatenate([parameters, correlation, recipe.fixed_covariance, recipe.logged], None)
+        texts = (sorted(self.tree["formulas"].items()), self.tree["model"]["trends"], self.tree["model"]["steady_file"])
+        shared = ([f"{x:.12g}" for x in numbers], texts, recipe.estimates.tolist())
+        errors = family.error_process
+        return Identity(
+            current=(*shared, errors and (errors.fixed.tolist(), errors.places.tolist())),
+            version_1=(*shared, earlier_error_process(errors)),
         )
 
     def _warn_of_overwritten(self, family: FormulaFamily) -> None:

@@ -25,7 +25,10 @@ class Channel(io.TextIOBase):
     """Also stands in for standard output, so that whatever is printed appears in Octave."""
 
     def __init__(self, folder: Path) -> None:
-        self._folder, self._arrived, self._partial = folder, queue.SimpleQueue[bool](), ""
+        """Exchange messages through the private `folder`."""
+        self._folder = folder
+        self._arrived = queue.SimpleQueue[bool]()
+        self._partial = ""
         self._lines = os.fdopen(os.dup(1), "w", encoding="utf-8", errors="replace")
         os.dup2(2, 1)  # a library that writes to the descriptor must not garble the protocol
 
@@ -47,21 +50,23 @@ class Channel(io.TextIOBase):
         self.leave()
 
     def leave(self) -> None:
+        """Remove the folder and end the process at once."""
         shutil.rmtree(self._folder, ignore_errors=True)
         os._exit(0)
 
     def receive(self) -> Any:
+        """Wait for Octave's next message, and return its content."""
         if not self._arrived.get():
             raise KeyboardInterrupt
         return read_message(self._folder / "request.h5")
 
     def send(self, kind: str, content: Any) -> None:
-        """`kind` is "reply", "error" or "call"."""
+        """Send `content` to Octave. `kind` is "reply", "error" or "call"."""
         write_message(self._folder / "reply.h5", content)
         self._signal(kind)
 
     def call(self, service: str, *arguments: Any) -> Any:
-        """Have Octave run one of the functions that came with the request."""
+        """Have Octave run `service`, which came with the request, on `arguments`, and return its result."""
         self.send("call", {"service": service, "arguments": arguments})
         answer = self.receive()
         if "error" in answer:
@@ -69,6 +74,7 @@ class Channel(io.TextIOBase):
         return answer["value"]
 
     def write(self, text: str) -> int:
+        """Have Octave show each finished line of `text`, and return its length."""
         *lines, self._partial = (self._partial + text).split("\n")
         for line in lines:
             self._signal(f"print {line}")

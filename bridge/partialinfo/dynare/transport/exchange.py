@@ -18,7 +18,7 @@ FORMAT_VERSION = 1
 
 
 def write_message(path: Path, content: Any) -> None:
-    """Vectors arrive in Octave as columns, and dictionaries as structures."""
+    """Write `content` to `path`. Vectors arrive in Octave as columns, and dictionaries as structures."""
     chunks: list[np.ndarray] = [np.zeros(1)]  # Octave cannot load an empty dataset
     used = 1
 
@@ -42,7 +42,7 @@ def write_message(path: Path, content: Any) -> None:
 
 
 def read_message(path: Path) -> Any:
-    """Every number arrives as an array of two or more dimensions, shaped as in Octave."""
+    """Return the content at `path`. Every number is an array of two or more dimensions, shaped as in Octave."""
     with h5py.File(path, "r", locking=False) as file:
         # Octave wraps each variable in a group.
         header, numbers = (
@@ -58,7 +58,8 @@ def read_message(path: Path) -> Any:
 
     def unpack(node: Any) -> Any:
         if isinstance(node, list):
-            return numbers[node[0] : node[0] + int(np.prod(node[1:]))].reshape(node[1:], order="F").copy()
+            offset, *shape = node
+            return numbers[offset : offset + int(np.prod(shape))].reshape(shape, order="F").copy()
         if isinstance(node, dict) and "cell__" in node:
             return [unpack(item) for item in node["cell__"].values()]
         if isinstance(node, dict):

@@ -9,13 +9,17 @@ import numpy as np
 from partialinfo.errors import PartialInfoError
 from partialinfo.files import replacing
 
-FORMAT, FORMAT_VERSION = "partialinfo model", 1
-_MOST_DEPTH, _MOST_ENTRIES = 12, 50_000_000
+FORMAT = "partialinfo model"
+FORMAT_VERSION = 1
+_MOST_DEPTH = 12
+_MOST_ENTRIES = 50_000_000
 
 
 def write_export(path: Path, tree: dict[str, Any]) -> None:
+    """Write `tree`, with the groups of docs/formats.md, to `path`."""
     with replacing(path) as scratch, h5py.File(scratch, "w") as file:
-        file.attrs["format"], file.attrs["format_version"] = FORMAT, FORMAT_VERSION
+        file.attrs["format"] = FORMAT
+        file.attrs["format_version"] = FORMAT_VERSION
         _write(file, tree)
 
 
@@ -34,6 +38,7 @@ def _write(group: h5py.Group, tree: dict[str, Any]) -> None:
 
 
 def read_export(path: Path) -> dict[str, Any]:
+    """Return the tree that `write_export` wrote to `path`."""
     if not path.is_file():
         raise PartialInfoError(f"There is no file {path}. Check the name and the folder.")
     try:

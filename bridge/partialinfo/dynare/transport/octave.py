@@ -25,7 +25,7 @@ class Interrupted(BaseException):
 
 
 def hooks_path() -> Path:
-    """The hooks are inside the package once it is installed, and beside `bridge` in a checkout."""
+    """Return the folder of the hooks: inside the package once it is installed, and beside `bridge` in a checkout."""
     package = Path(__file__).resolve().parents[2]
     installed = package / "dynare_hooks"
     return installed if installed.is_dir() else package.parent.parent / "dynare_hooks"
@@ -35,6 +35,7 @@ def hooks_path() -> Path:
 def octave_session(show: Callable[[str], None], **environment: str) -> Iterator[Callable[..., Any]]:
     """Start Octave with Dynare and the hooks, and yield a function that calls into it.
 
+    `show` gets each line that Octave prints, and `environment` adds variables for it.
     This changes the process's folder, environment and signal handlers, so only the command line uses it,
     and only once.
     """
@@ -100,7 +101,10 @@ def _without_standard_error() -> Iterator[None]:
 
 
 def run_dynare(model: Path, arguments: Sequence[str], show: Callable[[str], None], export: Path | None = None) -> None:
-    """Run a .mod file in its own folder. With `export`, stop at its first command and write that file."""
+    """Run the .mod file `model` in its own folder with Dynare's `arguments`, passing each printed line to `show`.
+
+    With `export`, stop at its first command and write that file.
+    """
     candidates = [model] if model.suffix else [model.with_suffix(suffix) for suffix in (".mod", ".dyn")]
     model = next((path for path in candidates if path.is_file()), model).absolute()
     if not model.is_file():

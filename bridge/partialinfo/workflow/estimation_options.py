@@ -1,0 +1,77 @@
+"""What a user can ask of an estimation, whichever front end they ask through."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from partialinfo.arrays import Matrix
+from partialinfo.errors import PartialInfoError
+from partialinfo.estimate.procedure import Plan
+from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
+from partialinfo.estimate.samplers.smc import SmcSettings
+from partialinfo.model.estimated import Estimated
+
+
+class StoredMode(NamedTuple):
+    """What a mode file says about the starting values."""
+
+    hessian: Matrix
+    log_density: float | None
+    fingerprint: str
+    """Of the posterior that it was found for; empty if the file does not say."""
+
+
+@dataclass(frozen=True, eq=False)
+class EstimationOptions:
+    """How to search for the mode, draw from the posterior and summarise the draws."""
+
+    plan: Plan
+    proposal_covariance: Matrix | None = None
+    """Of a random walk's steps. None means the inverse of the Hessian at the mode."""
+    stored_mode: StoredMode | None = None
+    coverage: float = 0.9
+    """The probability in each parameter's credible interval."""
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """The choices that a program or the shell may make in place of a model's own. None keeps the model's."""
+
+    draws: int | None = None
+    chains: int | None = None
+    particles: int | None = None
+    starts: int | None = None
+    seed: int | None = None
+    workers: int | None = None
+    scheduler: str | None = None
+
+    def applied_to(self, plan: Plan | None, estimated: Estimated) -> Plan:
+        """Return `plan` with these choices. If it is None, start from a default for the `estimated` parameters."""
+        bayesian = estimated.bayesian
+        tuning = max(1000, min(self.draws or 20_000, 10_000))
+        tuned = MetropolisSettings(20_000, scale=2.38 / len(estimated.names) ** 0.5, tune=True, tuning_draws=tuning)
+        plan = plan or Plan(sampler=tuned if bayesian else None)
+        if (self.draws or self.particles) and not bayesian:
+            raise PartialInfoError("Sampling needs priors. Give them, or ask for no draws.")
+        if self.particles and (self.draws or self.chains):
+            raise PartialInfoError(
+                "`particles` selects another sampler than `draws` and `chains`. Give one or the other."
+            )
+        if self.particles:
+            plan = replace(plan, optimisers=(), with_hessian=False, sampler=SmcSettings(self.particles))
+        elif self.draws == 0:
+            plan = replace(plan, sampler=None)
+        elif self.draws or self.chains:
+            usual = plan.sampler if isinstance(plan.sampler, MetropolisSettings) else tuned
+            plan = replace(plan, sampler=replace(usual, **self._given("draws", "chains")))
+        plan = replace(plan, **self._given("starts", "seed", "workers", "scheduler"))
+        return replace(plan, sampler=plan.sampler and replace(plan.sampler, seed=plan.seed))
+
+    def _given(self, *names: str) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+
+
+def is_covariance(matrix: Matrix, size: int) -> bool:
+    """Return whether `matrix` could be the covariance of a proposal for `size` parameters."""
+    return matrix.shape == (size, size) and bool(np.isfinite(matrix).all()) and np.linalg.eigvalsh(matrix)[0] > 0
