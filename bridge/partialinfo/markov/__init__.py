@@ -3,6 +3,8 @@
 from partialinfo.markov.chains import Chain, chain, product
 from partialinfo.markov.discretise import rouwenhorst, tauchen
 from partialinfo.markov.plots import plot
-from partialinfo.markov.solution import Solution, solve
+from partialinfo.markov.solution import MarkovSolution, solve
+
+Solution = MarkovSolution
 
 __all__ = ["Chain", "Solution", "chain", "plot", "product", "rouwenhorst", "solve", "tauchen"]

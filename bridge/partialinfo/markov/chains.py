@@ -23,7 +23,10 @@ Place = int | Mapping[str, int] | None
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """Made by `chain`, `product`, `rouwenhorst` or `tauchen`."""
+    """A finite Markov chain of exogenous variables. Get one from `chain`, `product`, `rouwenhorst` or `tauchen`.
+
+    Its states are counted from 0, and `len` gives their number.
+    """
 
     names: tuple[str, ...]
     values: Matrix
@@ -37,40 +40,54 @@ class Chain:
         return len(self.transition)
 
     def describe(self, state: int) -> str:
+        """Return the variables' values in the state with this number as text, such as "a = 1, g = 0.2"."""
         return ", ".join(f"{name} = {value:.6g}" for name, value in zip(self.names, self.values[state], strict=True))
 
     def locate(self, place: Place) -> int:
-        """The number of a state. A chain that `place` leaves out is in its middle state, the lower of two."""
+        """Return the number of the state that `place` describes.
+
+        `place` is that number itself, or a mapping from variables to their states in their own chains. A chain that
+        it leaves out is in its middle state, the lower of two. Raises PartialInfoError if there is no such state.
+        """
         if place is not None and not isinstance(place, Mapping):
             return whole_number(place, "number of the state", 0, len(self) - 1)
         last = self.own_states.max(axis=0)
         wanted = last // 2
-        for column in positions(list(place or {}), self.names, "variable of the chain"):
-            name, same_chain = self.names[column], (self.own_states == self.own_states[:, [column]]).all(axis=0)
-            wanted[same_chain] = whole_number((place or {})[name], f"state of {name}", 0, last[column])
-        if any(wanted[self.names.index(name)] != state for name, state in (place or {}).items()):
+        given = place or {}
+        for column in positions(list(given), self.names, "variable of the chain"):
+            name = self.names[column]
+            same_chain = (self.own_states == self.own_states[:, [column]]).all(axis=0)
+            wanted[same_chain] = whole_number(given[name], f"state of {name}", 0, last[column])
+        if any(wanted[self.names.index(name)] != state for name, state in given.items()):
             raise PartialInfoError("Variables of one chain are given different states. Give the state of one of them.")
         return int(np.flatnonzero((self.own_states == wanted).all(axis=1))[0])
 
     def stationary_distribution(self) -> Vector:
-        """Solve p = p Π. For a periodic chain, this is the long-run share of time in each state."""
+        """Solve p = p Π for the probabilities p of the states, where Π is the transition matrix.
+
+        For a periodic chain, p is the long-run share of time in each state. Raises PartialInfoError if p is not
+        unique.
+        """
         possible = self.transition > 0
         _, classes = connected_components(possible, connection="strong")
-        closed = np.setdiff1d(classes, classes[(possible & (classes[:, None] != classes)).any(axis=1)])
+        can_leave_class = (possible & (classes[:, None] != classes)).any(axis=1)
+        closed = np.setdiff1d(classes, classes[can_leave_class])
         if len(closed) > 1:
             first, second = (self.describe(int(np.argmax(classes == each))) for each in closed[:2])
             raise PartialInfoError(
                 f"The chain has no unique stationary distribution, so moments depend on where it starts: it never "
                 f"moves between ({first}) and ({second}). Connect those states, or simulate from a given state."
             )
-        recurrent, result = classes == closed[0], np.zeros(len(self))
+        recurrent = classes == closed[0]
+        result = np.zeros(len(self))
         result[recurrent] = _irreducible_distribution(self.transition[np.ix_(recurrent, recurrent)])
         return result
 
     def walk(self, start: int, uniforms: Vector) -> Indices:
-        """`start`, followed by one state for each draw from [0, 1)."""
+        """Return a path of states: `start`, followed by one state for each draw from [0, 1) in `uniforms`."""
         totals = self.transition.cumsum(axis=1)
-        thresholds, states = (totals / totals[:, -1:]).tolist(), [start]
+        thresholds = (totals / totals[:, -1:]).tolist()
+        states = [start]
         for draw in uniforms.tolist():
             states.append(bisect.bisect_right(thresholds[states[-1]], draw))
         return np.array(states, dtype=np.int64)
@@ -78,7 +95,8 @@ class Chain:
 
 def _irreducible_distribution(transition: Matrix) -> Vector:
     """Eliminate states one by one. Nothing is subtracted, so very persistent chains lose no accuracy."""
-    reduced, weights = transition.copy(), np.ones(len(transition))
+    reduced = transition.copy()
+    weights = np.ones(len(transition))
     for last in range(len(reduced) - 1, 0, -1):
         reduced[:last, last] /= reduced[last, :last].sum()
         reduced[:last, :last] += np.outer(reduced[:last, last], reduced[last, :last])
@@ -89,7 +107,14 @@ def _irreducible_distribution(transition: Matrix) -> Vector:
 
 
 def chain(names: str | Sequence[str], values: Any, transition: Any) -> Chain:
-    """A chain of one variable, or of several that move together: then `values` is (states, names)."""
+    """Make the chain of the variable `names`, or of several variables that move together.
+
+    `values` has an entry for each state, or for several variables the shape (states, names). `transition` is
+    (states, states), and its row i holds the probabilities of the next state after state i. Raises PartialInfoError
+    if the shapes disagree, or a row is not a distribution.
+
+    For example, `chain("x", [0.0, 0.01], [[0.9, 0.1], [0.2, 0.8]])` has a low and a high state.
+    """
     names = (names,) if isinstance(names, str) else tuple(names)
     if not (names and all(isinstance(name, str) for name in names)):
         raise PartialInfoError("A chain needs the names of its variables, as in chain('x', values, transition).")
@@ -130,7 +155,10 @@ def _check_probabilities(chain: Chain) -> None:
 
 
 def product(*chains: Chain) -> Chain:
-    """Independent chains as one. The last changes fastest from one state to the next."""
+    """Join independent `chains` into one, which has a state for each combination of theirs.
+
+    The last chain changes fastest from one state to the next. Raises PartialInfoError above 1,000 states.
+    """
     if not (chains and all(isinstance(each, Chain) for each in chains)):
         raise PartialInfoError("A product needs one or more chains, as in product(money, technology).")
     names = tuple(name for each in chains for name in each.names)

@@ -1,6 +1,7 @@
 """Chains that approximate x(t) = mean + rho (x(t-1) - mean) + sigma e(t), with e standard normal."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import comb, ndtr
@@ -11,21 +12,38 @@ from partialinfo.markov.chains import MOST_STATES, Chain, chain
 from partialinfo.model.numbers import real_number, whole_number
 
 
+class _Autoregression(NamedTuple):
+    states: int
+    rho: float
+    sigma: float
+    mean: float
+
+
 def rouwenhorst(name: str, states: int, rho: float, sigma: float, mean: float = 0.0) -> Chain:
-    """Matches the mean, variance and autocorrelations exactly, for any number of states."""
+    """Return Rouwenhorst's chain for the variable `name`, with this number of `states`.
+
+    The process has the autocorrelation `rho`, innovations of standard deviation `sigma`, and this `mean`. The chain
+    matches its mean, variance and autocorrelations exactly, for any number of states.
+    """
     states, rho, sigma, mean = _checked(name, states, rho, sigma, mean)
     # The state counts how many of states - 1 independent switches are on. Each stays as it is with this probability.
-    stay, switches = (1 + rho) / 2, states - 1
+    stay = (1 + rho) / 2
+    switches = states - 1
     transition = [np.convolve(_binomial(on, stay), _binomial(switches - on, 1 - stay)) for on in range(states)]
     return chain(name, mean + _grid(states, rho, sigma, math.sqrt(switches)), transition)
 
 
 def tauchen(name: str, states: int, rho: float, sigma: float, mean: float = 0.0, width: float = 3.0) -> Chain:
-    """Evenly spaced over `width` unconditional standard deviations on either side of the mean."""
+    """Return Tauchen's chain for the variable `name`, with this number of `states`.
+
+    The process has the autocorrelation `rho`, innovations of standard deviation `sigma`, and this `mean`. The
+    states are evenly spaced over `width` unconditional standard deviations on either side of the mean.
+    """
     states, rho, sigma, mean = _checked(name, states, rho, sigma, mean)
     grid = _grid(states, rho, sigma, _positive(width, f"width of {name}"))
     edges = (np.r_[-np.inf, (grid[:-1] + grid[1:]) / 2, np.inf] - rho * grid[:, None]) / sigma
-    lower, upper = edges[:, :-1], edges[:, 1:]
+    lower = edges[:, :-1]
+    upper = edges[:, 1:]
     # Work in the nearer tail, or small upward probabilities would round to 0 while downward ones would not.
     return chain(name, mean + grid, np.where(lower > 0, ndtr(-lower) - ndtr(-upper), ndtr(upper) - ndtr(lower)))
 
@@ -39,12 +57,12 @@ def _grid(states: int, rho: float, sigma: float, width: float) -> Vector:
     return np.linspace(-width, width, states) * sigma / math.sqrt(1 - rho**2)
 
 
-def _checked(name: str, states: int, rho: float, sigma: float, mean: float) -> tuple[int, float, float, float]:
+def _checked(name: str, states: int, rho: float, sigma: float, mean: float) -> _Autoregression:
     rho = real_number(rho, f"rho of {name}")
     if abs(rho) >= 1:
         raise PartialInfoError(f"The rho of {name} is {rho:g}, so it is not stationary. Keep rho between -1 and 1.")
     states = whole_number(states, f"number of states of {name}", 2, MOST_STATES)
-    return states, rho, _positive(sigma, f"sigma of {name}"), real_number(mean, f"mean of {name}")
+    return _Autoregression(states, rho, _positive(sigma, f"sigma of {name}"), real_number(mean, f"mean of {name}"))
 
 
 def _positive(value: float, what: str) -> float:

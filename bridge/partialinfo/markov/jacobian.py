@@ -7,32 +7,48 @@ GMRES then corrects for the remainder, which is zero in a linear model.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from partialinfo.arrays import Array, Vector
 from partialinfo.errors import PartialInfoError
-from partialinfo.markov.system import Slot, System
+from partialinfo.markov.system import MarkovSystem, Slot
 from partialinfo.model.names import leading_names
 
 RELATIVE_STEP = 6e-6
 MOST_AMPLIFICATION = 1e8
 """Numerical slopes have about ten digits, so a worse condition than this cannot be told from a singularity."""
-KRYLOV_VECTORS, KRYLOV_RESTARTS, KRYLOV_TOLERANCE = 50, 6, 1e-8
-MOST_DENSE_ROWS, MOST_NUMBERS = 3000, 2 * 10**8
+KRYLOV_VECTORS = 50
+KRYLOV_RESTARTS = 6
+KRYLOV_TOLERANCE = 1e-8
+MOST_DENSE_ROWS = 3000
+MOST_NUMBERS = 2 * 10**8
 
 
-class Singular(Exception):
-    """The message says which equations fail to determine which variables."""
+class SingularJacobian(Exception):
+    """A Newton step does not exist. The message says which equations fail to determine which variables."""
 
 
-def forward_variables(system: System) -> list[str]:
+class _Remainder(NamedTuple):
+    """How the slope of one equation in one late variable at t+1 departs from its mean over the next state."""
+
+    equation: int
+    variable: int
+    slopes: Array
+    """(i, j, k), each times the probability of the move from j to k."""
+
+
+def forward_variables(system: MarkovSystem) -> list[str]:
+    """Return the names of the late variables of `system` that some equation holds at t+1."""
     return [name for name in system.late if any((name, 1) in slots for slots in system.slots)]
 
 
-def check_size(system: System) -> None:
-    states, size = len(system.chain), len(system.equations) + len(forward_variables(system))
+def check_size(system: MarkovSystem) -> None:
+    """Raise PartialInfoError if solving `system` would take too much memory or too large a dense matrix."""
+    states = len(system.chain)
+    size = len(system.equations) + len(forward_variables(system))
     dense = states * (size - len(system.late))
     leads = [name for slots in system.slots for name, date in slots if date == 1 and name not in system.early]
     remainders = sum(name in system.late for name in leads)
@@ -49,39 +65,59 @@ def check_size(system: System) -> None:
         )
 
 
-class Linearised:
-    def __init__(self, system: System, point: Vector, sizes: Vector) -> None:
-        """`sizes` gives a positive order of magnitude for each entry of `point`."""
-        self._system, self._sizes = system, sizes
-        states, count, forward = len(system.chain), len(system.late), forward_variables(system)
-        by_state, rows = [*system.early, *forward], len(system.equations) + len(forward)
+class Jacobian:
+    """The slopes of `system` at the unknowns `point`, ready to solve for a Newton step.
+
+    `sizes` gives a positive order of magnitude for each entry of `point`. Raises SingularJacobian if the slopes are
+    not finite, or do not determine the variables.
+    """
+
+    def __init__(self, system: MarkovSystem, point: Vector, sizes: Vector) -> None:
+        self._system = system
+        self._sizes = sizes
+        states = len(system.chain)
+        count = len(system.late)
+        forward = forward_variables(system)
+        by_state = [*system.early, *forward]  # the unknowns that depend on one state only
+        rows = len(system.equations) + len(forward)
+        # The slopes on each move (i, j): in z(i, j), and in those unknowns at the states i and j.
         on_late = np.zeros((states, states, rows, count))
         on_before, on_after = np.zeros((2, states, states, rows, len(by_state)))
-        self._remainders: list[tuple[int, int, Array]] = []
+        self._remainders: list[_Remainder] = []
         for row, slots in enumerate(system.slots):
-            for name, date in (slot for slot in slots if slot[0] not in system.chain.names):
+            for name, date in slots:
+                if name in system.chain.names:
+                    continue
                 slope = _slope(system, row, (name, date), point, sizes)
                 mean = system.expected_now(slope)
                 if not np.isfinite(mean).all():
-                    raise Singular(f"{system.labels[row]} has no finite slope in {name}")
+                    raise SingularJacobian(f"{system.labels[row]} has no finite slope in {name}")
                 if name in system.late and date == 0:
                     on_late[:, :, row, system.late.index(name)] = mean
+                elif date == 0:
+                    on_before[:, :, row, by_state.index(name)] = mean
                 else:
-                    (on_after if date else on_before)[:, :, row, by_state.index(name)] = mean
+                    on_after[:, :, row, by_state.index(name)] = mean
                 if name in system.late and date == 1:
                     occurs = system.possible[:, :, None] & system.possible
                     remainder = np.where(occurs, slope - mean[:, :, None], 0.0) * system.chain.transition
-                    self._remainders.append((row, system.late.index(name), remainder))
+                    self._remainders.append(_Remainder(row, system.late.index(name), remainder))
         for row, name in enumerate(forward, len(system.equations)):  # the definition of E z
-            on_late[:, :, row, system.late.index(name)], on_before[:, :, row, by_state.index(name)] = 1.0, -1.0
+            on_late[:, :, row, system.late.index(name)] = 1.0
+            on_before[:, :, row, by_state.index(name)] = -1.0
         on_late[~system.possible, :count] = np.eye(count)  # pairs that cannot occur keep their starting values
         self._eliminate(on_late, on_before, on_after, by_state)
 
     def _eliminate(self, on_late: Array, on_before: Array, on_after: Array, by_state: list[str]) -> None:
-        system, states, count = self._system, len(on_late), len(self._system.late)
-        local, self._on_late = on_late[:, :, :count], on_late[:, :, count:]
+        """Solve for the late variables move by move, and invert the dense system that remains."""
+        system = self._system
+        states = len(on_late)
+        count = len(system.late)
+        local = on_late[:, :, :count]
+        self._on_late = on_late[:, :, count:]
         self._local = _inverse(local, np.abs(local), system.labels[:count], system.late)
-        self._from_before, self._from_after = (self._local @ part[:, :, :count] for part in (on_before, on_after))
+        self._from_before = self._local @ on_before[:, :, :count]
+        self._from_after = self._local @ on_after[:, :, :count]
 
         def assembled(before: Array, after: Array) -> Array:
             blocks = system.chain.transition[:, :, None, None] * after
@@ -95,8 +131,12 @@ class Linearised:
         self._dense = _inverse(dense, magnitude, labels, by_state)
 
     def approximate(self, right: Vector) -> Vector:
-        """Solve without the remainder. The result is relative to the sizes."""
-        system, (by_pair, by_state) = self._system, self._system.split(right)
+        """Solve J x = `right` for x, with the remainder left out of the Jacobian J.
+
+        `right` is laid out like the residuals. The result is x divided by the sizes.
+        """
+        system = self._system
+        by_pair, by_state = system.split(right)
         late = _times(self._local, by_pair)
         reduced = -system.expected_early(_times(self._on_late, late))
         reduced[:, : len(system.early)] += by_state
@@ -105,7 +145,10 @@ class Linearised:
         return system.join(late, early[:, : len(system.early)]) / self._sizes
 
     def corrected(self, approximate: Vector) -> Vector:
-        """The solution with the remainder, from that without. Both are relative to the sizes."""
+        """Turn the result of `approximate` into the solution with the whole Jacobian, also divided by the sizes.
+
+        Raises SingularJacobian if GMRES does not converge.
+        """
         if not self._remainders:
             return approximate
         operator = LinearOperator((approximate.size,) * 2, matvec=self._preconditioned, dtype=float)
@@ -113,11 +156,13 @@ class Linearised:
             operator, approximate, rtol=KRYLOV_TOLERANCE, restart=KRYLOV_VECTORS, maxiter=KRYLOV_RESTARTS
         )
         if failed or np.abs(result).max() > MOST_AMPLIFICATION * np.abs(approximate).max():
-            raise Singular(f"the equations with leads do not determine {', '.join(forward_variables(self._system))}")
+            raise SingularJacobian(
+                f"the equations with leads do not determine {', '.join(forward_variables(self._system))}"
+            )
         return result
 
     def _preconditioned(self, change: Vector) -> Vector:
-        late = self._system.split(change * self._sizes)[0]
+        late, _ = self._system.split(change * self._sizes)
         by_pair = np.zeros((*late.shape[:2], len(self._system.equations)))
         for row, variable, remainder in self._remainders:
             by_pair[:, :, row] += np.einsum("ijk,jk->ij", remainder, late[:, :, variable])
@@ -129,9 +174,10 @@ def _times(matrices: Array, vectors: Array) -> Array:
     return (matrices @ vectors[..., None])[..., 0]
 
 
-def _slope(system: System, row: int, slot: Slot, point: Vector, sizes: Vector) -> Array:
+def _slope(system: MarkovSystem, row: int, slot: Slot, point: Vector, sizes: Vector) -> Array:
     """Equations work entry by entry, so one central difference gives the slope on every path."""
-    value, step = system.read(point, slot), RELATIVE_STEP * system.read(sizes, slot)
+    value = system.read(point, slot)
+    step = RELATIVE_STEP * system.read(sizes, slot)
 
     def at(moved: Array) -> Array:
         return system.evaluate(row, lambda wanted: moved.copy() if wanted == slot else system.read(point, wanted))
@@ -155,11 +201,14 @@ def _inverse(matrices: Array, magnitude: Array, equations: Sequence[str], variab
     except np.linalg.LinAlgError:
         pass
     if not np.isfinite(scaled).all():
-        raise Singular("the slopes overflow")
+        raise SingularJacobian("the slopes overflow")
     left, values, right = np.linalg.svd(scaled.reshape(-1, *scaled.shape[-2:]))
     worst = values[:, -1].argmin()
-    which, what = (
-        leading_names(np.abs(weights).reshape(-1, len(names)).max(axis=0), names)
-        for weights, names in ((left[worst, :, -1], equations), (right[worst, -1], variables))
-    )
-    raise Singular(f"the equations do not determine {what}; look at {which}")
+    repeated = _heaviest(left[worst, :, -1], equations)
+    undetermined = _heaviest(right[worst, -1], variables)
+    raise SingularJacobian(f"the equations do not determine {undetermined}; look at {repeated}")
+
+
+def _heaviest(weights: Vector, names: Sequence[str]) -> str:
+    """`weights` may run through the names once for each state."""
+    return leading_names(np.abs(weights).reshape(-1, len(names)).max(axis=0), names)

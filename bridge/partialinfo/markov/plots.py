@@ -20,7 +20,11 @@ MOST_PANELS = 36
 def plot(
     paths: pd.DataFrame | Mapping[str, pd.DataFrame], file: str | os.PathLike[str] | None = None, *, title: str = ""
 ) -> "Figure":
-    """One panel for each column. A mapping draws one labelled line for each frame. No screen is needed."""
+    """Draw a panel for each column of `paths` under the heading `title`, and return the Matplotlib figure.
+
+    `paths` is a data frame, or a mapping from labels to frames, which gives a labelled line for each. The figure is
+    also saved if `file` is given, in the format that its name ends in. No screen is needed.
+    """
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 
@@ -34,7 +38,8 @@ def plot(
         raise PartialInfoError(f"A figure holds 1 to {MOST_PANELS} variables, not {len(names)}. Select the columns.")
     columns = math.ceil(math.sqrt(len(names)))
     rows = math.ceil(len(names) / columns)
-    figure, legend = Figure(figsize=(3.6 * columns, 2.6 * rows + 0.6), layout="constrained"), {}
+    figure = Figure(figsize=(3.6 * columns, 2.6 * rows + 0.6), layout="constrained")
+    legend = {}
     for place, name in enumerate(names, 1):
         axes = figure.add_subplot(rows, columns, place, title=name)
         for number, (label, frame) in enumerate(frames.items()):

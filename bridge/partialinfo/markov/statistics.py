@@ -18,7 +18,10 @@ ROUNDING = 1e-12
 
 
 def destination(chain: Chain, shock: str, start: int, after: int | None) -> int:
-    """The state that the shock's own chain moves to: `after`, or by default the next one."""
+    """Return the state that the own chain of `shock` moves to from the state `start` of the whole `chain`.
+
+    That is `after`, or if it is None the next one. Raises PartialInfoError if there is no such state.
+    """
     own = chain.own_states[:, positions([shock], chain.names, "shock")[0]]
     if after is None and own[start] == own.max():
         raise PartialInfoError(
@@ -28,8 +31,12 @@ def destination(chain: Chain, shock: str, start: int, after: int | None) -> int:
 
 
 def news(chain: Chain, shock: str, start: int, after: int | None) -> Vector:
-    """How the probabilities of the state in period 1 change on learning where the shock's chain moves."""
-    target, own = destination(chain, shock, start, after), chain.own_states[:, chain.names.index(shock)]
+    """Return the change in each state's probability for period 1 on learning where the chain of `shock` moves.
+
+    The arguments are those of `destination`. Raises PartialInfoError if that move cannot occur.
+    """
+    target = destination(chain, shock, start, after)
+    own = chain.own_states[:, chain.names.index(shock)]
     given = chain.transition[start] * (own == target)
     if not given.any():
         value = chain.values[np.argmax(own == target), chain.names.index(shock)]
@@ -41,35 +48,46 @@ def news(chain: Chain, shock: str, start: int, after: int | None) -> Vector:
 
 
 def responses(chain: Chain, values: Array, start: int, news: Vector, periods: int) -> Matrix:
-    """(periods, variables - 1): changes in expectations, over the absolute first change in the first variable."""
+    """Return the changes in the expected `values` after `news` in the state `start`, for `periods` periods.
+
+    The first variable is the shock. The result, (periods, variables - 1), holds the others, divided by the absolute
+    change in the shock in period 1. Raises PartialInfoError if that change is zero.
+    """
     values = np.nan_to_num(values)
     # Measured from one possible outcome, a variable that is already chosen responds by exactly 0.
-    result = [news @ (values[start] - values[start, news.argmax()])]
-    if abs(result[0][0]) <= ROUNDING * np.abs(news) @ np.abs(values[start, :, 0]):
+    on_impact = news @ (values[start] - values[start, news.argmax()])
+    impulse = abs(on_impact[0])
+    if impulse <= ROUNDING * np.abs(news) @ np.abs(values[start, :, 0]):
         raise PartialInfoError(
             f"The move from ({chain.describe(start)}) leaves the shock at its expected value, so the impulse is 0 and "
             "responses cannot be divided by it. Choose other states `before` and `after`."
         )
     ahead = _one_step_ahead(chain, values)
+    result = [on_impact]
     for _ in range(1, periods):
         result.append(news @ ahead)
         news = news @ chain.transition
-    return np.array(result)[:, 1:] / abs(result[0][0])
+    return np.array(result)[:, 1:] / impulse
 
 
 def mean(chain: Chain, values: Array) -> Vector:
+    """Return the mean of each variable in `values` under the stationary distribution of `chain`."""
     return chain.stationary_distribution() @ _one_step_ahead(chain, np.nan_to_num(values))
 
 
 def autocovariances(chain: Chain, values: Array, lags: Sequence[int]) -> Array:
-    """(lags, variables, variables), for increasing lags: the row at t with the column at t - lag."""
+    """Return the stationary covariances of `values` as (lags, variables, variables), for increasing `lags`.
+
+    Each is between the row's variable at t and the column's at t - lag.
+    """
     weights = chain.stationary_distribution()[:, None] * chain.transition
     centre = mean(chain, values)
     centred = np.nan_to_num(values - centre)
     # Rounding error in a constant must not show as a correlation.
     centred[..., np.abs(centred[weights > 0]).max(axis=0) <= ROUNDING * np.abs(centre)] = 0.0
     weighted = weights[:, :, None] * centred
-    ahead, earlier = _one_step_ahead(chain, centred), weighted.sum(axis=0)
+    ahead = _one_step_ahead(chain, centred)
+    earlier = weighted.sum(axis=0)
     result = [np.tensordot(centred, weighted, axes=([0, 1], [0, 1]))] if 0 in lags else []
     for lag in range(1, max(lags) + 1):
         if lag in lags:

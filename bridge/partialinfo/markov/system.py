@@ -22,10 +22,11 @@ Slot = tuple[str, int]
 
 
 class Dated:
-    """The variables at one date, as `now.c` or `now["c"]`."""
+    """The variables at one `date`, from -1 to 1, as `now.c` or `now["c"]`. `read` supplies their values."""
 
     def __init__(self, read: Callable[[Slot], Array], date: int) -> None:
-        self.__read, self.__date = read, date
+        self.__read = read
+        self.__date = date
 
     def __getitem__(self, name: str) -> Array:
         return self.__read((name, self.__date))
@@ -39,8 +40,12 @@ Equation = Callable[[Dated, Dated, Dated], Any]
 
 
 @dataclass(frozen=True, eq=False)
-class System:
-    """The equations that hold at t come first, one for each late variable. The rest hold in expectation at t-1."""
+class MarkovSystem:
+    """A model's equations and unknowns on every move of its chain.
+
+    The equations that hold at t come first, one for each late variable. The rest hold in expectation at t-1. The
+    unknowns are one vector, which `join` lays out.
+    """
 
     chain: Chain
     late: tuple[str, ...]
@@ -52,42 +57,59 @@ class System:
 
     @cached_property
     def possible(self) -> NDArray[np.bool_]:
+        """Whether the move from state i to state j can occur, as (states, states)."""
         return self.chain.transition > 0
 
     def join(self, late: Array, early: Matrix) -> Vector:
-        """One vector from arrays that broadcast to (states, states, late) and (states, early)."""
+        """Return one vector from `late`, which broadcasts to (states, states, late), and `early`, to (states,
+        early).
+        """
         count = len(self.chain)
-        shapes = (count, count, len(self.late)), (count, len(self.early))
-        return np.concatenate([np.broadcast_to(*pair).ravel() for pair in zip((late, early), shapes, strict=True)])
+        by_move = np.broadcast_to(late, (count, count, len(self.late)))
+        by_state = np.broadcast_to(early, (count, len(self.early)))
+        return np.concatenate([by_move.ravel(), by_state.ravel()])
 
     def split(self, vector: Vector) -> tuple[Array, Matrix]:
+        """Undo `join`: return the late and the early part of `vector` in their own shapes."""
         count = len(self.chain)
         late, early = np.split(vector, [count * count * len(self.late)])
         return late.reshape(count, count, len(self.late)), early.reshape(count, len(self.early))
 
     def spread(self, by_variable: Vector) -> Vector:
+        """Return the unknowns at which each variable has its entry of `by_variable` in every state."""
         return self.join(*np.split(by_variable, [len(self.late)]))
 
     def read(self, point: Vector, slot: Slot) -> Array:
-        (name, date), (late, early) = slot, self.split(point)
+        """Return the variable and date `slot` at the unknowns `point`, as an array that broadcasts over (i, j, k)."""
+        name, date = slot
+        late, early = self.split(point)
         if name in self.late:
-            values, axes = late[:, :, self.late.index(name)], [date, date + 1]
+            values = late[:, :, self.late.index(name)]
+            axes = [date, date + 1]
         elif name in self.early:
-            values, axes = early[:, self.early.index(name)], [date]
+            values = early[:, self.early.index(name)]
+            axes = [date]
         else:
-            values, axes = self.chain.values[:, self.chain.names.index(name)], [date + 1]
+            values = self.chain.values[:, self.chain.names.index(name)]
+            axes = [date + 1]
         # A copy, so that an equation that works in place changes nothing of ours.
         return values.reshape([len(self.chain) if axis in axes else 1 for axis in range(3)]).copy()
 
     def evaluate(self, row: int, read: Callable[[Slot], Array]) -> Array:
-        """One equation before any expectation is taken, with three axes."""
-        label, known = self.labels[row], (*self.late, *self.early, *self.chain.names)
+        """Return the residual of equation number `row` over (i, j, k), before any expectation is taken.
+
+        `read` supplies the variables. Raises PartialInfoError if the equation reads one that it may not, or does
+        not work entry by entry.
+        """
+        label = self.labels[row]
+        known = (*self.late, *self.early, *self.chain.names)
 
         def checked(slot: Slot) -> Array:
-            if slot[0] not in known:
-                raise PartialInfoError(f"Unknown variable '{slot[0]}' in {label}. {suggestion(slot[0], known)}")
-            if slot[1] < 0 and slot[0] not in self.chain.names:
-                raise outside_class(label, *slot)
+            name, date = slot
+            if name not in known:
+                raise PartialInfoError(f"Unknown variable '{name}' in {label}. {suggestion(name, known)}")
+            if date < 0 and name not in self.chain.names:
+                raise outside_class(label, name, date)
             return read(slot)
 
         try:
@@ -101,7 +123,7 @@ class System:
 
     @cached_property
     def slots(self) -> tuple[tuple[Slot, ...], ...]:
-        """What each equation reads. This costs the same for any number of states."""
+        """The variables and dates that each equation reads. Finding them costs the same for any number of states."""
         return tuple(self._slots(row) for row in range(len(self.equations)))
 
     def _slots(self, row: int) -> tuple[Slot, ...]:
@@ -109,10 +131,11 @@ class System:
         random = np.random.default_rng(0)
 
         def sample(slot: Slot) -> Array:
-            if slot[0] in self.chain.names:
-                values = random.choice(self.chain.values[:, self.chain.names.index(slot[0])], (2, 2, 2))
+            name, _ = slot
+            if name in self.chain.names:
+                values = random.choice(self.chain.values[:, self.chain.names.index(name)], (2, 2, 2))
             else:
-                guess = self.guess[(*self.late, *self.early).index(slot[0])]
+                guess = self.guess[(*self.late, *self.early).index(name)]
                 values = guess + 0.01 * (guess or 1.0) * random.random((2, 2, 2))
             return seen.setdefault(slot, values).copy()
 
@@ -123,26 +146,28 @@ class System:
         return tuple(seen)
 
     def expected_now(self, values: Array) -> Matrix:
-        """(i, j): the expectation at t. Paths that cannot occur count as 0, whatever they hold."""
+        """Return the expectation at t of `values` over (i, j, k), as (i, j). Paths that cannot occur count as 0."""
         if values.shape[2] > 1:
             values = np.einsum("ijk,jk->ij", np.where(self.possible, values, 0.0), self.chain.transition)[:, :, None]
         return np.where(self.possible, values[:, :, 0], 0.0)
 
     def expected_early(self, by_pair: Array) -> Array:
-        """(i, ...) from (i, j, ...): the expectation at t-1."""
+        """Return the expectation at t-1 of `by_pair`, which turns (i, j, ...) into (i, ...)."""
         return np.einsum("ij,ij...->i...", self.chain.transition, by_pair)
 
     def gathered(self, by_pair: Array) -> Vector:
-        """One entry for each unknown, from (i, j, equations)."""
+        """Return one entry for each unknown from `by_pair`, (i, j, equations), with the early equations averaged."""
         return self.join(by_pair[..., : len(self.late)], self.expected_early(by_pair[..., len(self.late) :]))
 
     def residuals(self, point: Vector) -> Vector:
+        """Return the residuals at the unknowns `point`, with expectations taken. They are laid out like `point`."""
         rows = (self.evaluate(row, lambda slot: self.read(point, slot)) for row in range(len(self.equations)))
         return self.gathered(np.stack([self.expected_now(row) for row in rows], axis=-1))
 
     def where(self, entry: int) -> str:
-        """The equation and states of one entry of the residuals."""
-        count, describe = len(self.chain), self.chain.describe
+        """Name the equation and the states of this `entry` of the residuals, for an error message."""
+        count = len(self.chain)
+        describe = self.chain.describe
         if entry < count * count * len(self.late):
             before, after, row = map(int, np.unravel_index(entry, (count, count, len(self.late))))
             return f"{self.labels[row]}, on the move from ({describe(before)}) to ({describe(after)})"
@@ -151,6 +176,7 @@ class System:
 
 
 def outside_class(label: str, name: str, date: int) -> PartialInfoError:
+    """Return the error for the equation `label`, which holds the variable `name` at a `date` that it may not."""
     remedy = (
         "Only the chain's variables may be lagged, and by one period, since the last two states must determine "
         "everything. Write a variable that is chosen before the draw without a lag, and list it as early."
