@@ -38,6 +38,7 @@ def test_a_failure_stops_nothing_else_and_what_finished_is_not_repeated(tmp_path
     assert "-0.455848   0.160368   0.064094" in again.output
 
 
+@pytest.mark.octave
 def test_without_the_data_nothing_counts_as_a_match(tmp_path):
     lines = []
     assert replicate(["ireland"], tmp_path, tmp_path / "out", show=lines.append) == 0
@@ -81,6 +82,7 @@ def test_wrong_arguments(tmp_path):
         replicate(["ireland"], tmp_path / "absent", tmp_path)
 
 
+@pytest.mark.octave
 def test_ctrl_c_stops_every_child(tmp_path):
     command = [*COMMAND, "replicate", "example3", "--out", tmp_path]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as process:

@@ -4,20 +4,29 @@ import csv
 import json
 import os
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 
 import pytest
 
 from partialinfo import PartialInfoError
 from partialinfo.replicate.catalogue import EXAMPLES, select
-from partialinfo.replicate.findings import DIFFERS, MATCHES, NOT_COMPARABLE, UNEXPLAINED, Findings, Group, Table
+from partialinfo.replicate.findings import (
+    DIFFERS,
+    MATCHES,
+    NOT_COMPARABLE,
+    UNEXPLAINED,
+    ComparisonGroup,
+    Findings,
+    KnownDifference,
+    ReportTable,
+)
 from partialinfo.replicate.job import Job, read_result
 from partialinfo.replicate.report import Outcome, write_report
 from partialinfo.replicate.scheduler import share_cores
 from partialinfo.replicate.tables import latex, write_tables
 
 SAMPLE = Path(__file__).parent / "samples" / "result_v1.json"
+TWO = KnownDifference("why", "2.000")
 
 
 @pytest.mark.parametrize(
@@ -28,32 +37,42 @@ SAMPLE = Path(__file__).parent / "samples" / "result_v1.json"
         ("0.10", 0.11, {}, UNEXPLAINED),
         ("1", 0.6, {}, UNEXPLAINED),
         ("1", 0.6, {"within": 0.5}, MATCHES),
-        ("1.0", 2.0, {"differs": "why"}, DIFFERS),
-        ("1.0", 1.0, {"differs": "why"}, MATCHES),
-        ("1.0", float("nan"), {"differs": "why"}, UNEXPLAINED),
+        ("1.0", 2.04, {"differs": TWO}, DIFFERS),
+        ("1.0", 2.06, {"differs": TWO}, UNEXPLAINED),
+        ("1.0", 2.06, {"differs": TWO, "within": 0.1}, DIFFERS),
+        ("1.0", 1.0, {"differs": TWO}, UNEXPLAINED),
+        ("2.0", 2.0, {"differs": TWO}, MATCHES),
+        ("1.0", float("nan"), {"differs": TWO}, UNEXPLAINED),
         ("1.0", 2.0, {"within": float("inf")}, UNEXPLAINED),
     ],
 )
 def test_verdicts(published, ours, options, verdict):
-    group = Group("title")
+    group = ComparisonGroup("title")
     group.number("label", published, ours, **options)
     assert group.comparisons[0].verdict == verdict
 
 
 def test_an_undecided_claim_is_not_a_no():
-    group = Group("title")
+    group = ComparisonGroup("title")
     group.claim("label", False, None)
     assert (group.comparisons[0].ours, group.comparisons[0].verdict) == (None, UNEXPLAINED)
 
 
+@pytest.mark.parametrize(("ours", "verdict"), [(True, DIFFERS), (False, UNEXPLAINED), (None, UNEXPLAINED)])
+def test_a_claim_that_is_known_to_differ_must_differ(ours, verdict):
+    group = ComparisonGroup("title")
+    group.claim("label", False, ours, differs=KnownDifference("why", "yes"))
+    assert group.comparisons[0].verdict == verdict
+
+
 def test_agreement_on_other_data_is_no_match():
-    group = Group("title", incomparable="simulated")
+    group = ComparisonGroup("title", incomparable="simulated")
     group.number("label", "1.0", 1.0)
     assert (group.comparisons[0].verdict, group.comparisons[0].reason) == (NOT_COMPARABLE, "simulated")
 
 
 def test_a_result_is_reused_only_for_the_same_inputs(tmp_path):
-    data, findings = tmp_path / "ych.dat", read_result(SAMPLE)[1]
+    data, findings = tmp_path / "ych.dat", read_result(SAMPLE).findings
     data.write_text("1 2 3")
     job = Job(select(["ireland"])[0], tmp_path, data, False)
     job.save(findings, job.key)
@@ -87,7 +106,7 @@ def test_csv_keeps_numbers_and_disarms_formulas(tmp_path):
 
 
 def test_latex_escapes_text_and_sets_numbers():
-    text = latex(Table("T", ["90% of e_a", "b"], [["v(t|t) & \\x", -1.5e-9]]))
+    text = latex(ReportTable("T", ["90% of e_a", "b"], [["v(t|t) & \\x", -1.5e-9]]))
     assert r"90\% of e\_a & b \\" in text
     assert r"v(t$|$t) \& \textbackslash{}x & $-1.5\times 10^{-9}$ \\" in text
 
@@ -95,7 +114,7 @@ def test_latex_escapes_text_and_sets_numbers():
 def test_the_report_escapes_every_text(tmp_path):
     markup = "<script>"
     findings = Findings(notes=[markup], warnings=[markup])
-    findings.group(markup, markup, note=markup).number(markup, "1.0", 2.0, differs=markup)
+    findings.group(markup, markup, note=markup).number(markup, "1.0", 2.0, differs=KnownDifference(markup, "2.0"))
     findings.table(markup, [markup], [[markup]], markup)
     job = Job(EXAMPLES[0], tmp_path, None, False)
     write_report([Outcome(job, findings, ""), Outcome(job, None, markup)], tmp_path / "report.html")
@@ -107,9 +126,3 @@ def test_the_report_escapes_every_text(tmp_path):
 def test_no_core_is_shared(monkeypatch, jobs, shares):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 2, 5})
     assert share_cores(jobs) == shares
-
-
-@pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)
-def test_every_example_has_a_model_and_a_function(example):
-    assert any(file.suffix == ".mod" for file in example.files())
-    assert callable(getattr(import_module(f"partialinfo.replicate.papers.{example.folder}"), example.function))

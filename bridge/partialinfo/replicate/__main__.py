@@ -15,7 +15,10 @@ from partialinfo.replicate.workspace import Workspace
 
 
 def perform(job: Job) -> None:
-    key, started, work = job.key, time.monotonic(), Workspace(job)  # the key is of the inputs as they are now
+    """Run the example of `job`, and store its findings with every warning that it gave."""
+    key = job.key  # that of the inputs as they are now
+    started = time.monotonic()
+    work = Workspace(job)
     module = importlib.import_module(f"partialinfo.replicate.papers.{job.example.folder}")
     with threadpool_limits(1), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", PartialInfoWarning)

@@ -14,6 +14,8 @@ _TOOLKIT = "Levine, Pearlman and Yang (2020)"
 
 @dataclass(frozen=True)
 class Example:
+    """One replication: its name on the command line, its source, and what it needs."""
+
     name: str
     title: str
     paper: str
@@ -25,10 +27,11 @@ class Example:
 
     @property
     def function(self) -> str:
+        """The name of the function in `papers` that replicates it."""
         return self.name.replace("-", "_")
 
     def files(self) -> list[Path]:
-        """The models and their data, without whatever Dynare has written beside them."""
+        """Return the paths of its models and their data, without whatever Dynare has written beside them."""
         folder = hooks_path().parent / "examples" / self.folder
         files = sorted(file for file in folder.glob("*") if file.suffix in (".mod", ".inc", ".csv"))
         if not files:
@@ -61,6 +64,6 @@ EXAMPLES = (
 
 
 def select(names: Sequence[str]) -> list[Example]:
-    """No names means every example."""
+    """Return the examples with these `names`, or all if there are none. Raises PartialInfoError for an unknown name."""
     chosen = positions(list(dict.fromkeys(names)), [example.name for example in EXAMPLES], "example")
     return [EXAMPLES[index] for index in chosen] or list(EXAMPLES)

@@ -21,11 +21,14 @@ def replicate(
     full: bool = False,
     show: Callable[[str], None] = print,
 ) -> int:
-    """Run these examples, or all, and write OUT/report.html.
+    """Run the examples with these `names`, or all, and write report.html in the folder `out`.
 
-    The exit status is 1 if an example failed, or if a figure that should match does not.
+    `data_dir` holds the papers' data; without it, bundled stand-ins are used. `full` selects the papers' numbers of
+    draws, and `show` receives each line of output. The result is the exit status: 1 if an example failed or a
+    figure is unexplained, and otherwise 0.
     """
-    examples, out = select([names] if isinstance(names, str) else names), Path(out).absolute()
+    examples = select([names] if isinstance(names, str) else names)
+    out = Path(out).absolute()
     data_folder = None if data_dir is None else Path(data_dir).absolute()
     if data_folder and not data_folder.is_dir():
         raise PartialInfoError(f"There is no folder {data_folder}. Correct --data-dir, or leave it out.")
@@ -50,9 +53,11 @@ def replicate(
 
 
 def _complete(jobs: Sequence[Job], show: Callable[[str], None]) -> list[Outcome]:
-    pending, failures = [], {}
+    pending = []
+    failures = {}
     for job in jobs:
-        name, dataset = job.example.name, job.example.dataset
+        name = job.example.name
+        dataset = job.example.dataset
         if dataset and not job.data_file:
             show(f"{name}: without {dataset.csv} or {dataset.original} it uses bundled data, and is not comparable")
         try:
@@ -64,13 +69,15 @@ def _complete(jobs: Sequence[Job], show: Callable[[str], None]) -> list[Outcome]
         except (PartialInfoError, OSError) as error:
             failures[name] = describe_error(error)
     failures |= run_jobs(pending, show)
-    changed = "Its files changed while it ran. Run it again."
-    return [
-        Outcome(job, None, failures[job.example.name])
-        if job.example.name in failures
-        else Outcome(job, found := job.stored(), "" if found else changed)
-        for job in jobs
-    ]
+    return [_outcome(job, failures.get(job.example.name)) for job in jobs]
+
+
+def _outcome(job: Job, failure: str | None) -> Outcome:
+    if failure is not None:
+        return Outcome(job, None, failure)
+    if findings := job.stored():
+        return Outcome(job, findings, "")
+    return Outcome(job, None, "Its files changed while it ran. Run it again.")
 
 
 def _summary(findings: Findings) -> list[str]:
@@ -91,4 +98,7 @@ def _summary(findings: Findings) -> list[str]:
 
 
 def _failure(outcome: Outcome) -> list[str]:
-    return [f"FAILED: {outcome.failure}", *[f"The log is {outcome.job.log}"] * outcome.job.log.is_file()]
+    lines = [f"FAILED: {outcome.failure}"]
+    if outcome.job.log.is_file():
+        lines.append(f"The log is {outcome.job.log}")
+    return lines

@@ -41,6 +41,8 @@ def _read_schorfheide(path: Path) -> Matrix:
 
 @dataclass(frozen=True)
 class Dataset:
+    """A paper's quarterly data, which may come as a CSV file named `csv` or as its authors' file `original`."""
+
     owner: str
     csv: str
     original: str
@@ -51,16 +53,22 @@ class Dataset:
     """For a file that is not in one of the usual formats."""
 
     def find(self, folder: Path | None) -> Path | None:
+        """Return the path of the data in `folder`, the CSV file first, or None if neither file is there."""
         files = [folder / name for name in (self.csv, self.original)] if folder else []
         return next((file for file in files if file.exists()), None)
 
     def read(self, path: Path) -> Matrix:
-        """(quarters, columns). The examples select rows by number, so any other span is refused."""
+        """Return the data in `path` as (quarters, columns).
+
+        The examples select rows by number, so another span or a missing value raises PartialInfoError.
+        """
         if path.name == self.original and self.read_original:
-            values, start = self.read_original(path), self.start
+            values = self.read_original(path)
+            start = self.start
         else:
             table = read_table(path, self.columns)
-            values, start = table.values, table.start or self.start
+            values = table.values
+            start = table.start or self.start
         if (start, len(values)) != (self.start, self.quarters):
             raise PartialInfoError(
                 f"{path} has {len(values)} rows from {start}, but the data of {self.owner} have {self.quarters} "

@@ -5,24 +5,66 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-MATCHES, DIFFERS, NOT_COMPARABLE, UNEXPLAINED = "matches", "differs", "not comparable", "UNEXPLAINED"
+MATCHES = "matches"
+DIFFERS = "differs"
+NOT_COMPARABLE = "not comparable"
+UNEXPLAINED = "UNEXPLAINED"
 VERDICTS = (MATCHES, DIFFERS, NOT_COMPARABLE, UNEXPLAINED)
-PAPER, INDEPENDENT = "Paper", "Independent implementation"
+PAPER = "Paper"
+INDEPENDENT = "Independent implementation"
+_REMEDY = "Check the data file and the example's log."
 
 Cell: TypeAlias = str | float | None
 """None stands for a number that is not finite."""
 
 
 def cell(value: Any) -> Cell:
+    """Return `value` as JSON can hold it: text as it is, a finite number as a float, and any other as None."""
     if isinstance(value, str):
         return value
     return float(value) if math.isfinite(value) else None
 
 
+class KnownDifference(NamedTuple):
+    """Why our figure is not the published one, and what ours is instead."""
+
+    reason: str
+    ours: str
+    """Written like the published figure: a number, several with spaces between them, or "yes" or "no"."""
+
+    def each(self) -> list["KnownDifference"]:
+        """Return one known difference for each of the figures in `ours`."""
+        return [KnownDifference(self.reason, figure) for figure in self.ours.split()]
+
+
+class _Judgement(NamedTuple):
+    verdict: str
+    reason: str
+
+
+def _judged(agrees: bool, differs: KnownDifference | None) -> _Judgement:
+    if agrees:
+        return _Judgement(MATCHES, "")
+    if differs:
+        return _Judgement(DIFFERS, differs.reason)
+    return _Judgement(UNEXPLAINED, f"This figure should match. {_REMEDY}")
+
+
+def _moved(differs: KnownDifference) -> _Judgement:
+    """This holds even if ours has moved onto the published figure, since the reason says that it cannot be there."""
+    return _Judgement(UNEXPLAINED, f"Ours should be {differs.ours}, which is known to differ. {_REMEDY}")
+
+
+def _yes_or_no(holds: bool) -> str:
+    return "yes" if holds else "no"
+
+
 @dataclass(frozen=True)
 class Comparison:
+    """One published figure beside ours, with the criterion that was applied, its verdict, and the reason."""
+
     label: str
     published: str
     """As its source prints it."""
@@ -33,8 +75,8 @@ class Comparison:
 
 
 @dataclass
-class Group:
-    """Figures from one source. `incomparable` says why ours cannot be held to them, if so."""
+class ComparisonGroup:
+    """A table of figures from one source. If `incomparable` is set, it says why ours cannot be held to them."""
 
     title: str
     source: str = PAPER
@@ -42,42 +84,58 @@ class Group:
     note: str = ""
     comparisons: list[Comparison] = field(default_factory=list)
 
-    def number(self, label: str, published: str, ours: float, *, within: float = 0, differs: str = "") -> None:
-        """Ours must round to the published figure, or lie `within` that distance of it.
+    def number(
+        self, label: str, published: str, ours: float, *, within: float = 0, differs: KnownDifference | None = None
+    ) -> None:
+        """Add the figure `label`. `ours` must round to the `published` one, or lie `within` that distance of it.
 
-        `differs` is the reason for a known difference. Any other difference is a failure.
+        With `differs`, ours must meet the same criterion against our own known value instead.
         """
         tolerance = max(rounding_of(published), within if math.isfinite(within) else 0)
-        agrees = abs(ours - float(published)) <= tolerance
-        self._add(label, published, cell(ours), f"± {tolerance:.2g}" if tolerance else "same", agrees, differs)
+        criterion = f"± {tolerance:.2g}" if tolerance else "same"
+        if differs and not abs(ours - float(differs.ours)) <= max(tolerance, rounding_of(differs.ours)):
+            judgement = _moved(differs)
+        else:
+            judgement = _judged(abs(ours - float(published)) <= tolerance, differs)
+        self._add(label, published, cell(ours), criterion, judgement)
 
-    def numbers(self, labels: Iterable[str], published: str, ours: Iterable[float], **options: Any) -> None:
-        """`published` holds one figure for each label, with spaces between them."""
-        for label, theirs, value in zip(labels, published.split(), ours, strict=True):
-            self.number(label, theirs, value, **options)
+    def numbers(
+        self,
+        labels: Iterable[str],
+        published: str,
+        ours: Iterable[float],
+        *,
+        within: float = 0,
+        differs: KnownDifference | None = None,
+    ) -> None:
+        """Add a figure for each of `labels`, as `number` does. `published` holds them with spaces between."""
+        figures = published.split()
+        known = differs.each() if differs else [None] * len(figures)
+        for label, theirs, value, difference in zip(labels, figures, ours, known, strict=True):
+            self.number(label, theirs, value, within=within, differs=difference)
 
     def at_least(self, label: str, published: str, ours: float) -> None:
-        self._add(label, published, cell(ours), "at least", ours >= float(published), "")
+        """Add the figure `label`, which matches if `ours` is no lower than the `published` one."""
+        self._add(label, published, cell(ours), "at least", _judged(ours >= float(published), None))
 
-    def claim(self, label: str, published: bool, ours: bool | None, *, differs: str = "") -> None:
-        """None means that ours could not be decided."""
-        theirs, found = ("yes" if holds else "no" for holds in (published, ours))
-        self._add(label, theirs, None if ours is None else found, "same", ours is not None and theirs == found, differs)
+    def claim(self, label: str, published: bool, ours: bool | None, *, differs: KnownDifference | None = None) -> None:
+        """Add the statement `label`, which the source finds true or false. `ours` is None if it was not decided."""
+        theirs = _yes_or_no(published)
+        found = None if ours is None else _yes_or_no(ours)
+        judgement = _moved(differs) if differs and found != differs.ours else _judged(found == theirs, differs)
+        self._add(label, theirs, found, "same", judgement)
 
-    def _add(self, label: str, published: str, ours: Cell, criterion: str, agrees: bool, differs: str) -> None:
+    def _add(self, label: str, published: str, ours: Cell, criterion: str, judgement: _Judgement) -> None:
         if self.incomparable:
-            criterion, verdict, reason = "", NOT_COMPARABLE, self.incomparable
-        elif agrees:
-            verdict, reason = MATCHES, ""
-        elif differs and ours is not None:
-            verdict, reason = DIFFERS, differs
-        else:
-            verdict, reason = UNEXPLAINED, "This figure should match. Check the data file and the example's log."
-        self.comparisons.append(Comparison(label, published, ours, criterion, verdict, reason))
+            criterion = ""
+            judgement = _Judgement(NOT_COMPARABLE, self.incomparable)
+        self.comparisons.append(Comparison(label, published, ours, criterion, *judgement))
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
+    """A table of our own results, with a list of cells for each row."""
+
     title: str
     columns: list[str]
     rows: list[list[Cell]]
@@ -86,6 +144,8 @@ class Table:
 
 @dataclass(frozen=True)
 class Chart:
+    """A figure of the report."""
+
     title: str
     png: str
     """In base 64."""
@@ -93,46 +153,54 @@ class Chart:
 
 @dataclass
 class Findings:
+    """All that one example found. The example fills it in, and the report shows it."""
+
     summary: list[str] = field(default_factory=list)
     """Lines for the screen."""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    groups: list[Group] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
+    groups: list[ComparisonGroup] = field(default_factory=list)
+    tables: list[ReportTable] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
     seconds: float = 0.0
 
-    def group(self, title: str, source: str = PAPER, *, incomparable: str = "", note: str = "") -> Group:
-        self.groups.append(Group(title, source, incomparable, note))
+    def group(self, title: str, source: str = PAPER, *, incomparable: str = "", note: str = "") -> ComparisonGroup:
+        """Start and return a table of figures that `source` has published. The other arguments are its fields."""
+        self.groups.append(ComparisonGroup(title, source, incomparable, note))
         return self.groups[-1]
 
     def table(self, title: str, columns: Sequence[str], rows: Iterable[Iterable[Any]], note: str = "") -> None:
-        self.tables.append(Table(title, list(columns), [[cell(value) for value in row] for row in rows], note))
+        """Add a table of our own with these `columns` and `rows`, and a `note` to go with it."""
+        self.tables.append(ReportTable(title, list(columns), [[cell(value) for value in row] for row in rows], note))
 
     def counts(self) -> Counter[str]:
+        """Return the number of figures with each verdict."""
         return Counter(each.verdict for group in self.groups for each in group.comparisons)
 
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> "Findings":
+        """Rebuild the findings from `content`, the dictionary that `dataclasses.asdict` made of them."""
         groups = [
-            Group(**group | {"comparisons": [Comparison(**each) for each in group["comparisons"]]})
+            ComparisonGroup(**group | {"comparisons": [Comparison(**each) for each in group["comparisons"]]})
             for group in content["groups"]
         ]
-        tables, charts = [Table(**each) for each in content["tables"]], [Chart(**each) for each in content["charts"]]
+        tables = [ReportTable(**each) for each in content["tables"]]
+        charts = [Chart(**each) for each in content["charts"]]
         return replace(cls(**content), groups=groups, tables=tables, charts=charts)
 
 
 def decimals_of(published: str) -> int:
+    """Return the number of decimals in the figure `published`."""
     return -int(Decimal(published).as_tuple().exponent)
 
 
 def rounding_of(published: str) -> float:
-    """Half a unit of the last decimal. A whole number, such as a rank, is exact."""
+    """Return half a unit of the last decimal of `published`. A whole number, such as a rank, is exact."""
     return 0.5 * 10.0 ** -decimals_of(published) if "." in published else 0.0
 
 
 def shown(value: Cell, beside: str = "") -> str:
-    """A cell as text. Beside a published number it gets one more decimal than that has, and at least four."""
+    """Return `value` as text. `beside` a published number it gets one more decimal than that has, and at least four."""
     if value is None:
         return "not available"
     if isinstance(value, str):

@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
+from typing import NamedTuple
 
 from partialinfo.dynare.transport.octave import hooks_path
 from partialinfo.errors import PartialInfoError
@@ -15,12 +16,22 @@ from partialinfo.files import replacing
 from partialinfo.replicate.catalogue import Example
 from partialinfo.replicate.findings import Findings
 
-FORMAT, FORMAT_VERSION = "partialinfo replication", 1
+FORMAT = "partialinfo replication"
+FORMAT_VERSION = 1
 _MARKER = ".partialinfo-replication"
+
+
+class StoredResult(NamedTuple):
+    """The content of result.json: the findings, and the `Job.key` of the run that made them."""
+
+    key: str
+    findings: Findings
 
 
 @dataclass(frozen=True)
 class Job:
+    """One `example` to run in `folder`, on the paper's `data_file` if there is one. `full` selects its long chains."""
+
     example: Example
     folder: Path
     data_file: Path | None
@@ -28,10 +39,12 @@ class Job:
 
     @property
     def log(self) -> Path:
+        """The file that takes all that the example prints."""
         return self.folder / "log.txt"
 
     @property
     def result(self) -> Path:
+        """The file that holds its findings once it has finished."""
         return self.folder / "result.json"
 
     @property
@@ -40,7 +53,7 @@ class Job:
 
     @cached_property
     def key(self) -> str:
-        """Changes with anything that the result depends on. A checkout's code changes while its version does not."""
+        """A digest of all that the result depends on. It covers the code, which changes more often than the version."""
         code = [*sorted(Path(__file__).parents[1].rglob("*.py")), *sorted(hooks_path().rglob("*.m"))]
         digest = hashlib.sha256(f"{self.example.name} {self.full} {version('partialinfo')}".encode())
         for file in [*code, *self.example.files(), *filter(None, [self.data_file])]:
@@ -49,6 +62,7 @@ class Job:
         return digest.hexdigest()
 
     def command(self) -> list[str]:
+        """Return the command line of the process that runs the example."""
         arguments = [self.example.name, self.folder, self.data_file or "", "full" if self.full else "short"]
         return [sys.executable, "-P", "-u", "-m", "partialinfo.replicate", *map(str, arguments)]
 
@@ -65,6 +79,7 @@ class Job:
         (self.folder / _MARKER).touch()
 
     def save(self, findings: Findings, key: str) -> None:
+        """Store `findings` under `key`, and delete the earlier result that `clear` set aside."""
         content = {"format": FORMAT, "format_version": FORMAT_VERSION, "key": key, "findings": asdict(findings)}
         with replacing(self.result) as scratch:
             scratch.write_text(json.dumps(content, indent=1, allow_nan=False), encoding="utf-8")
@@ -72,9 +87,9 @@ class Job:
             _delete(self._earlier)
 
     def stored(self) -> Findings | None:
-        """The result of an earlier run with the same inputs, if there is one."""
+        """Return the findings of an earlier run with the same inputs, or None if there are none."""
         found = read_result(self.result)
-        return found[1] if found and found[0] == self.key else None
+        return found.findings if found and found.key == self.key else None
 
 
 def _delete(folder: Path) -> None:
@@ -90,14 +105,17 @@ def _delete(folder: Path) -> None:
         shutil.rmtree(folder)
 
 
-def read_result(path: Path) -> tuple[str, Findings] | None:
-    """The key and the findings. A file that is absent or damaged gives None, since it can be computed again."""
+def read_result(path: Path) -> StoredResult | None:
+    """Return the result stored in `path`, or None if it is absent or damaged, since it can be computed again.
+
+    Raises PartialInfoError if its format is newer than this release.
+    """
     try:
         content = json.loads(path.read_bytes())
         if content["format"] != FORMAT:
             return None
         if content["format_version"] > FORMAT_VERSION:
             raise PartialInfoError(f"{path} has a newer format. Update partialinfo, or give another --out.")
-        return content["key"], Findings.from_json(content["findings"])
+        return StoredResult(content["key"], Findings.from_json(content["findings"]))
     except (FileNotFoundError, NotADirectoryError, ValueError, KeyError, TypeError):
         return None

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 from partialinfo import markov
 
 # The notes give no values for these two.
-BETA, GAMMA = 0.99, 1.0
+BETA = 0.99
+GAMMA = 1.0
 PERIODS = 10
 
 # For each lambda: d in the three states, and the responses in periods 1 to 3. Used only for comparison.
@@ -32,12 +34,21 @@ REFERENCE = {
 }
 
 
+class ReferenceFigure(NamedTuple):
+    """One number of the solution beside its reference value."""
+
+    label: str
+    reference: float
+    ours: float
+
+
 def money_growth() -> markov.Chain:
+    """Return the notes' chain of the growth rate of money, x, which has three states."""
     return markov.chain("x", [0.0045, 0.0095, 0.0145], [[0.5, 0.4, 0.1], [0.25, 0.5, 0.25], [0.1, 0.4, 0.5]])
 
 
 def solve(chain: markov.Chain, inverse_markup: float) -> markov.Solution:
-    """Equations (5) to (8) of the notes, whose lambda is `inverse_markup`."""
+    """Solve equations (5) to (8) of the notes, whose lambda is `inverse_markup`, with money growth on `chain`."""
     return markov.solve(
         chain,
         late={"R": 1.0, "c": 0.5, "p": 2.0},
@@ -51,21 +62,23 @@ def solve(chain: markov.Chain, inverse_markup: float) -> markov.Solution:
     )
 
 
-def run(out: Path, show: Callable[[str], None]) -> list[tuple[str, float, float]]:
-    """Print the solution, draw the figure in `out`, and return (label, reference, ours) for each number."""
+def run(out: Path, show: Callable[[str], None]) -> list[ReferenceFigure]:
+    """Solve for each lambda, pass the lines to print to `show`, draw the figure in `out`, and return the numbers."""
     show(f"Limited participation, beta = {BETA:g}, gamma = {GAMMA:g}.")
     show("Responses are in logs, per unit of impulse, to a move of money growth from its middle to its high state.")
-    comparisons, lines = [], {}
+    comparisons = []
+    lines = {}
     for inverse_markup, reference in REFERENCE.items():
         solution = solve(money_growth(), inverse_markup)
         responses = solution.impulse_responses("x", PERIODS, before=1, after=2, variables=["x", "R", "c", "p"])
         lines[f"λ = {inverse_markup}"] = responses
         show(f"\nlambda = {inverse_markup}")
         for name, expected in reference.items():
-            ours, place = (solution.rule(name), "in state") if name == "d" else (responses[name][:3], "at t =")
+            ours = solution.rule(name) if name == "d" else responses[name].head(3)
+            place = "in state" if name == "d" else "at t ="
             show(f"  {f'{name} {place} 1, 2, 3':<20}" + "".join(f"{value:11.6f}" for value in ours))
             comparisons += [
-                (f"lambda = {inverse_markup}: {name} {place} {number}", theirs, float(value))
+                ReferenceFigure(f"lambda = {inverse_markup}: {name} {place} {number}", theirs, float(value))
                 for number, (theirs, value) in enumerate(zip(expected, ours, strict=True), 1)
             ]
     file = out / "limited_participation.png"

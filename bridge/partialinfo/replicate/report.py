@@ -12,6 +12,8 @@ from partialinfo.replicate.tables import numbered_reasons
 
 
 class Outcome(NamedTuple):
+    """How one job ended: with its findings, or with a failure."""
+
     job: Job
     findings: Findings | None
     failure: str
@@ -19,6 +21,7 @@ class Outcome(NamedTuple):
 
 
 def write_report(outcomes: Sequence[Outcome], path: Path) -> None:
+    """Write the report of these `outcomes` to `path`."""
     from jinja2 import Environment, StrictUndefined
 
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)

@@ -15,7 +15,8 @@ from partialinfo.replicate.job import Job
 
 STEP = "==== "
 """Starts a line of the log that names the case being run."""
-_POLL_SECONDS, _PROGRESS_SECONDS = 0.2, 30
+_POLL_SECONDS = 0.2
+_PROGRESS_SECONDS = 30
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class _Running:
 
 
 def share_cores(jobs: int) -> list[list[int]]:
-    """Disjoint sets of cores, one for each example that runs at a time.
+    """Return disjoint sets of cores for this number of `jobs`, one for each example that runs at a time.
 
     An estimation uses every core that it may run on. Where a process cannot be confined, examples take turns.
     """
@@ -39,9 +40,15 @@ def share_cores(jobs: int) -> list[list[int]]:
 
 
 def run_jobs(jobs: Sequence[Job], show: Callable[[str], None]) -> dict[str, str]:
-    """Run them all, and return the cause of each failure by the example's name."""
+    """Run all `jobs`, pass lines of progress to `show`, and return the cause of each failure by the example's name.
+
+    Raises Interrupted on Ctrl-C, once every process has been stopped.
+    """
     waiting = sorted(jobs, key=lambda job: job.example.cost, reverse=True)
-    free, running, failures, reported = share_cores(len(jobs)), list[_Running](), {}, time.monotonic()
+    free = share_cores(len(jobs))
+    running: list[_Running] = []
+    failures = {}
+    reported = time.monotonic()
     with _noting_signals() as interrupted:
         try:
             while waiting or running:

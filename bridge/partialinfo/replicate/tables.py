@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from partialinfo.files import replacing
-from partialinfo.replicate.findings import Cell, Findings, Group, Table, shown
+from partialinfo.replicate.findings import Cell, ComparisonGroup, Findings, ReportTable, shown
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _LATEX = str.maketrans(
@@ -17,14 +17,17 @@ _LATEX = str.maketrans(
 
 
 def write_tables(findings: Findings, folder: Path) -> None:
-    """`comparisons.csv` has every published figure. The numbered files have one table of the report each."""
+    """Write the tables of `findings` into `folder`.
+
+    `comparisons.csv` has every published figure. The numbered files have one table of the report each.
+    """
     header = ["table", "figure", "source", "published", "ours", "criterion", "verdict", "reason"]
     rows: list[list[Cell]] = [
         [group.title, each.label, group.source, each.published, each.ours, each.criterion, each.verdict, each.reason]
         for group in findings.groups
         for each in group.comparisons
     ]
-    _write_csv(Table("", header, rows), folder / "comparisons.csv")
+    _write_csv(ReportTable("", header, rows), folder / "comparisons.csv")
     for number, table in enumerate([*map(_as_table, findings.groups), *findings.tables], 1):
         name = f"{number:02}-" + "-".join(re.findall("[a-z0-9]+", table.title.lower())[:7])
         if number > len(findings.groups):
@@ -33,13 +36,13 @@ def write_tables(findings: Findings, folder: Path) -> None:
             scratch.write_text(latex(table), encoding="utf-8")
 
 
-def numbered_reasons(group: Group) -> dict[str, int]:
-    """Each distinct reason is written once, under the table."""
+def numbered_reasons(group: ComparisonGroup) -> dict[str, int]:
+    """Return a number from 1 for each distinct reason in `group`, so that it is written once, under the table."""
     distinct = dict.fromkeys(each.reason for each in group.comparisons if each.reason)
     return {reason: number for number, reason in enumerate(distinct, 1)}
 
 
-def _as_table(group: Group) -> Table:
+def _as_table(group: ComparisonGroup) -> ReportTable:
     reasons = numbered_reasons(group)
     rows: list[list[Cell]] = [
         [
@@ -51,10 +54,10 @@ def _as_table(group: Group) -> Table:
         for each in group.comparisons
     ]
     note = " ".join([group.note, *(f"({number}) {reason}" for reason, number in reasons.items())])
-    return Table(group.title, ["", group.source, "Ours", "Verdict"], rows, note.strip())
+    return ReportTable(group.title, ["", group.source, "Ours", "Verdict"], rows, note.strip())
 
 
-def _write_csv(table: Table, path: Path) -> None:
+def _write_csv(table: ReportTable, path: Path) -> None:
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8-sig", newline="") as stream:
         writer = csv.writer(stream)
         writer.writerow(map(_never_a_formula, table.columns))
@@ -67,8 +70,8 @@ def _never_a_formula(value: Cell) -> Cell:
     return value
 
 
-def latex(table: Table) -> str:
-    """A tabular, and its note, to \\input in a table environment. It needs the package booktabs."""
+def latex(table: ReportTable) -> str:
+    """Return `table` and its note as a LaTeX tabular, for a table environment. It needs the package booktabs."""
 
     def entry(value: Cell) -> str:
         text = shown(value)

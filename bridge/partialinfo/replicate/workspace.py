@@ -22,7 +22,9 @@ Results: TypeAlias = dict[str, Any]
 """Dynare's `oo_`."""
 
 
-class Data(NamedTuple):
+class ExampleData(NamedTuple):
+    """The series on which an example runs."""
+
     frame: pd.DataFrame
     file: str
     """Its name in the folder of each case."""
@@ -31,30 +33,45 @@ class Data(NamedTuple):
 
 
 class Workspace:
-    def __init__(self, job: Job) -> None:
-        self.job, self.findings, self._inputs = job, Findings(), job.example.files()
+    """What the function of one example is given: the means to run its files, and the `findings` to fill in."""
 
-    def data(self, bundled: str, kind: str, select: Callable[[pd.DataFrame], pd.DataFrame] | None = None) -> Data:
-        """The paper's data, through `select`, if they were given. Otherwise the file `bundled`, of this `kind`."""
-        dataset, source = self.job.example.dataset, self.job.data_file
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.findings = Findings()
+        self._inputs = job.example.files()
+
+    def data(
+        self, bundled: str, kind: str, select: Callable[[pd.DataFrame], pd.DataFrame] | None = None
+    ) -> ExampleData:
+        """Return the paper's data if they were given, passed through `select`.
+
+        Otherwise return the example's file `bundled`, which the report describes as `kind`.
+        """
+        dataset = self.job.example.dataset
+        source = self.job.data_file
         assert dataset is not None
         if source is None:
             self.findings.notes.append(f"Data: {kind}. Give --data-dir with {dataset.csv} or {dataset.original}.")
             frame = pd.read_csv(next(file for file in self._inputs if file.name == bundled))
-            return Data(frame, bundled, f"This run used {kind}, not the data of {dataset.owner}.")
+            return ExampleData(frame, bundled, f"This run used {kind}, not the data of {dataset.owner}.")
         dates = pd.Index([str(dataset.start + row) for row in range(dataset.quarters)], name="date")
         frame = pd.DataFrame(dataset.read(source), dates, dataset.columns)
-        frame, file = select(frame) if select else frame, self.job.folder / "paper_data.csv"
+        frame = select(frame) if select else frame
+        file = self.job.folder / "paper_data.csv"
         frame.to_csv(file)
         self._inputs.append(file)
         self.findings.notes.append(f"Data: those of {dataset.owner}, from {source.name}.")
-        return Data(frame, file.name, "")
+        return ExampleData(frame, file.name, "")
 
     def draws(self, short: int, full: int) -> int:
+        """Return the length of a chain or a search: `full` under --full, and otherwise `short`."""
         return full if self.job.full else short
 
     def model_file(self, case: str, name: str) -> Path:
-        """Each case has its own copy of the example, so that all their results are kept."""
+        """Return the path of the file `name` in the folder `case`.
+
+        Each case has its own copy of the example, so that all their results are kept.
+        """
         folder = self.job.folder / case
         if not folder.is_dir():
             folder.mkdir()
@@ -63,8 +80,12 @@ class Workspace:
         return folder / name
 
     def run(self, case: str, name: str, **macros: str | float) -> Results:
-        """Run a .mod file as a user would. Its warnings become part of the findings."""
-        model, arguments = self.model_file(case, name), [*_defined(macros), "nograph"]
+        """Run the .mod file `name` in the folder `case` as a user would, with these `macros`, and return `oo_`.
+
+        Its warnings become part of the findings. Raises PartialInfoError if it fails.
+        """
+        model = self.model_file(case, name)
+        arguments = [*_defined(macros), "nograph"]
         print(f"{STEP}{case}\npartialinfo run {case}/{name}", *arguments)
         command = [sys.executable, "-P", "-m", "partialinfo", "run", str(model), *arguments]
         last = ""
@@ -76,17 +97,19 @@ class Workspace:
                 last = line.strip() or last
                 if line.startswith("Warning: "):
                     warning = f"{case}: {last.removeprefix('Warning: ')}"
-                    self.findings.warnings += [warning] * (warning not in self.findings.warnings)
+                    if warning not in self.findings.warnings:
+                        self.findings.warnings.append(warning)
         if process.returncode:
             raise PartialInfoError(f"{case}/{name} failed. {last.removeprefix('partialinfo: ')}")
         return loadmat(results_file(model), simplify_cells=True, variable_names=["oo_"])["oo_"]
 
     def load(self, case: str, name: str, **macros: str | float) -> api.Model:
+        """Return the model of the .mod file `name` in the folder `case`, with these `macros`."""
         print(f"{STEP}{case}\nLoading {case}/{name}", *_defined(macros))
         return api.load(self.model_file(case, name), *_defined(macros))
 
     def chart(self, title: str, name: str, draw: Callable[[Path], object]) -> None:
-        """`draw` writes the file NAME.png, which is kept and also goes into the report."""
+        """Put a figure in the report under `title`. `draw` receives the path NAME.png to write, which is kept."""
         file = self.job.folder / f"{name}.png"
         draw(file)
         self.findings.charts.append(Chart(title, base64.b64encode(file.read_bytes()).decode()))

@@ -9,9 +9,11 @@ _PERIODS = 200
 
 
 def appendix_a3(work: Workspace) -> None:
+    """Compare the law of motion of the appendix's model with its closed form (A.46), in the findings of `work`."""
     results = work.run("signal", "appendix_a3.mod")
     solution = work.load("signal", "appendix_a3.mod").solve()
-    truth, beliefs = (solution.simulate(_PERIODS, beliefs=believed) for believed in (False, True))
+    truth = solution.simulate(_PERIODS)
+    beliefs = solution.simulate(_PERIODS, beliefs=True)
     terms = np.column_stack([truth["v_lagged"], beliefs["v_lagged"], truth["shock"], beliefs["shock"]])
     coefficients = np.linalg.lstsq(terms, truth["v"])[0]
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from partialinfo import markov
 from partialinfo.arrays import Vector
-from partialinfo.replicate.findings import Group
+from partialinfo.replicate.findings import ComparisonGroup, KnownDifference
 from partialinfo.replicate.workspace import Results, Workspace
 
 INFORMATION = {"PI": "perfect", "II": "imperfect"}
@@ -16,48 +16,63 @@ _ROUNDING = 5e-5  # the paper has F to four decimals, but prints 0.0000 as 0 and
 
 
 def deviations(results: Results) -> Vector:
+    """Return the standard deviations of the variables that `stoch_simul` listed in `results`."""
     return np.sqrt(np.diag(results["var"]))
 
 
-def compare_deviations(group: Group, names: Sequence[str], published: str, results: Results) -> None:
-    """The paper prints ten decimals, which is more than two numerical solutions need share."""
+def compare_deviations(group: ComparisonGroup, names: Sequence[str], published: str, results: Results) -> None:
+    """Add to `group` the standard deviations of the variables `names`, as `published` and in `results`.
+
+    The paper prints ten decimals, which is more than two numerical solutions need share.
+    """
     group.note = "The criterion is one part in ten million."
     for name, theirs, ours in zip(names, published.split(), deviations(results), strict=True):
         group.number(f"Standard deviation of {name}", theirs, ours, within=1e-7 * float(theirs))
 
 
-def compare_ranks(group: Group, label: str, published: str, diagnostics: Results) -> None:
+def compare_ranks(group: ComparisonGroup, label: str, published: str, diagnostics: Results) -> None:
+    """Add to `group` the ranks of E, EB, J and JB, as `published` and in `diagnostics`, which is `oo_.partialinfo`."""
     names = ("E", "EB", "J", "JB")
     group.numbers((f"{label}: rank of {name}" for name in names), published, map(diagnostics["rank"].get, names))
 
 
 def eigenvalues(diagnostics: Results, information: str) -> Vector:
-    """Of F, largest first."""
+    """Return the eigenvalues of F in `diagnostics`, largest first, under the `information` "PI" or "II"."""
     return np.sort(np.ravel(diagnostics["eigenvalues"][f"F_{INFORMATION[information]}"]))[::-1]
 
 
 def diagonal(diagnostics: Results, information: str) -> Vector:
+    """Return the diagonal of F in `diagnostics`, under the `information` "PI" or "II"."""
     return np.ravel(diagnostics["diagonals"][f"F_{INFORMATION[information]}"])
 
 
 def compare_eigenvalues(
-    group: Group, label: str, information: str, published: str, diagnostics: Results, differs: str = ""
+    group: ComparisonGroup,
+    label: str,
+    information: str,
+    published: str,
+    diagnostics: Results,
+    differs: KnownDifference | None = None,
 ) -> None:
+    """Add to `group` the eigenvalues of F under `information` for the case `label`, as `published` and ours."""
     ours = eigenvalues(diagnostics, information)
     labels = (f"{label}: eigenvalue {place} of F under {information}" for place in range(1, len(ours) + 1))
     group.numbers(labels, published, ours, within=_ROUNDING, differs=differs)
 
 
 def compare_diagonal(
-    group: Group,
+    group: ComparisonGroup,
     label: str,
     information: str,
     published: str,
     diagnostics: Results,
-    differs: str = "",
+    differs: KnownDifference | None = None,
     shocks: Sequence[str] = (),
 ) -> None:
-    """`shocks` is the order of the published figures, where it is not ours."""
+    """Add to `group` the diagonal of F under `information` for the case `label`, as `published` and ours.
+
+    `shocks` is the order of the published figures, where it is not ours.
+    """
     ours = dict(zip(np.ravel(diagnostics["shock_names"]), diagonal(diagnostics, information), strict=True))
     names = shocks or list(ours)
     labels = (f"{label}: F under {information}, diagonal for {name}" for name in names)
@@ -67,6 +82,8 @@ def compare_diagonal(
 def draw_responses(
     work: Workspace, title: str, cases: Mapping[str, Results], variables: Sequence[str], shock: str
 ) -> None:
+    """Chart the responses of `variables` to `shock` under `title`, with a line for each of the labelled `cases`."""
+
     def paths(results: Results) -> pd.DataFrame:
         frame = pd.DataFrame({name: results["irfs"][f"{name}_{shock}"] for name in variables})
         return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="quarter"))

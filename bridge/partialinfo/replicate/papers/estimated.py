@@ -9,9 +9,9 @@ import pandas as pd
 
 from partialinfo import markov
 from partialinfo.arrays import Matrix
-from partialinfo.replicate.findings import Group
+from partialinfo.replicate.findings import ComparisonGroup, KnownDifference
 from partialinfo.replicate.papers.common import INFORMATION, deviations
-from partialinfo.replicate.workspace import Data, Results, Workspace
+from partialinfo.replicate.workspace import ExampleData, Results, Workspace
 
 Pair = Mapping[str, Results]
 """The results under "PI" and "II"."""
@@ -20,6 +20,7 @@ _LAGS = 10
 
 
 def estimate_both(work: Workspace, case: str, name: str, **macros: str | float) -> Pair:
+    """Run the .mod file `name` with these `macros` under PI and II, in two folders named after `case`."""
     return {
         label: work.run(f"{case}_{word}", name, perfect=int(label == "PI"), **macros)
         for label, word in INFORMATION.items()
@@ -27,41 +28,44 @@ def estimate_both(work: Workspace, case: str, name: str, **macros: str | float) 
 
 
 def density(results: Results, kind: str) -> float:
-    """`kind` is "mode", for the log posterior there, or a way to the log data density."""
+    """Return a log density of `results`. `kind` is "mode", for the posterior there, "Laplace" or "harmonic mean"."""
     if kind == "mode":
         return float(results["posterior"]["optimization"]["log_density"])
     return float(results["MarginalDensity"][_DENSITIES[kind]])
 
 
 def density_label(kind: str) -> str:
+    """Return the report's name for this `kind` of `density`."""
     return "Log posterior at the mode" if kind == "mode" else f"Log data density ({kind})"
 
 
 def gain(pair: Pair, kind: str) -> float:
+    """Return this `kind` of `density` under II less that under PI."""
     return density(pair["II"], kind) - density(pair["PI"], kind)
 
 
-def compare_densities(group: Group, pair: Pair, kind: str, published: str) -> None:
-    """`published` has the figure under PI, that under II, and their difference."""
+def compare_densities(group: ComparisonGroup, pair: Pair, kind: str, published: str) -> None:
+    """Add this `kind` of `density` to `group`. `published` has it under PI, under II, and their difference."""
     labels = (f"{density_label(kind)}, {which}" for which in (*pair, "II less PI"))
     group.numbers(labels, published, [*(density(results, kind) for results in pair.values()), gain(pair, kind)])
     if kind == "harmonic mean" and not all(results["estimation_diagnostics"]["converged"] for results in pair.values()):
         group.note = "Our chains have not converged, so our harmonic means are provisional."
 
 
-def compare_ranking(group: Group, pair: Pair) -> None:
-    """By the Laplace densities, which do not depend on the length of the chains."""
+def compare_ranking(group: ComparisonGroup, pair: Pair) -> None:
+    """Add to `group` the claim that the data favour II, judged by the Laplace densities, which need no chains."""
     difference = gain(pair, "Laplace")
     group.claim("The data favour II (Laplace)", True, difference > 0 if np.isfinite(difference) else None)
 
 
 def density_line(label: str, pair: Pair, kind: str) -> str:
+    """Return a line for the screen, headed `label`, with this `kind` of `density` under PI and II."""
     values = ", ".join(f"{which} {density(results, kind):.3f}" for which, results in pair.items())
     return f"{label}: {density_label(kind)}: {values.replace('nan', 'not available')}"
 
 
 def by_parameter(results: Results, field: str) -> dict[str, float]:
-    """A field such as `posterior_mode`, whose entries Dynare splits by kind."""
+    """Return a `field` of `results` such as `posterior_mode`, which Dynare splits by kind, as one dictionary."""
     prefixes = {"parameters": "", "shocks_std": "stderr ", "measurement_errors_std": "stderr "}
     return {
         prefixes.get(kind, "corr ") + name: value
@@ -71,6 +75,7 @@ def by_parameter(results: Results, field: str) -> dict[str, float]:
 
 
 def tabulate_posteriors(work: Workspace, title: str, pair: Pair, draws: int) -> None:
+    """Add tables, headed `title`, of both posteriors and of how far their chains of `draws` draws converged."""
     fields = {"mode": "mode", "mean": "mean", "90% from": "hpdinf", "to": "hpdsup"}
     columns = {
         f"{which} {label}": by_parameter(results, f"posterior_{field}")
@@ -82,8 +87,8 @@ def tabulate_posteriors(work: Workspace, title: str, pair: Pair, draws: int) -> 
     for which, results in pair.items():
         found = results["estimation_diagnostics"]
         measures = (np.mean(found["acceptance_rates"]), np.max(found["rhat"]), found["log_marginal_density_error"])
-        rows.append([which, draws, np.min(found["effective_draws"]).round(), *np.round(measures, 3)])
-        rows[-1].append("yes" if found["converged"] else "NO")
+        converged = "yes" if found["converged"] else "NO"
+        rows.append([which, draws, np.min(found["effective_draws"]).round(), *np.round(measures, 3), converged])
         if len(modes := np.ravel(found.get("mode_log_densities", []))) > 1:
             work.findings.notes.append(
                 f"{title}: under {which} the search found modes with log posteriors "
@@ -96,19 +101,27 @@ def tabulate_posteriors(work: Workspace, title: str, pair: Pair, draws: int) -> 
 
 
 def sample_autocorrelations(sample: pd.DataFrame) -> Matrix:
-    """(lags, series), with every sum divided by the same number of periods."""
+    """Return the autocorrelations of `sample` as (lags, series), with every sum divided by the same count."""
     centred = (sample - sample.mean()).to_numpy()
     products = [(centred[lag:] * centred[:-lag]).sum(axis=0) for lag in range(1, _LAGS + 1)]
     return np.array(products) / (centred**2).sum(axis=0)
 
 
 def compare_moments(
-    work: Workspace, title: str, data: Data, sample: pd.DataFrame, pair: Pair, published: Mapping[str, str], why: str
+    work: Workspace,
+    title: str,
+    data: ExampleData,
+    sample: pd.DataFrame,
+    pair: Pair,
+    published: Mapping[str, str],
+    why: str,
+    our_data: str,
 ) -> None:
-    """`sample` has the series of the model's `stoch_simul`, in that order.
+    """Set the moments of the data and of both models beside the `published` ones, under `title`.
 
-    Each entry of `published` has their standard deviations, the others' correlations with the first,
-    and their first autocorrelations. `why` is the reason that the models' moments are not comparable.
+    `sample` has the series of the model's `stoch_simul`, in that order. Each entry of `published` has their
+    standard deviations, the others' correlations with the first, and their first autocorrelations. `our_data` has
+    the same for the vintage that we use. `why` is the reason that the models' moments are not comparable.
     """
     first, *others = names = list(sample)
     labels = [f"standard deviation of {name}" for name in names]
@@ -123,7 +136,12 @@ def compare_moments(
 
     vintage = "The paper does not name the vintage of its data. Neither the 2007 nor the 2009 file gives its moments."
     group = work.findings.group(f"{title}: moments of the data", incomparable=data.incomparable)
-    group.numbers((f"Data: {label}" for label in labels), published["Data"], moments["Data"], differs=vintage)
+    group.numbers(
+        (f"Data: {label}" for label in labels),
+        published["Data"],
+        moments["Data"],
+        differs=KnownDifference(vintage, our_data),
+    )
     group = work.findings.group(f"{title}: moments of the models", incomparable=data.incomparable or why)
     for which in pair:
         group.numbers((f"{which}: {label}" for label in labels), published[which], moments[which])

@@ -8,7 +8,8 @@ from partialinfo.replicate.findings import INDEPENDENT
 from partialinfo.replicate.papers.estimated import by_parameter, density
 from partialinfo.replicate.workspace import Workspace
 
-_MODEL, _FORMS = "ireland.mod", ("full", "diagonal")
+_MODEL = "ireland.mod"
+_FORMS = ("full", "diagonal")
 _MAXIMUM = {
     "gamma": "0.004484",
     "theta": "0.229237",
@@ -22,14 +23,16 @@ _STANDARD_ERRORS = np.sqrt(2 * 0.0005)
 
 
 def ireland(work: Workspace) -> None:
-    data, findings = work.data("ireland_simulated.csv", "simulated data"), work.findings
+    """Maximise the likelihood with full and with diagonal error processes, into the findings of `work`."""
+    data = work.data("ireland_simulated.csv", "simulated data")
+    findings = work.findings
     model = work.load("full", _MODEL, data=data.file)
     start = model.parameters.rename({name: f"stderr {name}" for name in model.shocks + model.observed})
     runs = {form: work.run(form, _MODEL, data=data.file, form=form) for form in _FORMS}
     maxima = {form: density(results, "mode") for form, results in runs.items()}
 
-    findings.summary.append("Start: " + ", ".join(f"{name} = {value:g}" for name, value in start.items() if value))
-    findings.summary[-1] += "; the other entries of D and the correlations are 0."
+    nonzero = ", ".join(f"{name} = {value:g}" for name, value in start.items() if value)
+    findings.summary.append(f"Start: {nonzero}; the other entries of D and the correlations are 0.")
     for form, results in runs.items():
         findings.summary.append(
             f"{form.capitalize()} form: the log likelihood climbs from "

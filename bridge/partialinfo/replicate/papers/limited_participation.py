@@ -8,7 +8,9 @@ from partialinfo.replicate.workspace import Workspace
 
 
 def limited_participation(work: Workspace) -> None:
-    findings, comparisons = work.findings, []
+    """Compare deposits and responses with their reference values, in the findings of `work`."""
+    findings = work.findings
+    comparisons: list[model.ReferenceFigure] = []
     findings.notes.append(
         "The notes give no values for beta and gamma, so 0.99 and 1 are used, and their response formulas have slips "
         "of timing and of logs. A response here is the change in the expected log of a variable when money growth "

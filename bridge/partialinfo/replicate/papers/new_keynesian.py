@@ -17,6 +17,7 @@ _TABLE_5 = {
     "PI": "0.6067 0.3291 0.3944  0.0120 -0.0968  -0.0179 0.6227 0.9022",
     "II": "0.6411 0.2940 0.4270  0.0453 -0.0493  0.0607 0.4741 0.9371",
 }
+_OUR_DATA = "0.537584 0.245911 0.595214  -0.227659 0.102428  0.151915 0.463651 0.946272"
 # Table 6, in the order of our shocks: the paper has monetary policy before the mark-up.
 _DIAGONALS = {"PI": "0.0012 0.9988 0.0013 0", "II": "0.0393 0.9998 0.0019 0"}
 
@@ -26,10 +27,13 @@ def _from_1984(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def example4(work: Workspace) -> None:
+    """Estimate the model with four and with three observables, under PI and II, into the findings of `work`."""
     kind = "public-domain US series from statsmodels' macrodata (Skipper Seabold, from FRED and the BLS)"
-    data, findings = work.data("us_quarterly.csv", kind, _from_1984), work.findings
+    data = work.data("us_quarterly.csv", kind, _from_1984)
+    findings = work.findings
     findings.notes.append("The sample is 1984Q1 to 2008Q2, of which four quarters only start the filter.")
-    draws, incomparable = work.draws(100_000, 250_000), data.incomparable or _OTHER_MODEL
+    draws = work.draws(100_000, 250_000)
+    incomparable = data.incomparable or _OTHER_MODEL
     four = estimated.estimate_both(work, "four", _MODEL, data=data.file, observables=4)
     three = estimated.estimate_both(work, "three", _MODEL, data=data.file, draws=draws)
 
@@ -49,8 +53,8 @@ def example4(work: Workspace) -> None:
     for which, published in _DIAGONALS.items():
         compare_diagonal(group, "Three observables", which, published, three[which]["partialinfo"])
 
-    names = list(_SERIES.values())[:3]
-    estimated.compare_moments(work, "Table 5", data, data.frame[names], three, _TABLE_5, _OTHER_MODEL)
+    names = ["output_growth", "inflation", "interest_rate"]
+    estimated.compare_moments(work, "Table 5", data, data.frame[names], three, _TABLE_5, _OTHER_MODEL, _OUR_DATA)
     estimated.tabulate_posteriors(work, "Posteriors with three observables", three, draws)
     for shock, title in (("eA", "technology"), ("eM", "monetary policy")):
         draw_responses(work, f"Figure 6: responses to {title}", three, names, shock)

@@ -1,39 +1,49 @@
 """Slobodyan and Wouters (2012). The published figures are what the authors' own routines give."""
 
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
-from partialinfo import markov
-from partialinfo.api.learning import learning_paths, with_learning
+from partialinfo import api, markov
 from partialinfo.replicate.papers.estimated import by_parameter, density
 from partialinfo.replicate.workspace import Workspace
 
-_MODEL, _SOURCE = "slobodyan_wouters.mod", "Authors' code"
+_MODEL = "slobodyan_wouters.mod"
+_SOURCE = "Authors' code"
 _FIVE = {"forecasting_models": ["AR(1)", "AR(2)+pinf+r", "AR(2)", "AR(2)+pinf", "AR(2)+pinf+r+y"], "rho": "ro"}
 _MSV = {"regressors": "c inve kp pinf r w y a b g v m up uw"}
 _VAR = {"regressors": "c inve lab pinf r w y"}
 _BASELINE = "603, AR(2): the baseline"
-# kalman_algo, options_.learning, changed parameters, the log likelihood, and the hits by model and in the aggregate.
-_CASES: dict[str, tuple[int, dict[str, Any], dict[str, float], str, str]] = {
-    _BASELINE: (603, {"rho": "ro"}, {}, "-894.740586", "2 0"),
-    "603, ro = 0.96": (603, {"rho": 0.96}, {}, "-890.024280", "2 0"),
-    "603, ro = 0": (603, {"rho": 0.0}, {}, "-989.942364", "0 0"),
-    "603, crhoa = 0.998": (603, {"rho": "ro"}, {"crhoa": 0.998}, "-945.997487", "176 176"),
-    "603, the article's timing": (603, {"rho": "ro", "timing": "paper"}, {}, "-901.251297", "2 0"),
-    "603, five models, equal weights": (603, _FIVE, {}, "-937.960987", "6 2 1 2 4 0"),
-    "603, five models, BIC": (
+
+
+class _LearningCase(NamedTuple):
+    algorithm: int
+    settings: dict[str, Any]
+    parameters: dict[str, float]
+    log_likelihood: str
+    hits: str
+    """Those of each forecasting model, then those of the aggregate."""
+
+
+_CASES = {
+    _BASELINE: _LearningCase(603, {"rho": "ro"}, {}, "-894.740586", "2 0"),
+    "603, ro = 0.96": _LearningCase(603, {"rho": 0.96}, {}, "-890.024280", "2 0"),
+    "603, ro = 0": _LearningCase(603, {"rho": 0.0}, {}, "-989.942364", "0 0"),
+    "603, crhoa = 0.998": _LearningCase(603, {"rho": "ro"}, {"crhoa": 0.998}, "-945.997487", "176 176"),
+    "603, the article's timing": _LearningCase(603, {"rho": "ro", "timing": "paper"}, {}, "-901.251297", "2 0"),
+    "603, five models, equal weights": _LearningCase(603, _FIVE, {}, "-937.960987", "6 2 1 2 4 0"),
+    "603, five models, BIC": _LearningCase(
         603,
         _FIVE | {"weights": "bic", "bic_variables": "c inve lab pinf w"},
         {},
         "-1111.204312",
         "6 2 3 3 6 0",
     ),
-    "103, MSV, gain 0.02": (103, _MSV | {"gain": 0.02}, {}, "-1713.102100", "0"),
-    "203, MSV, gain 0.02": (203, _MSV | {"gain": 0.02}, {}, "-1718.258170", "0"),
-    "103, MSV, gain 0.04": (103, _MSV | {"gain": 0.04}, {}, "-1556.075967", "13"),
-    "203, MSV, gain 0.04": (203, _MSV | {"gain": 0.04}, {}, "-1600.036818", "16"),
-    "103, VAR, gain 0.04": (103, _VAR | {"gain": 0.04}, {}, "-1852.270204", "2"),
-    "203, VAR, gain 0.04": (203, _VAR | {"gain": 0.04}, {}, "-1768.411349", "7"),
+    "103, MSV, gain 0.02": _LearningCase(103, _MSV | {"gain": 0.02}, {}, "-1713.102100", "0"),
+    "203, MSV, gain 0.02": _LearningCase(203, _MSV | {"gain": 0.02}, {}, "-1718.258170", "0"),
+    "103, MSV, gain 0.04": _LearningCase(103, _MSV | {"gain": 0.04}, {}, "-1556.075967", "13"),
+    "203, MSV, gain 0.04": _LearningCase(203, _MSV | {"gain": 0.04}, {}, "-1600.036818", "16"),
+    "103, VAR, gain 0.04": _LearningCase(103, _VAR | {"gain": 0.04}, {}, "-1852.270204", "2"),
+    "203, VAR, gain 0.04": _LearningCase(203, _VAR | {"gain": 0.04}, {}, "-1768.411349", "7"),
 }
 _NOTES = (
     "The figures compared are those of the authors' routines at their stored mode, not those printed in the article. "
@@ -48,18 +58,22 @@ _NOTES = (
 
 
 def slobodyan_wouters(work: Workspace) -> None:
-    data, findings = work.data("slobodyan_wouters_simulated.csv", "simulated data"), work.findings
+    """Evaluate each kind of learning at the authors' mode, and search from there, into the findings of `work`."""
+    data = work.data("slobodyan_wouters_simulated.csv", "simulated data")
+    findings = work.findings
     findings.notes += _NOTES
     model = work.load("baseline", _MODEL, datafile=data.file)
     note = "The criterion is 0.0001."
     likelihoods = findings.group("Log likelihoods", _SOURCE, incomparable=data.incomparable, note=note)
     hits = findings.group("Hits of the projection facility", _SOURCE, incomparable=data.incomparable)
     found = {}
-    for label, (algorithm, options, parameters, published, published_hits) in _CASES.items():
+    for label, case in _CASES.items():
         print(f"Evaluating {label}")
-        found[label] = paths = learning_paths(with_learning(model, algorithm, penalty=0, **options), parameters)
-        likelihoods.number(label, published, paths.log_likelihood, within=1e-4)
-        hits.numbers((f"{label}: {which}" for which in paths.hits), published_hits, paths.hits.sum())
+        learners = api.with_learning(model, case.algorithm, penalty=0, **case.settings)
+        paths = api.learning_paths(learners, case.parameters)
+        found[label] = paths
+        likelihoods.number(label, case.log_likelihood, paths.log_likelihood, within=1e-4)
+        hits.numbers((f"{label}: {which}" for which in paths.hits), case.hits, paths.hits.sum())
 
     regressors = ["constant", "pinf(-1)", "pinf(-2)"]
     beliefs = found[_BASELINE].beliefs["pinf"][regressors].rename_axis("quarters from 1965Q1")
@@ -71,7 +85,8 @@ def slobodyan_wouters(work: Workspace) -> None:
 
 
 def _estimate(work: Workspace, file: str) -> None:
-    iterations, draws = work.draws(50, 200), work.draws(0, 250_000)
+    iterations = work.draws(50, 200)
+    draws = work.draws(0, 250_000)
     results = work.run("baseline", _MODEL, datafile=file, iterations=iterations, draws=draws)
     line = (
         f"A search of at most {iterations} iterations from the authors' mode takes the log posterior from "

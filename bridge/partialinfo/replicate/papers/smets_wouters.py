@@ -10,7 +10,7 @@ from partialinfo.replicate.papers.common import (
     diagonal,
     draw_responses,
 )
-from partialinfo.replicate.workspace import Data, Workspace
+from partialinfo.replicate.workspace import ExampleData, Workspace
 
 _ESTIMATION = "estimate_smets_wouters.mod"
 _CASES = {1: {"shocks": 7}, 2: {"shocks": 8}, 3: {"shocks": 13, "implementable": 1}}
@@ -58,9 +58,13 @@ _TABLE_11 = {
     "II": """0.9581 0.7527 2.2699 0.6650 2.5385 0.6421 0.8089   0.6093 0.7110 0.3117 0.1193 -0.2581 -0.2416
              0.3712 0.3670 0.6121 0.2434 0.9630 0.8845 0.9322""",
 }
+_OUR_DATA = """0.855903 0.685279 2.256271 0.564008 2.908215 0.615060 0.830260
+               0.652174 0.657594 0.091298 0.097561 -0.305524 -0.232741
+               0.234406 0.179607 0.530746 0.104065 0.969319 0.869998 0.940481"""
 
 
 def example5(work: Workspace) -> None:
+    """Compute the ranks and F of Table 7 for the three cases, into the findings of `work`."""
     findings = work.findings
     findings.notes += [_ABOUT_CASES, "Every shock has unit variance, as in Table 7. Table 8 is under example6."]
     found = {
@@ -95,18 +99,22 @@ def example5(work: Workspace) -> None:
 def _shocks_in_paper(diagnostics: dict[str, list[str]]) -> list[str]:
     """Ours, with the measurement errors in the paper's order and not that of `varobs`."""
     names = list(diagnostics["shock_names"])
-    return names[:8] + [f"{series}_error" for series in _OBSERVED if f"{series}_error" in names]
+    errors = [f"{series}_error" for series in _OBSERVED if f"{series}_error" in names]
+    return [name for name in names if name not in errors] + errors
 
 
 def example6(work: Workspace) -> None:
-    data, findings = work.data("smets_wouters_simulated.csv", "simulated data"), work.findings
+    """Estimate the three cases under PI and II, for Tables 8 to 12, into the findings of `work`."""
+    data = work.data("smets_wouters_simulated.csv", "simulated data")
+    findings = work.findings
     findings.notes += [
         _ABOUT_CASES,
         "The likelihood covers 1966Q1 to 2004Q4. In Case 2 the target's variance is fixed.",
         "The searches start at the mode of Smets and Wouters (2007), and in Case 3 also at a second point.",
     ]
     _compare_likelihoods(work, data)
-    draws, incomparable = work.draws(70_000, 250_000), data.incomparable or _NO_PRIORS
+    draws = work.draws(70_000, 250_000)
+    incomparable = data.incomparable or _NO_PRIORS
     pairs = {
         case: estimated.estimate_both(work, f"case{case}", _ESTIMATION, data=data.file, **_CASES[case])
         for case in (1, 2)
@@ -129,7 +137,7 @@ def example6(work: Workspace) -> None:
     estimated.compare_ranking(group, pairs[3])
 
     sample = data.frame[_OBSERVED].iloc[74:230]
-    estimated.compare_moments(work, "Table 11", data, sample, pairs[3], _TABLE_11, _NO_PRIORS)
+    estimated.compare_moments(work, "Table 11", data, sample, pairs[3], _TABLE_11, _NO_PRIORS, _OUR_DATA)
     group = findings.group("Table 8: eigenvalues of F at the mode", incomparable=incomparable)
     for (case, which), published in _TABLE_8.items():
         compare_eigenvalues(group, f"Case {case}", which, published, pairs[case][which]["estimation_diagnostics"])
@@ -151,7 +159,7 @@ def example6(work: Workspace) -> None:
     findings.summary.append(estimated.density_line("Case 3", pairs[3], "harmonic mean"))
 
 
-def _compare_likelihoods(work: Workspace, data: Data) -> None:
+def _compare_likelihoods(work: Workspace, data: ExampleData) -> None:
     title = "Log likelihood at the mode of Smets and Wouters (2007)"
     group = work.findings.group(title, INDEPENDENT, incomparable=data.incomparable, note="The criterion is 0.00001.")
     for case, published in ((1, "-820.493222 -820.493222"), (2, "-833.559328 -841.384161")):
@@ -160,18 +168,21 @@ def _compare_likelihoods(work: Workspace, data: Data) -> None:
         group.numbers((f"Case {case}, {which}" for which in INFORMATION), published, ours, within=1e-5)
 
 
-def _estimate_case_3(work: Workspace, data: Data, draws: int) -> estimated.Pair:
+def _estimate_case_3(work: Workspace, data: ExampleData, draws: int) -> estimated.Pair:
     """Search from two starts, and run the chains from the one that leads higher."""
     macros: dict[str, str | float] = {"data": data.file, **_CASES[3]}
     searches = [
         estimated.estimate_both(work, f"case3_start{start + 1}", _ESTIMATION, noisy_start=start, **macros)
         for start in (0, 1)
     ]
-    pair, rows, kinds = {}, [], ("mode", "Laplace")
+    pair = {}
+    rows = []
+    kinds = ("mode", "Laplace")
     for which, word in INFORMATION.items():
         found = [[estimated.density(search[which], kind) for kind in kinds] for search in searches]
         rows += [[f"{which}, start {start}", *values] for start, values in enumerate(found, 1)]
-        best = int(found[1][0] > found[0][0])
+        first, second = (estimated.density(search[which], "mode") for search in searches)
+        best = int(second > first)
         pair[which] = work.run(
             f"case3_{word}", _ESTIMATION, perfect=int(which == "PI"), noisy_start=best, draws=draws, **macros
         )
