@@ -1,5 +1,9 @@
-function [request, services] = describe(M_, options_, oo_)
+function [request, services] = describe(M_, options_, oo_, driver)
 % The model at its current parameters as Python wants it, and what Python may ask Octave to do.
+% A caller that has already called READ_DRIVER passes its result.
+if nargin < 4
+    driver = pi_hooks.read_driver(M_);
+end
 if pi_hooks.markov_requested(M_, options_)
     pi_hooks.refuse('A model on a Markov chain has no linear solution, which this command needs. Use stoch_simul.');
 end
@@ -63,7 +67,7 @@ if isfield(options, 'partialinfo') && isfield(options.partialinfo, 'error_ar') &
     entries(numeric) = cellfun(@(entry) sprintf('%+.17g', entry), entries(numeric), 'UniformOutput', false);
     options.partialinfo.error_ar = entries;
 end
-options.order = pi_hooks.order_asked_for(M_, options_);
+options.order = pi_hooks.order_asked_for(M_, options_, driver);
 
 request = struct('model', model, 'options', options, 'package', fullfile(pwd, ['+' M_.fname]));
 services.linearise = @(parameters) pi_hooks.linearise(M_, options_, oo_, parameters);

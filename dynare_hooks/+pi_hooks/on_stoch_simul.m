@@ -13,13 +13,14 @@ if ~pi_hooks.requested(options_)
     return
 end
 
-[request, services] = pi_hooks.describe(M_, options_, oo_);
+driver = pi_hooks.read_driver(M_);
+[request, services] = pi_hooks.describe(M_, options_, oo_, driver);
 request.listed = var_list;
 % Drawn here and in this shape, so that a seed gives the shocks of stock Dynare.
 periods = max(options_.periods, 0) * options_.simul_replic;
 request.draws = randn(nnz(diag(M_.Sigma_e)), periods);
 request.error_draws = randn(nnz(diag(M_.H)), periods);
-request.may_fail = options_.noprint && pi_hooks.caller_reads_info(M_);
+request.may_fail = options_.noprint && pi_hooks.caller_reads_info(driver);
 reply = pi_hooks.call('stoch_simul', request, services);
 if isfield(reply, 'info')
     pi_hooks.note('stoch_simul returns info = %d. %s', reply.info, reply.reason);

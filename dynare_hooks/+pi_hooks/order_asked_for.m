@@ -1,5 +1,6 @@
-function order = order_asked_for(M_, options_)
+function order = order_asked_for(M_, options_, driver)
 % Dynare sets order=2 for a stoch_simul that names no order, so only the .mod file tells the two apart.
+% DRIVER comes from READ_DRIVER.
 order = options_.order;
 if order ~= 2 || options_.particle.status
     return
@@ -16,10 +17,9 @@ calls = regexpi(text, '\<stoch_simul\>[^;]*;', 'match');
 matches = @(pattern) ~cellfun('isempty', regexpi(calls, pattern, 'once'));
 % A call of the function, unlike the command, takes the order that an earlier command or an assignment left.
 commands = ~matches('^stoch_simul\s*\(\s*M_');
-[before, whole] = pi_hooks.driver_text(M_);
 count = @(code) numel(regexp(regexprep(code, '%[^\n]*', ''), '\<stoch_simul\s*\('));
-if count(whole) == numel(calls) && count(before) < numel(calls) % no macro has added or removed one
-    running = count(before) + 1;
+running = count(driver.before) + 1;
+if count([driver.before driver.after]) == numel(calls) && running <= numel(calls) % no macro has added or removed one
     deciding = find(commands(1:running), 1, 'last');
     assigned = ~commands(running) && ~isempty(regexp(text, 'options_\.order\s*=\s*2', 'once'));
 else
