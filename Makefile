@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: setup system demo test lint bench test-dynare6 test-oldest
+.PHONY: setup system demo test quick lint bench test-dynare6 test-oldest
 
 setup: system .venv/installed
 
@@ -24,6 +24,9 @@ lint: setup
 
 test: lint
 	$(BIN)/pytest --quiet --numprocesses=auto --maxprocesses=4 --dist=worksteal
+
+quick: setup
+	$(BIN)/pytest --quiet --numprocesses=auto --maxprocesses=4 --dist=worksteal -m "not octave and not slow"
 
 bench: setup
 	$(BIN)/python benchmarks/likelihood.py
