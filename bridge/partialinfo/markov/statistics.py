@@ -33,7 +33,8 @@ def destination(chain: Chain, shock: str, start: int, after: int | None) -> int:
 def news(chain: Chain, shock: str, start: int, after: int | None) -> Vector:
     """Return the change in each state's probability for period 1 on learning where the chain of `shock` moves.
 
-    The arguments are those of `destination`. Raises PartialInfoError if that move cannot occur.
+    The whole `chain` is in the state `start`, and the shock's own chain moves to `after`, as in `destination`.
+    Raises PartialInfoError if that move cannot occur.
     """
     target = destination(chain, shock, start, after)
     own = chain.own_states[:, chain.names.index(shock)]
@@ -48,7 +49,7 @@ def news(chain: Chain, shock: str, start: int, after: int | None) -> Vector:
 
 
 def responses(chain: Chain, values: Array, start: int, news: Vector, periods: int) -> Matrix:
-    """Return the changes in the expected `values` after `news` in the state `start`, for `periods` periods.
+    """Return the changes in the expected `values` over `periods` periods, after `news` in `start` of `chain`.
 
     The first variable is the shock. The result, (periods, variables - 1), holds the others, divided by the absolute
     change in the shock in period 1. Raises PartialInfoError if that change is zero.
@@ -76,7 +77,7 @@ def mean(chain: Chain, values: Array) -> Vector:
 
 
 def autocovariances(chain: Chain, values: Array, lags: Sequence[int]) -> Array:
-    """Return the stationary covariances of `values` as (lags, variables, variables), for increasing `lags`.
+    """Return the stationary covariances of `values` on `chain` as (lags, variables, variables), for rising `lags`.
 
     Each is between the row's variable at t and the column's at t - lag.
     """

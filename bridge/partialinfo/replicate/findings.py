@@ -108,7 +108,10 @@ class ComparisonGroup:
         within: float = 0,
         differs: KnownDifference | None = None,
     ) -> None:
-        """Add a figure for each of `labels`, as `number` does. `published` holds them with spaces between."""
+        """Add a figure for each of `labels`, with its value in `ours`. `published` holds theirs with spaces between.
+
+        `within` and `differs` are as in `number`, and `differs` holds a value for each figure.
+        """
         figures = published.split()
         known = differs.each() if differs else [None] * len(figures)
         for label, theirs, value, difference in zip(labels, figures, ours, known, strict=True):
@@ -119,7 +122,10 @@ class ComparisonGroup:
         self._add(label, published, cell(ours), "at least", _judged(ours >= float(published), None))
 
     def claim(self, label: str, published: bool, ours: bool | None, *, differs: KnownDifference | None = None) -> None:
-        """Add the statement `label`, which the source finds true or false. `ours` is None if it was not decided."""
+        """Add the statement `label`, with the `published` answer and `ours`, which is None if it was not decided.
+
+        With `differs`, ours must be our own known answer instead.
+        """
         theirs = _yes_or_no(published)
         found = None if ours is None else _yes_or_no(ours)
         judgement = _moved(differs) if differs and found != differs.ours else _judged(found == theirs, differs)
@@ -165,12 +171,15 @@ class Findings:
     seconds: float = 0.0
 
     def group(self, title: str, source: str = PAPER, *, incomparable: str = "", note: str = "") -> ComparisonGroup:
-        """Start and return a table of figures that `source` has published. The other arguments are its fields."""
+        """Start and return a table of figures that `source` has published, with this `title` and `note`.
+
+        `incomparable`, if given, says why ours cannot be held to them.
+        """
         self.groups.append(ComparisonGroup(title, source, incomparable, note))
         return self.groups[-1]
 
     def table(self, title: str, columns: Sequence[str], rows: Iterable[Iterable[Any]], note: str = "") -> None:
-        """Add a table of our own with these `columns` and `rows`, and a `note` to go with it."""
+        """Add a table of our own with this `title`, `columns` and `rows`, and a `note` to go with it."""
         self.tables.append(ReportTable(title, list(columns), [[cell(value) for value in row] for row in rows], note))
 
     def counts(self) -> Counter[str]:

@@ -109,7 +109,7 @@ class Workspace:
         return api.load(self.model_file(case, name), *_defined(macros))
 
     def chart(self, title: str, name: str, draw: Callable[[Path], object]) -> None:
-        """Put a figure in the report under `title`. `draw` receives the path NAME.png to write, which is kept."""
+        """Put a figure in the report under `title`. `draw` receives the path to write, `name` with .png."""
         file = self.job.folder / f"{name}.png"
         draw(file)
         self.findings.charts.append(Chart(title, base64.b64encode(file.read_bytes()).decode()))

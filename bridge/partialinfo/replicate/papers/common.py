@@ -31,7 +31,10 @@ def compare_deviations(group: ComparisonGroup, names: Sequence[str], published: 
 
 
 def compare_ranks(group: ComparisonGroup, label: str, published: str, diagnostics: Results) -> None:
-    """Add to `group` the ranks of E, EB, J and JB, as `published` and in `diagnostics`, which is `oo_.partialinfo`."""
+    """Add to `group` the ranks of E, EB, J and JB for the case `label`, as `published` and in `diagnostics`.
+
+    Here and below, `diagnostics` is `oo_.partialinfo`.
+    """
     names = ("E", "EB", "J", "JB")
     group.numbers((f"{label}: rank of {name}" for name in names), published, map(diagnostics["rank"].get, names))
 
@@ -54,7 +57,10 @@ def compare_eigenvalues(
     diagnostics: Results,
     differs: KnownDifference | None = None,
 ) -> None:
-    """Add to `group` the eigenvalues of F under `information` for the case `label`, as `published` and ours."""
+    """Add to `group` the eigenvalues of F under `information` for the case `label`, as `published` and ours.
+
+    Ours come from `diagnostics`. `differs` holds them where they are known not to be the published ones.
+    """
     ours = eigenvalues(diagnostics, information)
     labels = (f"{label}: eigenvalue {place} of F under {information}" for place in range(1, len(ours) + 1))
     group.numbers(labels, published, ours, within=_ROUNDING, differs=differs)
@@ -71,7 +77,8 @@ def compare_diagonal(
 ) -> None:
     """Add to `group` the diagonal of F under `information` for the case `label`, as `published` and ours.
 
-    `shocks` is the order of the published figures, where it is not ours.
+    `diagnostics` and `differs` are as in `compare_eigenvalues`. `shocks` is the order of the published figures, where
+    it is not ours.
     """
     ours = dict(zip(np.ravel(diagnostics["shock_names"]), diagonal(diagnostics, information), strict=True))
     names = shocks or list(ours)
@@ -82,7 +89,7 @@ def compare_diagonal(
 def draw_responses(
     work: Workspace, title: str, cases: Mapping[str, Results], variables: Sequence[str], shock: str
 ) -> None:
-    """Chart the responses of `variables` to `shock` under `title`, with a line for each of the labelled `cases`."""
+    """Chart in `work`, under `title`, the responses of `variables` to `shock`, with a line for each of `cases`."""
 
     def paths(results: Results) -> pd.DataFrame:
         frame = pd.DataFrame({name: results["irfs"][f"{name}_{shock}"] for name in variables})

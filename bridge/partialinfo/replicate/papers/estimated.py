@@ -20,7 +20,7 @@ _LAGS = 10
 
 
 def estimate_both(work: Workspace, case: str, name: str, **macros: str | float) -> Pair:
-    """Run the .mod file `name` with these `macros` under PI and II, in two folders named after `case`."""
+    """Return the results of the .mod file `name` with `macros` under PI and II, run by `work` in folders of `case`."""
     return {
         label: work.run(f"{case}_{word}", name, perfect=int(label == "PI"), **macros)
         for label, word in INFORMATION.items()
@@ -40,12 +40,12 @@ def density_label(kind: str) -> str:
 
 
 def gain(pair: Pair, kind: str) -> float:
-    """Return this `kind` of `density` under II less that under PI."""
+    """Return this `kind` of `density` in `pair` under II less that under PI."""
     return density(pair["II"], kind) - density(pair["PI"], kind)
 
 
 def compare_densities(group: ComparisonGroup, pair: Pair, kind: str, published: str) -> None:
-    """Add this `kind` of `density` to `group`. `published` has it under PI, under II, and their difference."""
+    """Add this `kind` of `density` in `pair` to `group`. `published` has it under PI, under II, and II less PI."""
     labels = (f"{density_label(kind)}, {which}" for which in (*pair, "II less PI"))
     group.numbers(labels, published, [*(density(results, kind) for results in pair.values()), gain(pair, kind)])
     if kind == "harmonic mean" and not all(results["estimation_diagnostics"]["converged"] for results in pair.values()):
@@ -53,13 +53,13 @@ def compare_densities(group: ComparisonGroup, pair: Pair, kind: str, published: 
 
 
 def compare_ranking(group: ComparisonGroup, pair: Pair) -> None:
-    """Add to `group` the claim that the data favour II, judged by the Laplace densities, which need no chains."""
+    """Add to `group` the claim that `pair` favours II, judged by the Laplace densities, which need no chains."""
     difference = gain(pair, "Laplace")
     group.claim("The data favour II (Laplace)", True, difference > 0 if np.isfinite(difference) else None)
 
 
 def density_line(label: str, pair: Pair, kind: str) -> str:
-    """Return a line for the screen, headed `label`, with this `kind` of `density` under PI and II."""
+    """Return a line for the screen, headed `label`, with this `kind` of `density` for both of `pair`."""
     values = ", ".join(f"{which} {density(results, kind):.3f}" for which, results in pair.items())
     return f"{label}: {density_label(kind)}: {values.replace('nan', 'not available')}"
 
@@ -75,7 +75,7 @@ def by_parameter(results: Results, field: str) -> dict[str, float]:
 
 
 def tabulate_posteriors(work: Workspace, title: str, pair: Pair, draws: int) -> None:
-    """Add tables, headed `title`, of both posteriors and of how far their chains of `draws` draws converged."""
+    """Add tables to `work`, headed `title`, of the posteriors in `pair` and the convergence of `draws` draws."""
     fields = {"mode": "mode", "mean": "mean", "90% from": "hpdinf", "to": "hpdsup"}
     columns = {
         f"{which} {label}": by_parameter(results, f"posterior_{field}")
@@ -117,13 +117,14 @@ def compare_moments(
     why: str,
     our_data: str,
 ) -> None:
-    """Set the moments of the data and of both models beside the `published` ones, under `title`.
+    """Set the moments of `data` and of the models in `pair` beside the `published` ones, in `work` under `title`.
 
     `sample` has the series of the model's `stoch_simul`, in that order. Each entry of `published` has their
     standard deviations, the others' correlations with the first, and their first autocorrelations. `our_data` has
     the same for the vintage that we use. `why` is the reason that the models' moments are not comparable.
     """
-    first, *others = names = list(sample)
+    names = list(sample)
+    first, *others = names
     labels = [f"standard deviation of {name}" for name in names]
     labels += [f"correlation of {name} with {first}" for name in others]
     labels += [f"autocorrelation of {name}" for name in names]
@@ -132,7 +133,8 @@ def compare_moments(
     for which, results in pair.items():
         spread = deviations(results)
         correlograms[which] = np.array([np.diag(matrix) for matrix in results["autocorr"]])
-        moments[which] = [*spread, *(results["var"][0] / spread / spread[0])[1:], *correlograms[which][0]]
+        with_first = results["var"][0] / spread / spread[0]
+        moments[which] = [*spread, *with_first[1:], *correlograms[which][0]]
 
     vintage = "The paper does not name the vintage of its data. Neither the 2007 nor the 2009 file gives its moments."
     group = work.findings.group(f"{title}: moments of the data", incomparable=data.incomparable)
