@@ -24,25 +24,31 @@ _MISSING = frozenset(
 
 
 class Row(NamedTuple):
+    """One line of a text file, or one row of a worksheet."""
+
     number: int  # as an editor or a spreadsheet shows it
     cells: tuple[Cell, ...]
 
     def at(self, column: int) -> Cell:
+        """Return the cell in `column`, counted from 0, or an empty cell if the row is shorter."""
         return self.cells[column] if column < len(self.cells) else ""
 
     @property
     def filled(self) -> list[Cell]:
+        """The cells that are not empty."""
         return [cell for cell in self.cells if cell != ""]
 
 
 class Grid(NamedTuple):
+    """The rows of one text file or worksheet. `source` is its name in messages."""
+
     source: str
     rows: list[Row]
     delimiter: str | None = None  # None for a worksheet
 
 
 def clean(text: str) -> str:
-    """Remove what does not change a cell's meaning: padding, quotes and typographic forms."""
+    """Return `text` without what does not change its meaning: padding, quotes and typographic forms."""
     if not text.isascii():
         text = text.translate(_PLAIN)
         if not _FOOTNOTE_MARK.search(text):
@@ -52,19 +58,23 @@ def clean(text: str) -> str:
 
 
 def is_missing(cell: Cell) -> bool:
+    """Return whether `cell` is empty or holds one of the usual marks for a missing value."""
     return isinstance(cell, str) and cell.lower() in _MISSING
 
 
 def as_text(cell: Cell) -> str:
+    """Return `cell` as text, with no decimals if it is a whole number."""
     return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
 
 
 def quoted(cell: Cell) -> str:
+    """Return `cell` in quotes for a message, shortened if it is long."""
     text = as_text(cell)
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
 def require_size(cells: int, source: str) -> None:
+    """Raise PartialInfoError if the file named `source` has more `cells` than the limit."""
     if cells > MAX_CELLS:
         raise PartialInfoError(
             f"{source} spans more than {MAX_CELLS:,} cells, which is the limit. "

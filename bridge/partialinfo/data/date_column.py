@@ -20,12 +20,15 @@ _WITHIN_YEAR = {
 
 
 class DateColumn(NamedTuple):
+    """The column, or the pair of columns, that says which period each row is."""
+
     indices: tuple[int, ...]
     title: str  # as messages name it
     is_counter: bool = False  # 1, 2, 3 rather than dates
     joint: str = ""  # the letter between a year and a quarter or month kept in separate columns
 
     def labels(self, rows: Sequence[Row]) -> list[Label]:
+        """Return the label of each of `rows`, without any flag that follows the date."""
         if not self.joint:
             return [Label(row.number, _FLAG.sub("", as_text(row.at(self.indices[0])))) for row in rows]
         labels = []
@@ -38,7 +41,10 @@ class DateColumn(NamedTuple):
 
 
 def find_date_column(columns: Sequence[str], rows: Sequence[Row], observed: Sequence[int]) -> DateColumn | None:
-    """The best evidence of time among the columns that are not observables. `rows` all hold data."""
+    """Return the best evidence of time among the columns that are not observables, or None.
+
+    `columns` are the headings, `rows` all hold data, and `observed` are the positions of the observables.
+    """
     free = {index: heading.lower() for index, heading in enumerate(columns) if index not in observed}
     used = [index for index in free if any(row.at(index) != "" for row in rows)]
     leftmost = used[0] if used and used[0] < min(observed) else None

@@ -7,12 +7,16 @@ from typing import NamedTuple
 
 
 class Moment(NamedTuple):
+    """The day that a label names, or the first day of the period that it names."""
+
     month: int  # since the start of year 0
     day: int = 1
     year_is_known: bool = True  # not so for two-digit years and spreadsheet serial numbers
 
 
 class Format(NamedTuple):
+    """One way of writing dates."""
+
     parse: Callable[[str], Moment | None]  # of a label in lower case
     strides: tuple[int, ...]  # the possible months between rows
 
@@ -49,7 +53,8 @@ def _layouts(months_in_part: int, *layouts: str) -> Callable[[str], Moment | Non
         fields = match.groupdict()
         text = fields.get("part", "1")
         part = _MONTHS.index(text) + 1 if text in _MONTHS else int(_ROMAN.get(text, text))
-        month, day = (part - 1) * months_in_part, int(fields.get("day", 1))
+        month = (part - 1) * months_in_part
+        day = int(fields.get("day", 1))
         if not (0 <= month < 12 and 1 <= day <= 31):
             return None
         year_is_known = len(fields["year"]) != 2 or "A" in layouts[patterns.index(match.re.pattern)]
@@ -102,13 +107,15 @@ FORMATS = (
 
 
 def is_date(label: str) -> bool:
+    """Return whether `label` is a date in any of the formats."""
     return len(label) < 40 and any(form.parse(label.lower()) for form in FORMATS)
 
 
 def is_written_date(label: str) -> bool:
-    """Whether the label is a date that could not also be a number."""
+    """Return whether `label` is a date that could not also be a number."""
     return not re.fullmatch(r"[-+]?\d*([.,]\d*)?", label) and is_date(label)
 
 
 def is_date_heading(heading: str) -> bool:
+    """Return whether `heading` is a usual name for a column of dates."""
     return len(heading) < 100 and bool(_HEADINGS.fullmatch(heading.lower()))

@@ -17,6 +17,7 @@ from partialinfo.errors import PartialInfoError
 
 
 def table_from_grid(grid: Grid, names: Sequence[str]) -> Table:
+    """Return the series called `names` in `grid`, with their dates if it has any."""
     source = grid.source
     notes: list[str] = []
     if not any(row.filled for row in grid.rows):

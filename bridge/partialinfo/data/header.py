@@ -12,17 +12,18 @@ HEADER_SEARCH_ROWS = 1000
 
 
 def headings(row: Row) -> list[str]:
-    """The row as names. numpy.savetxt and its like put a comment sign before the first."""
+    """Return the cells of `row` as names. numpy.savetxt and its like put a comment sign before the first."""
     texts = [as_text(cell) for cell in row.cells]
     return [clean(texts[0].lstrip("#%")), *texts[1:]] if texts else []
 
 
 def count_matches(row: Row, names: Sequence[str]) -> int:
+    """Return how many of `names` stand in `row`, in any letter case."""
     return len({text.lower() for text in headings(row)} & {clean(name).lower() for name in names})
 
 
 def find_header(rows: Sequence[Row], names: Sequence[str]) -> int:
-    """The index of the row that holds most of the names; failing that, of the one that looks like names."""
+    """Return the index in `rows` of the one with most of `names`, or else of the one that looks like names."""
     rows = rows[:HEADER_SEARCH_ROWS]
     matches = [count_matches(row, names) for row in rows]
     most = max(matches)
@@ -39,7 +40,7 @@ def find_header(rows: Sequence[Row], names: Sequence[str]) -> int:
 
 
 def lacks_corner_cell(columns: Sequence[str], rows: Sequence[Row]) -> bool:
-    """Whether each row starts with a label that the header has no cell for, as R writes tables."""
+    """Return whether `rows` start with labels for which `columns` has no heading, as R writes tables."""
     width = max((index + 1 for index, text in enumerate(columns) if text), default=0)
     rows = [row for row in rows if any(map(is_number, row.cells[1:]))]
     if not width or not columns[0] or is_date_heading(columns[0]):
@@ -55,12 +56,16 @@ def lacks_corner_cell(columns: Sequence[str], rows: Sequence[Row]) -> bool:
 
 
 def require_alignment(grid: Grid, width: int) -> None:
-    """Refuse rows in which a stray delimiter may have moved numbers into the wrong columns."""
+    """Raise PartialInfoError if a stray delimiter may have moved numbers of `grid` into the wrong columns.
+
+    `grid` holds only data rows, and `width` is the number of cells in the header.
+    """
     if grid.delimiter is None:
         return
     ends_in_number = 2 * sum(is_number(row.at(width - 1)) for row in grid.rows) > len(grid.rows)
     for row in grid.rows:
-        last, surplus = row.at(width - 1), row.cells[width:]
+        last = row.at(width - 1)
+        surplus = row.cells[width:]
         pushed_along = surplus and is_number(last) and not ends_in_number
         remark_in_margin = ends_in_number and is_number(last) and not any(map(is_number, surplus))
         split_remark = not ends_in_number and not any(map(is_number, surplus))

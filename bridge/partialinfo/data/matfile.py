@@ -19,7 +19,10 @@ _CONTAINERS = ("cell", "scalar struct", "struct")
 
 
 def read_variables(content: bytes, wanted: Collection[str], source: str) -> dict[str, Any]:
-    """Every variable's name, with its value if it is `wanted` (in any letter case) and usable, else None."""
+    """Return the variables of the .mat file with bytes `content`, which messages call `source`.
+
+    A variable's value is None unless it is usable and its name is `wanted`, in any letter case.
+    """
     if _HDF5 in (content[:8], content[512:520]):
         import h5py  # noqa: F401  (once here, rather than in every child process)
 
@@ -74,7 +77,8 @@ def _load_hdf5(content: bytes, wanted: set[str], source: str) -> dict[str, Any]:
         return value if _NUMERIC_CLASS.fullmatch(kind) and value.dtype.kind in "biuf" else None
 
     def from_octave(group: Any) -> Any:
-        kind, value = bytes(group["type"][()]).decode().rstrip("\0"), group["value"]
+        kind = bytes(group["type"][()]).decode().rstrip("\0")
+        value = group["value"]
         if kind == "cell":
             return [plain(value[key]) for key in sorted(value) if key != "dims"]
         if "OCTAVE_EMPTY_MATRIX" in value.attrs:

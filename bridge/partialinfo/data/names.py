@@ -12,9 +12,10 @@ _MOST_LISTED = 40
 def match_names(
     names: Sequence[str], found: Sequence[str], source: str, kind: str, notes: list[str]
 ) -> list[list[int]]:
-    """For each name, its positions in `found`; several only where one spelling is repeated.
+    """Return the positions in `found` of each of `names`; several only where one spelling is repeated.
 
-    Another letter case is accepted if only one spelling fits and no other observable could claim it.
+    Another letter case is accepted, with a line in `notes`, if only one spelling fits and no other observable
+    could claim it. Messages call the file `source`, and an entry of `found` a `kind`, such as "column".
     """
     if not names:
         raise PartialInfoError(f"No variables were asked for from {source}. List the observables in varobs.")

@@ -23,7 +23,7 @@ _INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE | re.ASCII)
 
 
 def readings(cell: Cell) -> dict[str, float]:
-    """The cell's value under each decimal mark that makes it a number."""
+    """Return the value of `cell` under each decimal mark that makes it a number."""
     if isinstance(cell, float) or _INFINITY.fullmatch(cell):
         return dict.fromkeys(_GRAMMARS, float(cell))
     values: dict[str, float] = {}
@@ -39,6 +39,7 @@ def readings(cell: Cell) -> dict[str, float]:
 
 
 def is_number(cell: Cell) -> bool:
+    """Return whether `cell` is a number under either decimal mark."""
     return bool(readings(cell))
 
 
@@ -58,7 +59,10 @@ def _decimal_mark(grid: Grid, column: int, date_columns: Sequence[int], doubtful
 
 
 def read_column(grid: Grid, column: int, name: str, date_columns: Sequence[int], notes: list[str]) -> list[float]:
-    """The numbers in one column of a grid that holds only data rows."""
+    """Return the numbers in `column` of a `grid` that holds only data rows, with NaN where one is missing.
+
+    Messages call the column `name`. `date_columns` are no evidence of the decimal mark. Choices go to `notes`.
+    """
 
     def place(row: Row) -> str:
         return f"{grid.source}, row {row.number}, column {name!r}: {quoted(row.at(column))}"

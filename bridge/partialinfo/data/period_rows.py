@@ -20,11 +20,14 @@ _FOOTER = re.compile(
 
 
 class Body(NamedTuple):
+    """The rows below the header, sorted into periods and others."""
+
     periods: list[Row]
     skipped: list[Row]  # above the last period
 
 
 def holds_values(row: Row, observed: Sequence[int]) -> bool:
+    """Return whether `row` has a number, or a mark for a missing one, in any of the `observed` columns."""
     cells = (row.at(column) for column in observed)
     return not _is_comment(row) and any(cell != "" and (is_number(cell) or is_missing(cell)) for cell in cells)
 
@@ -46,6 +49,12 @@ def _is_prose(row: Row) -> bool:
 
 
 def split_body(grid: Grid, observed: Sequence[int], dates: DateColumn | None, notes: list[str]) -> Body:
+    """Return the rows of `grid` that are periods, and those above the last period that are not.
+
+    `grid` starts below the header, `observed` are the observables' columns and `dates` labels the rows.
+    Rows left out are listed in `notes`.
+    """
+
     def is_dated(row: Row) -> bool:
         label = dates.labels([row])[0].text if dates else ""
         return label.isdecimal() if dates and dates.is_counter else is_date(label)
@@ -86,10 +95,10 @@ def split_body(grid: Grid, observed: Sequence[int], dates: DateColumn | None, no
 
 
 def check_skipped_rows(grid: Grid, body: Body, width: int, notes: list[str]) -> str | None:
-    """Without dates, a skipped row may be a period with no data, and dropping it would shift the rest.
+    """Return the error to give if the rows of an undated `grid` are later counted from the top, or None.
 
-    Between periods that is an error. Above the first it matters only if rows are counted,
-    so the message is returned for later.
+    A row that `body` skipped may be a period with no data, and dropping it would shift the rest. Between periods
+    that raises PartialInfoError. `width` is the number of cells in the header. Choices go to `notes`.
     """
     doubt = None
     blank_lines = []
@@ -98,8 +107,9 @@ def check_skipped_rows(grid: Grid, body: Body, width: int, notes: list[str]) -> 
             continue
         is_inside = row.number > body.periods[0].number
         if grid.delimiter and width > 1 and len(row.cells) <= 1 and not row.filled:
-            blank_lines += [row.number] * is_inside  # a period would have kept its delimiters
-            continue
+            if is_inside:
+                blank_lines.append(row.number)
+            continue  # a period would have kept its delimiters
         content = f"holds {quoted(row.filled[0])} and no numbers" if row.filled else "is empty"
         message = (
             f"{grid.source}, row {row.number} {content}, and there are no dates to show whether it is "

@@ -22,7 +22,7 @@ _OTHER_SUFFIXES = (".txt", ".tsv", ".ods")
 
 
 def find_data_file(name: str, folder: Path) -> Path:
-    """The file that `datafile=name` means. As in Dynare, the extension may be left out."""
+    """Return the file in `folder` that `datafile=name` means. As in Dynare, the extension may be left out."""
     path = folder / name
     if path.suffix.lower() in _DYNARE_SUFFIXES + _OTHER_SUFFIXES:
         if os.path.isfile(path):  # noqa: PTH113  (Path.is_file raises on a name that is too long)
@@ -51,11 +51,12 @@ def find_data_file(name: str, folder: Path) -> Path:
 def read_table(
     path: Path, names: Sequence[str], *, sheet: str | int | None = None, cell_range: str | None = None
 ) -> Table:
-    """Read the observables `names` from a text file, a workbook or a .mat file.
+    """Return the observables `names` from the text file, workbook or .mat file at `path`.
 
     `sheet` (a name, or a position from 1) and `cell_range` are Dynare's xls_sheet and xls_range.
     """
-    source, suffix = path.name, path.suffix.lower()
+    source = path.name
+    suffix = path.suffix.lower()
     if suffix == ".m":
         raise PartialInfoError(f"{source} is a script, which only Octave can run. Save the data as .csv or .mat.")
     content = _read_bytes(path)
@@ -74,7 +75,7 @@ def read_table(
 
 
 def read_matrix(path: Path, name: str) -> Matrix:
-    """Read one numeric variable of a .mat file."""
+    """Return the numeric variable `name` of the .mat file at `path`, with two dimensions at least."""
     value = read_variables(_read_bytes(path), [name], path.name).get(name)
     if not (isinstance(value, np.ndarray) and value.dtype.kind in "biuf"):
         raise PartialInfoError(f"{path} has no numeric matrix named {name}. Save it there under that name.")

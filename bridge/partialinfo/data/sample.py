@@ -12,7 +12,9 @@ _DYNARE_DEFAULT_START = Period(1, 1)  # what dseries writes for data that have n
 
 
 @dataclass(frozen=True)
-class Sample:
+class DataSample:
+    """The periods of a table that an estimation or a smoother uses."""
+
     names: tuple[str, ...]  # as the model spells them
     values: Matrix  # (periods, observables), NaN where missing
     first_row: int  # Dynare's first_obs: counted from 1 at the file's oldest period
@@ -28,8 +30,12 @@ def select_sample(
     count: int | None = None,
     initial_date: str | None = None,
     take_logs: bool = False,
-) -> Sample:
-    """Apply first_obs, last_obs, nobs and set_time. `first` and `last` are rows from 1, or dates."""
+) -> DataSample:
+    """Return the part of `table` that Dynare's first_obs, last_obs, nobs and set_time select.
+
+    `first` and `last` are rows from 1, or dates, and `count` is a number of periods. `initial_date` dates the
+    first row of an undated table. With `take_logs`, the sample holds the logarithms of the data.
+    """
     # Row 1 alone is Dynare's default, and does not show that the user counted.
     if table.counting_doubt and (first not in (None, 1) or (last, count, initial_date) != (None, None, None)):
         raise PartialInfoError(table.counting_doubt)
@@ -47,11 +53,11 @@ def select_sample(
                 f"first at {_place(table, first_row + int(missing[0]))}."
             )
     first_date = str(table.start + (first_row - 1)) if table.start else None
-    return Sample(table.names, np.log(values) if take_logs else values, first_row, first_date, tuple(notes))
+    return DataSample(table.names, np.log(values) if take_logs else values, first_row, first_date, tuple(notes))
 
 
 def demean(values: Matrix) -> tuple[Matrix, Vector]:
-    """Subtract from each column the mean of its observed values. Returns the data and the means."""
+    """Return `values` (periods, observables) less the mean of each column's observed entries, and the means."""
     means = np.nansum(values, axis=0) / np.maximum(np.sum(~np.isnan(values), axis=0), 1)
     return values - means, means
 

@@ -11,6 +11,8 @@ _FREQUENCIES = {"H": 2, "S": 2, "Q": 4, "M": 12}
 
 @dataclass(frozen=True)
 class Period:
+    """A year, half-year, quarter or month. Adding a whole number moves it by that many periods."""
+
     frequency: int  # periods in a year
     ordinal: int  # periods since the start of year 0
 
@@ -23,16 +25,20 @@ class Period:
 
 
 def parse_period(text: str) -> Period | None:
-    """Read a date in Dynare's notation: 1965Y, 1965H2, 1965Q1 or 1965M3."""
+    """Return the date that `text` gives in Dynare's notation (1965Y, 1965H2, 1965Q1 or 1965M3), or None."""
     match = re.fullmatch(r"(-?\d{1,6})(?:[YA]|([HSQM])(\d{1,2}))", text.strip().upper())
     if not match:
         return None
-    frequency, within = (_FREQUENCIES[match[2]], int(match[3])) if match[2] else (1, 1)
-    return Period(frequency, int(match[1]) * frequency + within - 1) if 1 <= within <= frequency else None
+    year, letter, part = match.groups()
+    frequency = _FREQUENCIES[letter] if letter else 1
+    within = int(part or 1)
+    return Period(frequency, int(year) * frequency + within - 1) if 1 <= within <= frequency else None
 
 
 @dataclass(frozen=True)
 class Table:
+    """The observables over all periods of a file, with what the reader has to tell the user."""
+
     source: str  # the file, as messages name it
     names: tuple[str, ...]
     values: Matrix  # (periods, observables), oldest first, NaN where missing

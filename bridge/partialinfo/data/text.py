@@ -6,6 +6,7 @@ import io
 import re
 from collections.abc import Sequence
 from itertools import islice
+from typing import NamedTuple
 
 from partialinfo.data.cells import Grid, Row, as_text, clean, require_size
 from partialinfo.data.date_formats import is_written_date
@@ -23,7 +24,19 @@ _BYTE_ORDER_MARKS = (
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "mac-roman", "cp850", "cp932", "gbk")
 
 
+class _Merit(NamedTuple):
+    """How well a delimiter fits a file. The earlier fields weigh more."""
+
+    names_found: int = -1
+    sets_dates_apart: bool = False
+    rows_split: int = 0
+
+
 def read_text(content: bytes, names: Sequence[str], source: str) -> Grid:
+    """Return the cells of the text file with bytes `content`, which messages call `source`.
+
+    The encoding and the delimiter are those under which the observables' `names` can be found.
+    """
     text = re.sub(r"\r\r\n|\r\n|[\r\x85\u2028]", "\n", _decode(content, names)).rstrip("\0\x1a")
     if "\0" in text or re.match(r"\s*<(\?xml|!doctype|html|table)", text[:200], re.IGNORECASE):
         raise PartialInfoError(
@@ -32,7 +45,8 @@ def read_text(content: bytes, names: Sequence[str], source: str) -> Grid:
         )
     require_size(max(map(text.count, _DELIMITERS + " ")) + text.count("\n"), source)
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*(?=\n)', text, re.IGNORECASE):
-        text, delimiter = text[declared.end() :], declared[1]
+        text = text[declared.end() :]
+        delimiter = declared[1]
         if delimiter not in _DELIMITERS:
             delimiter = _choose_delimiter(text, names, source)
     else:
@@ -83,21 +97,21 @@ def _choose_delimiter(text: str, names: Sequence[str], source: str) -> str:
     """The delimiter that sets the observables' names apart, since counting would trip on decimal commas."""
     head = "".join(islice(io.StringIO(text), HEADER_SEARCH_ROWS))
 
-    def merit(delimiter: str) -> tuple[int, bool, int]:
+    def merit(delimiter: str) -> _Merit:
         try:
             rows = _split(head, delimiter, source, checked=False)
         except PartialInfoError:
-            return -1, False, 0
+            return _Merit()
         if not rows:
-            return -1, False, 0
+            return _Merit()
         index = find_header(rows, names)
         width = len(rows[index].cells)
         below = [row for row in rows[index + 1 : index + 21] if row.filled]
         if delimiter == " " and 2 * sum(len(row.cells) - width in (0, 1) for row in below) <= len(below):
-            return -1, False, 0  # a title that mentions the names is no header
+            return _Merit()  # a title that mentions the names is no header
         dated = any(len(row.cells) > 1 and is_written_date(as_text(row.cells[0])) for row in below)
         splits = sum(len(row.cells) > 1 for row in below) if width > 1 else 0
-        return count_matches(rows[index], names), dated and delimiter != " ", splits
+        return _Merit(count_matches(rows[index], names), dated and delimiter != " ", splits)
 
     return max(_DELIMITERS + " ", key=merit)
 

@@ -13,11 +13,15 @@ _CENTURY = 1200  # months
 
 
 class Label(NamedTuple):
+    """What one row of a file says about its period."""
+
     row: int
     text: str
 
 
 class Timeline(NamedTuple):
+    """What the labels show about the rows. `start` is the oldest period, if they show that."""
+
     start: Period | None
     newest_first: bool = False
     is_consecutive: bool = True  # proven by the labels
@@ -63,14 +67,20 @@ def _readings(labels: Sequence[Label]) -> list[_Reading]:
 
 
 def has_regular_dates(labels: Sequence[Label]) -> bool:
-    """Whether the spacing is too regular for a column of numbers to be anything but dates."""
+    """Return whether `labels` are spaced too regularly for a column of numbers to be anything but dates."""
     return any(reading.regular_steps() >= max(2, 0.6 * len(labels)) for reading in _readings(labels))
 
 
 def read_timeline(labels: Sequence[Label], source: str, column: str) -> Timeline:
+    """Return the order and the first period of the rows with `labels`.
+
+    Raises PartialInfoError, naming the file `source` and its `column`, if a period is skipped or repeated.
+    """
     readings = _readings(labels)
     if not readings:
-        return Timeline(None, False, False, f"{quoted(labels[0].text)} in {column} is not a known kind of date")
+        return Timeline(
+            None, is_consecutive=False, why_undated=f"{quoted(labels[0].text)} in {column} is not a known kind of date"
+        )
     most = max(len(reading.moments) for reading in readings)
     regular = [reading for reading in readings if len(reading.moments) == most and not reading.breaks()]
     if not regular:
@@ -86,9 +96,9 @@ def read_timeline(labels: Sequence[Label], source: str, column: str) -> Timeline
     newest_first = best.stride < 0 and len(labels) > 1
     example = f"{quoted(labels[min(best.moments)].text)} in {column}"
     if len({reading.start(len(labels)) for reading in regular}) > 1 or _could_be_daily(readings):
-        return Timeline(None, newest_first, True, f"{example} can be read as more than one date")
+        return Timeline(None, newest_first, why_undated=f"{example} can be read as more than one date")
     if not all(moment.year_is_known for moment in best.moments.values()):
-        return Timeline(None, newest_first, True, f"{example} does not give the year in full")
+        return Timeline(None, newest_first, why_undated=f"{example} does not give the year in full")
     return Timeline(best.start(len(labels)), newest_first)
 
 
@@ -113,7 +123,7 @@ def _irregular(readings: list[_Reading], labels: Sequence[Label], source: str, c
             newest_first = all(a > b for a, b in steps)
             if newest_first or all(a < b or (a == b and reading.form is YEARS) for a, b in steps):
                 why = f"the dates in {column} do not single out a year, half-year, quarter or month"
-                return Timeline(None, newest_first, False, why)
+                return Timeline(None, newest_first, is_consecutive=False, why_undated=why)
 
     before, after = best.breaks()[0] if best.breaks() else (0, len(labels) - 1)
     if labels[before].text == labels[after].text:

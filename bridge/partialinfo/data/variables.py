@@ -14,7 +14,10 @@ DSERIES_FIELDS = ("INIT__", "FREQ__", "NAMES__", "DATA__", "TEX__", "OPS__", "TA
 
 
 def table_from_variables(variables: Mapping[str, Any], names: Sequence[str], source: str) -> Table:
-    """Take each observable from the row or column vector of its name, or from a saved dseries."""
+    """Return the observables `names`, each from the vector of its name in `variables` or from a saved dseries.
+
+    Messages say that the variables come from `source`.
+    """
     notes: list[str] = []
     if "DATA__" in variables:
         found, arrays = _dseries_columns(variables, source)
@@ -33,7 +36,9 @@ def table_from_variables(variables: Mapping[str, Any], names: Sequence[str], sou
                 "Give all observables the same periods, with NaN where a value is missing."
             )
     start = _start(variables, source)
-    return Table(source, tuple(names), np.column_stack(series), start, "it sets no INIT__", None, tuple(notes))
+    return Table(
+        source, tuple(names), np.column_stack(series), start, why_undated="it sets no INIT__", notes=tuple(notes)
+    )
 
 
 def _numbers(value: Any) -> np.ndarray | None:
@@ -72,7 +77,8 @@ def _strings(value: Any) -> list[str]:
 
 
 def _dseries_columns(variables: Mapping[str, Any], source: str) -> tuple[list[str], list[Any]]:
-    found, data = _strings(variables.get("NAMES__", [])), _numbers(variables["DATA__"])
+    found = _strings(variables.get("NAMES__", []))
+    data = _numbers(variables["DATA__"])
     if data is not None and data.ndim < 2 and found:  # a lone row or column may arrive flattened
         data = data.reshape((-1, 1) if len(found) == 1 else (1, -1))
     if data is None or data.ndim != 2 or data.shape[1] != len(found) or not all(found):
@@ -86,7 +92,8 @@ def _dseries_columns(variables: Mapping[str, Any], source: str) -> tuple[list[st
 def _start(variables: Mapping[str, Any], source: str) -> Period | None:
     if "INIT__" not in variables:
         return None
-    texts, year = _strings(variables["INIT__"]), _numbers(variables["INIT__"])
+    texts = _strings(variables["INIT__"])
+    year = _numbers(variables["INIT__"])
     frequency = _numbers(variables.get("FREQ__"))
     if year is not None and year.size == 1:
         texts = [f"{year.item():g}Y"]

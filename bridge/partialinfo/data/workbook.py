@@ -15,6 +15,10 @@ SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def read_workbook(content: bytes, file: str, sheet: str | int | None, cell_range: str | None) -> Grid:
+    """Return the cells of one sheet of the workbook with bytes `content`, which messages call `file`.
+
+    `sheet` is a name, a position from 1, or None for the first. `cell_range` is written as B1:D200 or B:D.
+    """
     from python_calamine import CalamineWorkbook
 
     rows, columns = _parse_range(cell_range) if cell_range else (slice(0, None), slice(0, None))
@@ -72,8 +76,10 @@ def _column_index(letters: str) -> int:
 def _parse_range(cell_range: str) -> tuple[slice, slice]:
     corner = r"([A-Z]{1,3})([1-9]\d{0,6})?"
     if match := re.fullmatch(f"{corner}:{corner}", re.sub(r"[$\s]", "", cell_range.upper())):
-        left, right = _column_index(match[1]), _column_index(match[3])
-        top, bottom = int(match[2] or 1), int(match[4] or MAX_CELLS)
+        left = _column_index(match[1])
+        right = _column_index(match[3])
+        top = int(match[2] or 1)
+        bottom = int(match[4] or MAX_CELLS)
         if left <= right and top <= bottom:
             return slice(top - 1, bottom), slice(left, right + 1)
     raise PartialInfoError(
@@ -99,7 +105,8 @@ def _failed_cells(content: bytes, sheet: str) -> Iterator[tuple[int, int, str]]:
             if element.tag.endswith("}row"):
                 element.clear()
             elif element.tag.endswith("}c") and (at := re.fullmatch(r"([A-Z]+)(\d+)", element.get("r", ""))):
-                value, formula = element.findtext("{*}v"), element.findtext("{*}f")
+                value = element.findtext("{*}v")
+                formula = element.findtext("{*}f")
                 if element.get("t") == "e" and value:
                     yield int(at[2]) - 1, _column_index(at[1]), value
                 elif formula is not None and not value and element.get("t") not in ("str", "inlineStr"):
