@@ -119,7 +119,7 @@ def run_estimation(estimation: Estimation, store: Path | None) -> Estimate:
     summary = draws.summary
     table = table.assign(
         mean=summary.mean,
-        sd=np.sqrt(np.diag(summary.covariance)),
+        sd=draws.deviations(),
         hpd_low=intervals.low,
         hpd_high=intervals.high,
         rhat=summary.rhat,

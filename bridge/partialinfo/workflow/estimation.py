@@ -44,6 +44,11 @@ class Draws:
             return None
         return np.asarray(np.linalg.pinv(self.summary.covariance, hermitian=True, rtol=0.0), dtype=float)
 
+    def deviations(self) -> Vector:
+        """Return each parameter's standard deviation. As in Dynare's table, the variance is divided by n - 1."""
+        count = self.summary.kept_draws
+        return np.sqrt(np.diag(self.summary.covariance) * count / max(count - 1, 1))
+
     def intervals(self, coverage: float) -> Interval:
         """Return the ends of each parameter's shortest interval of probability `coverage`."""
         kept = (self.chains.column(name, self.summary.first_draw).ravel() for name in self.chains.names)
