@@ -1,7 +1,8 @@
 """Answers from moving averages and one big Gaussian, with no filter and no Riccati equation."""
 
 import numpy as np
-from scipy.stats import multivariate_normal
+from scipy.linalg import solve_triangular
+from scipy.stats import norm
 
 
 def moving_average(space, rows, terms):
@@ -68,7 +69,11 @@ def history(space, rows, periods, terms=400):
 def log_density(space, data):
     present = ~np.isnan(data).ravel()
     loading = history(space, signal_rows(space, space.model.observed), len(data))[present]
-    return multivariate_normal(cov=loading @ loading.T).logpdf(data.ravel()[present])
+    root = np.linalg.qr(loading.T, mode="r").T  # the variance itself would lose twice as many digits
+    return (
+        norm.logpdf(solve_triangular(root, data.ravel()[present], lower=True)).sum()
+        - np.log(abs(root.diagonal())).sum()
+    )
 
 
 def conditional_mean(space, rows, data):

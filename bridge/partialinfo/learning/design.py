@@ -13,6 +13,7 @@ from partialinfo.learning.regressors import Equations, Term, forecasting_model, 
 from partialinfo.learning.rules import Rules
 from partialinfo.learning.structure import Structure, structure_of
 from partialinfo.linalg.compiling import plain
+from partialinfo.model import causes
 from partialinfo.model.family import Family, model_at
 from partialinfo.model.names import positions
 from partialinfo.solve.layout import lay_out
@@ -95,7 +96,11 @@ def design_for(family: Family, values: Vector, rules: Rules, radius: float) -> D
 
 def _minimum_state(frame: Frame, structure: Structure, solution: Rational | int) -> tuple[Term, ...]:
     """Leave out whatever repeats the others, such as a shock process that is switched off."""
-    if not isinstance(solution, Rational) or solution.variance is None:
+    if not isinstance(solution, Rational):
+        raise PartialInfoError(
+            f"The rational solution, from which beliefs start, fails at these values: {causes.DESCRIPTIONS[solution]}."
+        )
+    if solution.variance is None:
         raise PartialInfoError(UNIT_ROOT)
     groups = ((structure.drivers, 0), (structure.minimum_state, 1))
     terms = [term for group, lag in groups for term in sorted(Term(frame.variables[i], lag) for i in group)]

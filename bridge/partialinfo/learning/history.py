@@ -69,8 +69,9 @@ def volatilities(member: Member, laws: Array) -> Matrix:
             on_states = law[:, : states.size]
             on_shocks = law[:, states.size : -1]
             noise = on_shocks @ member.rational.shock_covariance @ on_shocks.T
-            variance = plain(stationary_covariance)(transition_of(law, states), noise[np.ix_(states, states)])[0]
-            result[t] = np.sqrt(np.abs((on_states @ variance * on_states).sum(axis=1) + noise.diagonal()))
+            variance, finite = plain(stationary_covariance)(transition_of(law, states), noise[np.ix_(states, states)])
+            if finite:
+                result[t] = np.sqrt(np.abs((on_states @ variance * on_states).sum(axis=1) + noise.diagonal()))
     return result
 
 

@@ -9,7 +9,7 @@ from partialinfo.learning.beliefs import Learner, Scheme, condition, first_belie
 from partialinfo.learning.motion import Economy, Foresight
 from partialinfo.learning.updating import Record, empty_record, learn
 from partialinfo.linalg.compiling import kernel
-from partialinfo.linalg.dense import identity, place, plus, rows, times, zeros
+from partialinfo.linalg.dense import identity, largest, place, plus, rows, times, zeros
 from partialinfo.model import causes
 
 
@@ -74,13 +74,14 @@ def run_filter(
                 errors[0, i] = 0.0
                 noise[i, i] = 1.0
                 present = present - 1
-        shift, variance, _, misfit = condition(variance, loading, noise, errors)
+        shift, remaining, _, misfit = condition(variance, loading, noise, errors)
         if not np.isfinite(misfit):
-            return causes.SINGULAR_LIKELIHOOD, record, result
+            overflowed = misfit == np.inf or max(largest(variance), largest(noise), largest(errors)) > 1e150
+            return (causes.NOT_COMPUTED if overflowed else causes.SINGULAR_LIKELIHOOD), record, result
         result.log_density[t] = -0.5 * (present * np.log(2.0 * np.pi) + misfit)
         place(record.path, t + 1, 0, plus(mean, shift, 1.0) @ law.T)
         on_states = rows(law, economy.states)
-        of_states = on_states @ variance @ on_states.T
+        of_states = on_states @ remaining @ on_states.T
         variance = zeros(width, width)
         place(variance, 0, 0, of_states)
         place(variance, size, size, sample.shock_covariance)

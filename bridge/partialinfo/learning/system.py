@@ -31,7 +31,10 @@ _REMEDIES = {
     causes.SINGULAR_FORECAST_ERRORS: "The forecast errors are collinear, so the BIC weights do not exist. Name fewer "
     "variables in the learning setting bic_variables.",
     causes.SINGULAR_LIKELIHOOD: "The likelihood is singular: under the agents' beliefs a combination of the "
-    "observables is known exactly from the past. Drop one from varobs, or add a measurement error or a shock.",
+    "observables is known from the past, exactly or to within a millionth of its size. Drop one from varobs, or add a "
+    "measurement error or a shock.",
+    causes.NOT_COMPUTED: "Learning cannot be computed at these values, because its numbers overflow or lose all their "
+    "digits. Check the units of the data, and keep the projection facility on.",
 }
 
 

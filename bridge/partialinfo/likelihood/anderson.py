@@ -1,17 +1,19 @@
 """Anderson's transformation: the likelihood of m(t) - D m(t-1), whose measurement errors are white."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from partialinfo.arrays import Vector
 from partialinfo.errors import PartialInfoError
-from partialinfo.likelihood.rational import DerivedLikelihood, fit_motion
-from partialinfo.linalg.compiling import compiled
+from partialinfo.likelihood.rational import DerivedLikelihood, Solved, fit_motion
+from partialinfo.linalg.compiling import Runner, compiled
 from partialinfo.model.error_process import persistence_in
+from partialinfo.solve.kernels import data_motion
 from partialinfo.statespace.layout import Motion
 from partialinfo.statespace.observations import deviations
-from partialinfo.statespace.starts import stationary_process
+from partialinfo.statespace.starts import stationary_process, stationary_roots
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +37,13 @@ class AndersonLikelihood(DerivedLikelihood):
 
     def __call__(self, values: Vector) -> tuple[float, int]:
         """Return the log likelihood and the cause; -inf unless the cause is SOLVED."""
-        cause, point, motion = self.usual.motion(values)
-        if cause:
-            return -np.inf, cause
-        layout = self.usual.layout
+        return self.usual.evaluate(values, compiled, self._density)
+
+    def _density(self, solved: Solved, run: Runner) -> tuple[int, float]:
+        _, point, layout, known, surprise = solved
+        motion = run(data_motion)(known, surprise, point.factor, layout)
+        if motion.cause:
+            return motion.cause, np.nan
         count = len(self.data.columns)
         size = len(motion.state)
         persistence = persistence_in(point.jacobian, count) * layout.data.units / layout.data.units[:, None]
@@ -46,10 +51,11 @@ class AndersonLikelihood(DerivedLikelihood):
         state = np.insert(np.vstack([motion.state, motion.measured]), [size] * count, 0.0, axis=1)
         differences = state[size:].copy()
         differences[:, size : size + count] = -persistence
-        centred = compiled(deviations)(self.data, point, layout)
+        centred = run(deviations)(self.data, point, layout)
         data = centred[1:] - centred[:-1] @ persistence.T
-        transformed = Motion(cause, np.ascontiguousarray(state), motion.beliefs, differences)
-        cause, value = compiled(fit_motion)(transformed, data, self.data.presample, count, True)
-        if not cause and value != value:
-            cause, value = self.usual.filtered(stationary_process(transformed), data, compiled)
-        return -np.inf if cause else value - (len(data) - self.data.presample) * np.log(layout.data.units).sum(), cause
+        transformed = Motion(motion.cause, np.ascontiguousarray(state), motion.beliefs, differences)
+        cause, value = run(fit_motion)(transformed, data, self.data.presample, count, True)
+        if not cause and np.isnan(value):
+            process = stationary_process(transformed)
+            cause, value = self.usual.filtered(process, partial(stationary_roots, transformed), data, run)
+        return cause, value - (len(data) - self.data.presample) * np.log(layout.data.units).sum()

@@ -86,6 +86,8 @@ class DsgeVarLikelihood(DerivedLikelihood):
         cause, weight, moments = self.moments(values)
         if cause:
             return -np.inf, cause
+        if not (np.isfinite(moments).all() and np.isfinite(self._sample_moments).all()):
+            return -np.inf, causes.NOT_COMPUTED
         periods, count = self.data.values.shape
         regressors = len(moments) - count
         try:
@@ -108,13 +110,18 @@ class DsgeVarLikelihood(DerivedLikelihood):
             return float(spread - count * logs[:regressors].sum() + multigammaln(freedom / 2, count))
 
         artificial = weight * periods
-        posterior = np.linalg.cholesky(artificial * moments + self._sample_moments)
+        try:
+            posterior = np.linalg.cholesky(artificial * moments + self._sample_moments)
+        except np.linalg.LinAlgError:  # the sum is positive definite, so only rounding can spoil it
+            return -np.inf, causes.NOT_COMPUTED
         gain = log_constant(posterior, artificial + periods) - log_constant(np.sqrt(artificial) * prior, artificial)
         return gain - periods * count * np.log(2 * np.pi) / 2, causes.SOLVED
 
     def regressions(self, values: Vector) -> tuple[float, VarEstimate, VarEstimate]:
         """Return the prior's weight at `values`, and the VAR under the prior and under the posterior."""
-        _, weight, moments = self.moments(values)
+        cause, weight, moments = self.moments(values)
+        if cause:
+            raise self.explain(values, cause)
         periods, count = self.data.values.shape
 
         def regression(sums: Matrix, observations: float) -> VarEstimate:

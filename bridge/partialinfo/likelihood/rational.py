@@ -1,41 +1,79 @@
 """The likelihood of a family of models: equations (24)-(26) of Levine, Pearlman and Yang (2020)."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
-from partialinfo.errors import PartialInfoError
+from partialinfo.errors import PartialInfoError, Unsolvable
 from partialinfo.likelihood.singularity import describe_singularity
 from partialinfo.linalg import saddle
 from partialinfo.linalg.compiling import Runner, compiled, kernel, plain
-from partialinfo.linalg.dense import columns
-from partialinfo.linalg.doubling import stationary_covariance
+from partialinfo.linalg.dense import columns, largest
+from partialinfo.linalg.doubling import finite_sum, stationary_covariance
 from partialinfo.linalg.kalman import Process, kalman_filter
 from partialinfo.linalg.riccati import steady_filter
+from partialinfo.linalg.square_root_filter import Roots, has_small_variance, square_root_filter
 from partialinfo.linalg.steady_likelihood import steady_likelihood
 from partialinfo.model import causes
 from partialinfo.model.family import Family, Point, model_at
 from partialinfo.solve.closure import close
 from partialinfo.solve.full import CAUSE_OF_VERDICT
 from partialinfo.solve.imperfect import Responses, responses, state_space
-from partialinfo.solve.kernels import data_motion, saddle_of, surprise_response
+from partialinfo.solve.kernels import data_motion, measure, saddle_of, surprise_response
 from partialinfo.solve.layout import lay_out
 from partialinfo.statespace.layout import PERFECT, Layout, Motion
 from partialinfo.statespace.observations import Observations, deviations
-from partialinfo.statespace.starts import STATIONARY, Start, process_of
+from partialinfo.statespace.starts import STATIONARY, Start, process_of, roots_of
 from partialinfo.statespace.state_space import StateSpace
+
+MOST_DRIFT = 1e4
+"""Units are chosen anew at a point where responses are this many times larger or smaller than the units."""
+
+
+class Solved(NamedTuple):
+    """The responses at one point to what agents know and to surprises. They are void unless `cause` is SOLVED."""
+
+    cause: int
+    point: Point
+    layout: Layout
+    """The units of the responses."""
+    known: Matrix
+    surprise: Matrix
 
 
 @kernel
-def _respond(point: Point, layout: Layout, radius: float) -> tuple[int, int, Matrix, Matrix]:
-    """The saddle's verdict, the cause for surprises, and the responses to the known and to surprises."""
+def _respond(point: Point, layout: Layout, radius: float) -> tuple[int, int, Matrix, Matrix, float]:
+    """The saddle's verdict, the cause for surprises, the two responses, and their `_largest_impact`."""
     system = saddle_of(point.jacobian, point.factor, layout)
     verdict, known = saddle.solve_by_doubling(system, layout.anchor, radius)
+    impact = _largest_impact(known, point.factor, layout) if verdict == saddle.UNIQUE else np.nan
     if layout.information == PERFECT or verdict not in (saddle.UNIQUE, saddle.UNDECIDED):
-        return verdict, causes.SOLVED, known, known
+        return verdict, causes.SOLVED, known, known, impact
     cause, surprise = surprise_response(point.actual, point.factor, layout)
-    return verdict, cause, known, surprise
+    return verdict, cause, known, surprise, impact
+
+
+@kernel
+def _largest_impact(known: Matrix, factor: Matrix, layout: Layout) -> float:
+    """Of any shock on a variable, or of any error on a series. It is about one where the units fit."""
+    size = largest(layout.data.on_disturbances @ factor)
+    return max(size, largest(columns(known, layout.states.size, known.shape[1])))
+
+
+def _signal_has_shrunk(solved: Solved) -> bool:
+    """Whether something that the data or agents see moves far less than its unit, and might pass for rounding error."""
+    layout, factor = solved.layout, solved.point.factor
+    count = layout.states.size
+    transition, loading = np.hsplit(solved.known[layout.states], [count])
+    variance = plain(finite_sum)(transition, loading @ loading.T, max(32, count))
+    seen = np.vstack([measure(signals, solved.known, factor) for signals in (layout.data, layout.agents)])
+    on_state, on_shock = np.hsplit(seen, [count])
+    return bool(((on_state @ variance * on_state).sum(axis=1) + (on_shock**2).sum(axis=1) < MOST_DRIFT**-2).any())
 
 
 @kernel
@@ -90,7 +128,9 @@ class RationalLikelihood:
     most_observed: int
     """The largest number of observations in one period."""
     quick: bool
+    """Whether the steady filter may serve: the data have no gaps, and the start is stationary."""
     log_units: float
+    """What the log density loses when the data go from the units of `layout` to their own."""
 
     @property
     def unscored_periods(self) -> int:
@@ -104,61 +144,75 @@ class RationalLikelihood:
 
     def __call__(self, values: Vector, run: Runner = compiled) -> tuple[float, int]:
         """Return the log likelihood and the cause; -inf unless the cause is SOLVED."""
-        point = self.family.point(values, run)
-        if point.cause:
-            return -np.inf, point.cause
-        cause, known, surprise = self.respond(point, run)
-        if cause:
-            return -np.inf, cause
-        arguments = (known, surprise, point, self.layout, self.data, self.most_observed, self.quick)
-        cause, value, motion, centred = run(_fit)(*arguments)
-        if not cause and value != value:
-            cause, value = self.filtered(process_of(motion, self.layout, self.start), centred, run)
-        return -np.inf if cause else value - self.log_units, cause
+        return self.evaluate(values, run, self._density)
 
-    def filtered(self, process: Process, centred: Matrix, run: Runner) -> tuple[int, float]:
-        """Return the cause and the log density of the deviations `centred`, by the ordinary Kalman filter."""
+    def evaluate(
+        self, values: Vector, run: Runner, density: Callable[[Solved, Runner], tuple[int, float]]
+    ) -> tuple[float, int]:
+        """Solve the model at `values`, and return a log likelihood and its cause as `__call__` does.
+
+        `density` gives the cause and the log density of the data, in their own units, under a solution.
+        """
+        solved = self.respond(self.family.point(values, run), run)
+        if solved.cause:
+            return -np.inf, solved.cause
+        cause, value = density(solved, run)
+        if cause == causes.SINGULAR_LIKELIHOOD and _signal_has_shrunk(solved):
+            solved = self._respond_in_own_units(solved.point, run)
+            cause, value = (solved.cause, np.nan) if solved.cause else density(solved, run)
+        if not (cause or math.isfinite(value)):
+            cause = causes.NOT_COMPUTED
+        return -np.inf if cause else value, cause
+
+    def respond(self, point: Point, run: Runner) -> Solved:
+        """Return the responses at `point`: in the units of `layout` where those fit it, and else in its own."""
+        if point.cause:
+            return self._failure(point.cause, point)
+        solved, impact = self._respond_in(self.layout, point, run)
+        if impact > MOST_DRIFT or impact < 1 / MOST_DRIFT:
+            return self._respond_in_own_units(point, run)
+        return solved
+
+    def log_units_of(self, layout: Layout) -> float:
+        """Return `log_units` for any `layout`."""
+        return self.log_units if layout is self.layout else _log_units(self.data, layout)
+
+    def filtered(self, process: Process, roots: Callable[[], Roots], centred: Matrix, run: Runner) -> tuple[int, float]:
+        """Return the cause and the log density of the deviations `centred`, by the Kalman filter.
+
+        `roots` gives the square roots of the variances of `process`, which only data close to singular need.
+        """
         if self.start.kind == STATIONARY and np.abs(process.diffuse[:, process.transition.shape[2] :]).sum() > 1e-6:
             return causes.NOT_STATIONARY, np.nan
-        terms = run(kalman_filter)(process, centred, False).log_density
-        cause = causes.SOLVED if np.isfinite(terms).all() else causes.SINGULAR_LIKELIHOOD
-        return cause, float(terms[self.data.presample :].sum())
+        filtered = run(kalman_filter)(process, centred, False)
+        if np.isnan(filtered.log_density).any() or has_small_variance(filtered):
+            filtered = run(square_root_filter)(process, roots(), centred, False)
+        if not np.isfinite(filtered.updated).all():
+            return causes.NOT_COMPUTED, np.nan
+        cause = causes.SINGULAR_LIKELIHOOD if np.isnan(filtered.log_density).any() else causes.SOLVED
+        return cause, float(filtered.log_density[self.data.presample :].sum())
 
     def motion(self, values: Vector) -> tuple[int, Point, Motion]:
-        """Return the cause, the model at `values`, and the law of motion of the data in the layout's units."""
-        point = self.family.point(values, compiled)
-        cause, known, surprise = (
-            (point.cause, point.inputs, point.inputs) if point.cause else self.respond(point, compiled)
-        )
+        """Return the cause, the model at `values`, and a law of motion that gives the data in the units of `layout`."""
+        cause, point, layout, known, surprise = self.respond(self.family.point(values, compiled), compiled)
         if cause:
             return cause, point, Motion(cause, known, known, known)
-        motion = compiled(data_motion)(known, surprise, point.factor, self.layout)
+        motion = compiled(data_motion)(known, surprise, point.factor, layout)
+        if layout is not self.layout:
+            motion = motion._replace(measured=motion.measured * (layout.data.units / self.layout.data.units)[:, None])
         return motion.cause, point, motion
-
-    def respond(self, point: Point, run: Runner) -> tuple[int, Matrix, Matrix]:
-        """Return the cause, and the responses at `point` to what agents know and to what surprises them."""
-        verdict, cause, known, surprise = run(_respond)(point, self.layout, self.radius)
-        if verdict == saddle.UNDECIDED:
-            system = saddle_of(point.jacobian, point.factor, self.layout)
-            verdict, known, _ = saddle.solve_by_qz(system, self.radius)
-        if verdict != saddle.UNIQUE:
-            return CAUSE_OF_VERDICT[verdict], known, surprise
-        if cause and self.needs_closure:
-            closed = close(self.family.template, point.actual, point.factor, self.layout).surprise
-            if closed is not None:
-                return causes.SOLVED, known, closed
-        return cause, known, surprise
 
     def solve(self, values: Vector, run: Runner = plain) -> tuple[Point, Responses]:
         """Return the model at `values` and its responses. Raises PartialInfoError if it has no solution."""
         point = self.family.point(values, run)
         model = model_at(self.family.template, point)
-        if run is compiled:
-            cause, known, surprise = self.respond(point, run)
-            if not cause:
-                surprise = known if self.layout.information == PERFECT else surprise
-                return point, Responses(model, self.layout, point.factor, known, surprise, (), self.radius)
-        return point, responses(model, self.radius, self.layout)
+        solved = self.respond(point, run)
+        if not solved.cause and _signal_has_shrunk(solved):
+            solved = self._respond_in_own_units(point, run)
+        if solved.cause or run is not compiled:
+            return point, responses(model, self.radius, solved.layout)
+        surprise = solved.known if self.layout.information == PERFECT else solved.surprise
+        return point, Responses(model, solved.layout, point.factor, solved.known, surprise, (), self.radius)
 
     def state_space(self, values: Vector, run: Runner) -> tuple[Point, StateSpace]:
         """Return the model at `values` and its solution, without warnings. Raises PartialInfoError if it has none."""
@@ -179,7 +233,53 @@ class RationalLikelihood:
                 "Agents' errors about an observed variable have a unit root, so the filter cannot start from a "
                 "stationary distribution. Use the option diffuse_filter."
             )
+        if cause == causes.NOT_COMPUTED:
+            return PartialInfoError(
+                "The likelihood cannot be computed at these values, because its numbers overflow or lose all their "
+                "digits. Check that the data, the steady state and the standard errors are in the same units."
+            )
         return PartialInfoError(f"The likelihood cannot be computed at these values: {causes.DESCRIPTIONS[cause]}.")
+
+    def _density(self, solved: Solved, run: Runner) -> tuple[int, float]:
+        _, point, layout, known, surprise = solved
+        arguments = (known, surprise, point, layout, self.data, self.most_observed, self.quick)
+        cause, value, motion, centred = run(_fit)(*arguments)
+        if not cause and math.isnan(value):
+            if max(largest(motion.state), largest(motion.measured)) == np.inf:
+                return causes.NOT_COMPUTED, np.nan
+            process = process_of(motion, layout, self.start)
+            cause, value = self.filtered(process, partial(roots_of, motion, layout, self.start), centred, run)
+        return cause, value - self.log_units_of(layout)
+
+    def _respond_in(self, layout: Layout, point: Point, run: Runner) -> tuple[Solved, float]:
+        """Also the largest impact of a shock, which is NaN if there is no solution under full information."""
+        verdict, cause, known, surprise, impact = run(_respond)(point, layout, self.radius)
+        if verdict == saddle.UNDECIDED:
+            verdict, known, _ = saddle.solve_by_qz(saddle_of(point.jacobian, point.factor, layout), self.radius)
+            impact = _largest_impact(known, point.factor, layout) if verdict == saddle.UNIQUE else np.nan
+        if verdict != saddle.UNIQUE:
+            cause = CAUSE_OF_VERDICT[verdict]
+        elif cause and self.needs_closure:
+            closed = close(self.family.template, point.actual, point.factor, layout).surprise
+            if closed is not None:
+                cause = causes.SOLVED
+                surprise = closed
+        return Solved(cause, point, layout, known, surprise), impact
+
+    def _respond_in_own_units(self, point: Point, run: Runner) -> Solved:
+        """The new units are not kept, so that the likelihood never depends on earlier calls."""
+        if not largest(point.factor) < 1e150:
+            return self._failure(causes.NOT_COMPUTED, point)
+        try:
+            layout = lay_out(model_at(self.family.template, point), self.radius)
+        except Unsolvable as error:
+            return self._failure(error.cause, point)
+        except (PartialInfoError, np.linalg.LinAlgError):
+            return self._failure(causes.NOT_COMPUTED, point)
+        return self._respond_in(layout, point, run)[0]
+
+    def _failure(self, cause: int, point: Point) -> Solved:
+        return Solved(cause, point, self.layout, point.inputs, point.inputs)
 
 
 def likelihood_for(
@@ -202,8 +302,12 @@ def likelihood_for(
         needs_closure=bool(responses(model, radius, layout).caveats),
         most_observed=int(present.sum(axis=1).max()),
         quick=bool(present.all()) and start.kind == STATIONARY,
-        log_units=float(present[data.presample :].sum(axis=0) @ np.log(layout.data.units)),
+        log_units=_log_units(data, layout),
     )
+
+
+def _log_units(data: Observations, layout: Layout) -> float:
+    return float((~np.isnan(data.values[data.presample :])).sum(axis=0) @ np.log(layout.data.units))
 
 
 @dataclass(frozen=True, eq=False)

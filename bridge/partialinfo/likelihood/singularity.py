@@ -19,7 +19,13 @@ def describe_singularity(parts: Responses) -> str:
     units = parts.layout.data.units
     motion = plain(data_motion)(parts.known, parts.surprise, parts.factor, parts.layout)
     steady = plain(steady_filter)(motion.state, motion.measured)
-    rank = min(len(steady.whitening), len(names) - 1)
+    rank = len(steady.whitening)
+    if not steady.found or rank == len(names):
+        return (
+            "The likelihood is singular, or too close to singular to be computed: the past and the other observables "
+            "leave one of them almost no variance. Raise the smallest standard error, add a measurement error, or drop "
+            "an observable."
+        )
     exact = np.linalg.svd(motion.measured @ steady.news)[0][:, rank:].T
     # Solve for one observable in each combination, so that each names as few as it can.
     leading = qr(exact, pivoting=True)[2][: len(exact)]

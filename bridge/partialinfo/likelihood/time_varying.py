@@ -15,7 +15,7 @@ import numpy as np
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.errors import PartialInfoError
 from partialinfo.likelihood.protocol import Likelihood
-from partialinfo.likelihood.rational import DerivedLikelihood, RationalLikelihood
+from partialinfo.likelihood.rational import DerivedLikelihood, RationalLikelihood, Solved
 from partialinfo.linalg.compiling import Runner, compiled, kernel, plain
 from partialinfo.linalg.dense import block, columns, identity, largest, place, plus, rows, solve, transposed, zeros
 from partialinfo.linalg.doubling import stationary_covariance
@@ -101,14 +101,11 @@ class TimeVaryingLikelihood(DerivedLikelihood):
 
     def __call__(self, values: Vector, run: Runner = compiled) -> tuple[float, int]:
         """Return the log likelihood and the cause; -inf unless the cause is SOLVED."""
-        point = self.family.point(values, run)
-        if point.cause:
-            return -np.inf, point.cause
-        cause, known, surprise = self.usual.respond(point, run)
-        if cause:
-            return -np.inf, cause
-        cause, value = run(_fit)(known, surprise, point, self.usual.layout, self.data)
-        return -np.inf if cause else float(value) - self.usual.log_units, cause
+        return self.usual.evaluate(values, run, self._density)
+
+    def _density(self, solved: Solved, run: Runner) -> tuple[int, float]:
+        cause, value = run(_fit)(solved.known, solved.surprise, solved.point, solved.layout, self.data)
+        return cause, float(value) - self.usual.log_units_of(solved.layout)
 
     def explain(self, values: Vector, cause: int) -> PartialInfoError:
         """Return the error that says why the likelihood failed at `values` with this `cause`."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from partialinfo.arrays import Array, Matrix
+from partialinfo.arrays import Array, Matrix, Vector
 from partialinfo.linalg.compiling import kernel
 from partialinfo.linalg.dense import (
     accumulate,
@@ -63,14 +63,9 @@ class Filtered(NamedTuple):
 
 
 @kernel
-def kalman_filter(process: Process, data: Matrix, keep: bool) -> Filtered:
-    """Filter `data`, (periods, observables) and of order one, with NaN for missing values.
-
-    With `keep`, the result holds every period's gains, which the smoother needs.
-    """
-    dates, size, states = process.transition.shape
-    periods, count = data.shape
-    result = Filtered(
+def empty_filtered(periods: int, count: int, size: int, keep: bool) -> Filtered:
+    """Return a record of zeros for `count` observables and a w of this `size`, with room to `keep` all gains."""
+    return Filtered(
         zeros(periods, count),
         zeros(periods, count),
         zeros(periods, count),
@@ -78,6 +73,29 @@ def kalman_filter(process: Process, data: Matrix, keep: bool) -> Filtered:
         zeros(periods, size),
         np.zeros((periods if keep else 1, 2, count, size)),
     )
+
+
+@kernel
+def covariances_with(root: Matrix, entry: int, target: Vector) -> Vector:
+    """Put row `entry` of root' root into `target`, and return column `entry` of `root`."""
+    for j in range(target.size):
+        target[j] = 0.0
+    exposure = np.empty(len(root))
+    for j in range(len(root)):
+        exposure[j] = root[j, entry]
+        accumulate(target, root[j], exposure[j])
+    return exposure
+
+
+@kernel
+def kalman_filter(process: Process, data: Matrix, keep: bool) -> Filtered:
+    """Filter `data`, (periods, observables) and of order one, with NaN for missing values.
+
+    With `keep`, the result holds every period's gains, which the smoother needs.
+    """
+    dates, size, states = process.transition.shape
+    periods, count = data.shape
+    result = empty_filtered(periods, count, size, keep)
     mean = times(process.mean, 1.0)
     variance = times(process.first, 1.0)
     diffuse = times(process.diffuse, 1.0)
@@ -95,11 +113,7 @@ def kalman_filter(process: Process, data: Matrix, keep: bool) -> Filtered:
             diffuse_gain = result.gains[slot, INFINITE, i]
             for j in range(size):
                 gain[j] = variance[row, j]
-                diffuse_gain[j] = 0.0
-            exposure = np.empty(len(diffuse))
-            for j in range(len(diffuse)):
-                exposure[j] = diffuse[j, row]
-                accumulate(diffuse_gain, diffuse[j], exposure[j])
+            exposure = covariances_with(diffuse, row, diffuse_gain)
             infinite = diffuse_gain[row]
             result.errors[t, i] = error
             if infinite > negligible:

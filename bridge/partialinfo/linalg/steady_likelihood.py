@@ -52,7 +52,7 @@ def _integrated(errors: Matrix, loading: Matrix, backward: Matrix, excess: Matri
     squares = dot(errors, errors)
     curved = dot(shift, information @ shift)
     unexplained = squares - 2.0 * dot(score, shift) + curved + dot(multiplier, shift)
-    cancelled = squares + largest(information) * largest(shift) ** 2
+    cancelled = squares + largest(information) * largest(shift) * largest(shift)
     if not (pivot > 1e-9 and cancelled < 1e5 * (unexplained + errors.size)):
         return np.nan
     return -0.5 * (unexplained + log_determinant)

@@ -19,7 +19,8 @@
     NO_LAW_OF_MOTION,
     DIVERGENT_BELIEFS,
     SINGULAR_FORECAST_ERRORS,
-) = range(18)
+    NOT_COMPUTED,
+) = range(19)
 
 DESCRIPTIONS = (
     "solved",
@@ -40,5 +41,6 @@ DESCRIPTIONS = (
     "no law of motion under the beliefs",
     "beliefs diverge",
     "collinear forecast errors",
+    "solution could not be computed accurately",
 )
 """A few words for each cause, in the same order."""

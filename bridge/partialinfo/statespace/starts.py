@@ -7,6 +7,7 @@ import numpy as np
 from partialinfo.arrays import Matrix
 from partialinfo.errors import PartialInfoError
 from partialinfo.linalg.kalman import Process
+from partialinfo.linalg.square_root_filter import Roots, long_run_root
 from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS, STATIONARY_ONLY, long_run
 from partialinfo.statespace.layout import Layout, Motion
 
@@ -62,11 +63,7 @@ def process_of(
         prior[count:size, count:size] = errors.variance
         drifting = np.vstack([np.zeros((count, errors.drifting.shape[1])), errors.drifting])
     if start.kind == WIDE:
-        own = np.eye(len(layout.units))[layout.states]
-        parts = [own, np.zeros((size - count, own.shape[1])), layout.data.on_variables]
-        on_beliefs = np.vstack(parts + ([] if extra_on_beliefs is None else [extra_on_beliefs]))
-        rest = every - on_beliefs @ motion.beliefs
-        natural = on_beliefs / layout.units
+        natural, rest = _wide_parts(every, motion, layout, extra_on_beliefs)
         first = start.width * natural @ natural.T + rest @ prior @ rest.T
         return _constant(transition, noise, first, np.zeros((0, len(every))))
     spread, directions = np.linalg.eigh(motion.state[:count] @ prior @ motion.state[:count].T)
@@ -75,19 +72,28 @@ def process_of(
     unknown = np.zeros((size, estimates.split.unit_basis.shape[1]))
     unknown[:count] = estimates.split.unit_basis
     diffuse = transition @ np.hstack([unknown, drifting])
-    # The likelihood depends on this normalisation, which is Dynare's: over the states that move others or the data.
-    # A model from a function counts every variable as a state, even one whose lag it never uses.
-    used = np.resize(np.abs(motion.beliefs[:, :count]).max(axis=0, initial=0.0) >= 1e-10, size)
-    moved = np.vstack([transition[:size][used], motion.measured[:, :size]])
-    moving = np.abs(moved).max(axis=0, initial=0.0) >= 1e-10
-    units = np.resize(layout.units[layout.states], size) * moving
-    lengths = np.linalg.qr(units[:, None] * diffuse[:size]).R
-    if lengths.size and np.linalg.cond(lengths) > MOST_DIFFUSE_RATIO:
-        raise PartialInfoError(
-            f"The variables with unit roots move on scales that differ by more than {MOST_DIFFUSE_RATIO:g}, which "
-            "the diffuse filter cannot resolve. Write them in units of similar size."
-        )
-    return _constant(transition, noise, every @ prior @ every.T, np.linalg.solve(lengths.T, diffuse.T))
+    return _constant(transition, noise, every @ prior @ every.T, _normalised(diffuse, motion, layout))
+
+
+def roots_of(motion: Motion, layout: Layout, start: Start, extra: Matrix | None = None) -> Roots:
+    """Return the square roots of the variances in `process_of`, which takes the same arguments.
+
+    Under a WIDE start, the first period's root leaves the `extra` rows at zero.
+    """
+    size = len(motion.state)
+    count = len(layout.states)
+    head = np.vstack([motion.state, motion.measured])
+    every = head if extra is None else np.vstack([head, extra])
+    basis = np.eye(every.shape[1])
+    errors = long_run_root(motion.state[count:, count:size], motion.state[count:, size:])
+    prior = np.hstack([basis[:, count:size] @ errors, basis[:, size:]])
+    if start.kind == WIDE:
+        natural, rest = _wide_parts(head, motion, layout, None)
+        first = np.pad(np.hstack([np.sqrt(start.width) * natural, rest @ prior]), ((0, len(every) - len(head)), (0, 0)))
+    else:
+        estimates = long_run_root(motion.state[:count, :count], motion.state[:count] @ prior)
+        first = np.hstack([every[:, :count] @ estimates, every @ prior])
+    return Roots(every[:, size:].T.copy()[None], first.T.copy())
 
 
 def stationary_process(motion: Motion) -> Process:
@@ -97,6 +103,42 @@ def stationary_process(motion: Motion) -> Process:
     variance = long_run(transition[:size], loading[:size]).variance
     noise = loading @ loading.T
     return _constant(transition.copy(), noise, transition @ variance @ transition.T + noise, np.zeros((0, len(noise))))
+
+
+def stationary_roots(motion: Motion) -> Roots:
+    """Return the square roots of the variances in `stationary_process`."""
+    size = len(motion.state)
+    transition, loading = np.hsplit(np.vstack([motion.state, motion.measured]), [size])
+    first = np.hstack([transition @ long_run_root(transition[:size], loading[:size]), loading])
+    return Roots(loading.T.copy()[None], first.T.copy())
+
+
+def _wide_parts(every: Matrix, motion: Motion, layout: Layout, extra: Matrix | None) -> tuple[Matrix, Matrix]:
+    """Split rows into their response to agents' estimates of the variables, in the user's units, and the rest."""
+    own = np.eye(len(layout.units))[layout.states]
+    errors = np.zeros((len(motion.state) - len(own), own.shape[1]))
+    on_beliefs = np.vstack([own, errors, layout.data.on_variables] + ([] if extra is None else [extra]))
+    return on_beliefs / layout.units, every - on_beliefs @ motion.beliefs
+
+
+def _normalised(diffuse: Matrix, motion: Motion, layout: Layout) -> Matrix:
+    """The diffuse directions as rows, orthonormal over the states that move others or the data.
+
+    The likelihood depends on this normalisation, which is Dynare's. Which lags are in use is judged at the point
+    itself, because a model from a function must count every variable as a state.
+    """
+    size = len(motion.state)
+    used = np.resize(np.abs(motion.beliefs[:, : len(layout.states)]).max(axis=0, initial=0.0) >= 1e-10, size)
+    moved = np.vstack([motion.state[used], motion.measured])[:, :size]
+    moving = np.abs(moved).max(axis=0, initial=0.0) >= 1e-10
+    units = np.resize(layout.units[layout.states], size) * moving
+    lengths = np.linalg.qr(units[:, None] * diffuse[:size]).R
+    if lengths.size and np.linalg.cond(lengths) > MOST_DIFFUSE_RATIO:
+        raise PartialInfoError(
+            f"The variables with unit roots move on scales that differ by more than {MOST_DIFFUSE_RATIO:g}, which "
+            "the diffuse filter cannot resolve. Write them in units of similar size."
+        )
+    return np.linalg.solve(lengths.T, diffuse.T)
 
 
 def _constant(transition: Matrix, noise: Matrix, first: Matrix, diffuse: Matrix) -> Process:
