@@ -54,7 +54,8 @@ def test_moments_equal_sums_of_the_moving_average(gain):
         expected = np.einsum("tik,tjk->ij", terms[lag:], terms[: 500 - lag])
         np.testing.assert_allclose(result.autocovariances[lag], expected, atol=1e-10)
     np.testing.assert_allclose(result.by_shock, (terms**2).sum(axis=0), atol=1e-10)
-    np.testing.assert_allclose(forecast_error_variances(space, space.variables, 4)[3], (terms[:4] ** 2).sum(axis=0))
+    ahead = forecast_error_variances(space, space.variables, space.layout.units, 4)
+    np.testing.assert_allclose(ahead[3], (terms[:4] ** 2).sum(axis=0))
 
 
 def test_only_infinite_variances_are_nan():

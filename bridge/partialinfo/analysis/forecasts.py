@@ -20,23 +20,26 @@ class Forecast(NamedTuple):
 
 
 def expected_levels(space: StateSpace, state: Vector, horizon: int) -> Matrix:
-    """Return the (horizon, variables) levels that are expected 1, 2, ... periods after `state`."""
+    """Return the (horizon, variables) levels that `space` predicts for 1, 2, ... periods after `state`."""
     return predict(space, state[None], horizon)[0] + space.model.steady_state
 
 
 def measured_means(model: LinearModel, mean: Matrix) -> Matrix:
-    """Turn the (horizon, variables) forecast `mean` into one of the data, with what lasts of their errors."""
+    """Turn the (horizon, variables) forecast `mean` into one of the data of `model`, with what lasts of errors."""
     observed = mean[:, [model.variables.index(name) for name in model.observed]]
     return observed + mean[:, len(model.economy) :] if model.error_levels else observed
 
 
 def forecast_of_variables(space: StateSpace, mean: Matrix, chosen: Indices, coverage: float) -> Forecast:
-    """Put bands of probability `coverage` around the `chosen` columns of the (horizon, variables) `mean`."""
+    """Return the `chosen` columns of `mean`, a forecast of `space`, with bands of probability `coverage`."""
     return _with_bands(space, space.variables[chosen], space.layout.units[chosen], mean[:, chosen], coverage)
 
 
 def forecast_of_data(space: StateSpace, mean: Matrix, series: list[int], coverage: float) -> Forecast:
-    """Do the same for the observed `series`, given by position, with their measurement errors."""
+    """Return the forecast of the observed `series` of `space`, given by position, from that of its variables, `mean`.
+
+    The bands have probability `coverage`, and include the measurement errors.
+    """
     centre = measured_means(space.model, mean)[:, series]
     return _with_bands(space, space.measured[series], space.layout.data.units[series], centre, coverage)
 

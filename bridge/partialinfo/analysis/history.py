@@ -46,7 +46,7 @@ class History:
         return np.outer(self.clock, self.growth)
 
     def levels(self, path: Matrix, ahead: int = 0) -> Matrix:
-        """Add the constant and the trend to deviations, (periods, variables), whose row t is for period t + `ahead`."""
+        """Add the constant and the trend to `path`, (periods, variables), whose row t is for period t + `ahead`."""
         return path + self.constant + np.outer(self.clock + ahead, self.growth)
 
     def filtered(self, ahead: int) -> Matrix:
@@ -79,7 +79,7 @@ class History:
 def history_from(space: StateSpace, point: Point, data: Observations, start: Start, run: Runner) -> History:
     """Smooth `data` under the solution `space` of the model at `point`, which gives the steady state and the trends.
 
-    Raises PartialInfoError if the model rules the data out.
+    The filter begins as `start` says, and `run` runs the kernels. Raises PartialInfoError if the data are impossible.
     """
     paths = smooth(space, run(deviations)(data, point, space.layout), start, run)
     constant = point.steady_state[0].copy()
@@ -90,6 +90,9 @@ def history_from(space: StateSpace, point: Point, data: Observations, start: Sta
 
 
 def history_of(likelihood: Likelihood, values: Vector, run: Runner) -> History:
-    """Smooth the sample of `likelihood` at the estimated `values`. Raises PartialInfoError if that is impossible."""
+    """Smooth the sample of `likelihood` at the estimated `values`, with kernels run by `run`.
+
+    Raises PartialInfoError if that is impossible.
+    """
     point, space = likelihood.state_space(values, run)
     return history_from(space, point, likelihood.data, likelihood.start, run)

@@ -18,7 +18,7 @@ def credible_interval(draws: Vector, coverage: float) -> Interval:
 
 
 def marginal_of(draws: Vector, coverage: float) -> Spread:
-    """Summarise one parameter's `draws`, with its credible interval. Fewer than ten draws have no deciles."""
+    """Summarise one parameter's `draws`, with an interval of probability `coverage`. Deciles need ten draws."""
     interval = credible_interval(draws, coverage)
     spread = spread_of(draws, coverage)._replace(low=interval.low, high=interval.high)
     return spread if len(draws) >= 10 else spread._replace(deciles=np.full(9, np.nan))

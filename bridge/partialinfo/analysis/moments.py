@@ -138,7 +138,10 @@ def forecast_error_variances(space: StateSpace, rows: Matrix, sizes: Vector, hor
 
 
 def shares_by_horizon(space: StateSpace, rows: Matrix, sizes: Vector, horizons: tuple[int, ...]) -> Array:
-    """Return (horizons, rows, shocks): the same parts at the given `horizons`, as shares; NaN where they are zero."""
+    """Return (horizons, rows, shocks): each shock's share in the forecast errors of `rows` of `space` at `horizons`.
+
+    A share is NaN where the variance is rounding error against the row's entry in `sizes`.
+    """
     return _shares_of(forecast_error_variances(space, rows, sizes, max(horizons))[np.array(horizons) - 1])
 
 

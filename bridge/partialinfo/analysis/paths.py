@@ -7,7 +7,7 @@ from partialinfo.statespace.state_space import StateSpace
 
 
 def trace(space: StateSpace, rows: Matrix, shocks: Array, state: Vector | None = None) -> Array:
-    """Follow `rows` through unit `shocks`, (..., periods, shocks), and return (..., periods, rows).
+    """Follow `rows` of `space` through unit `shocks`, (..., periods, shocks), and return (..., periods, rows).
 
     The path starts from `state`, or else from the steady state.
     """
@@ -15,7 +15,7 @@ def trace(space: StateSpace, rows: Matrix, shocks: Array, state: Vector | None =
 
 
 def impulse_responses(space: StateSpace, rows: Matrix, periods: int) -> Array:
-    """Return (shocks, periods, rows): the responses to each orthogonalised shock of one standard deviation."""
+    """Return (shocks, periods, rows): the responses of `rows` of `space` to each orthogonalised unit shock."""
     count = len(space.factor)
     shocks = np.zeros((count, periods, count))
     shocks[:, :1] = np.eye(count)[:, None]
@@ -25,8 +25,8 @@ def impulse_responses(space: StateSpace, rows: Matrix, periods: int) -> Array:
 def contributions(space: StateSpace, disturbances: Matrix) -> Array:
     """Return (shocks, periods, variables): the part due to each column of `disturbances`, given in their own units.
 
-    Agents' gain, and any beliefs that they learn, stay as they are with all shocks present. That makes the parts
-    add up.
+    Agents' gain in `space`, and any beliefs that they learn, stay as they are with all shocks present. That makes
+    the parts add up.
     """
     sizes = np.linalg.norm(space.factor, axis=1)
     sizes[sizes == 0] = 1.0
@@ -41,7 +41,7 @@ def contributions(space: StateSpace, disturbances: Matrix) -> Array:
 
 
 def predict(space: StateSpace, states: Matrix, horizon: int) -> Array:
-    """Return (states, horizon, variables): the deviations expected 1, 2, ... periods after each row of `states`."""
+    """Return (states, horizon, variables): what `space` predicts 1, 2, ... periods after each row of `states`."""
     return trace(space, space.variables, np.zeros((len(states), horizon, len(space.factor))), states)
 
 

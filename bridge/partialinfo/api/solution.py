@@ -51,13 +51,17 @@ class Solution:
     def impulse_responses(self, shock: str, periods: int = 40, *, beliefs: bool = False) -> pd.DataFrame:
         """Return the deviations from the steady state after one standard deviation of `shock` in period 1.
 
-        The table has a row for each of `periods` and a column for each variable.
+        The table has a row for each of `periods` and a column for each variable. With `beliefs`, it holds what
+        agents take the variables to be. For example, `solution.impulse_responses("e_demand", 8)["output"]`.
         """
         which = positions([shock], self._space.model.disturbances, "shock")[0]
         return self._paths(impulse_responses(self._space, self._rows(beliefs), self._checked(periods))[which])
 
     def covariance(self, lag: int = 0, *, beliefs: bool = False) -> pd.DataFrame:
-        """Return the covariance of each row's variable with each column's, `lag` periods earlier; NaN if infinite."""
+        """Return the covariance of each row's variable with each column's, `lag` periods earlier.
+
+        An infinite one is NaN. With `beliefs`, they are the covariances of agents' estimates of the variables.
+        """
         found = theory.moments(self._space, self._rows(beliefs), self._space.layout.units, self._checked(lag, 0))
         names = self._space.model.variables
         return pd.DataFrame(found.autocovariances[lag], index=names, columns=names)
@@ -77,7 +81,8 @@ class Solution:
     def simulate(self, periods: int, *, seed: int = 0, beliefs: bool = False) -> pd.DataFrame:
         """Return a sample of `periods` that starts from the steady state, and is the same for the same `seed`.
 
-        The columns hold the variables in levels, and then the shocks and measurement errors.
+        The columns hold the variables in levels, and then the shocks and measurement errors. With `beliefs`, agents'
+        estimates stand in place of the variables.
         """
         space = self._space
         shocks = np.random.default_rng(seed).normal(size=(self._checked(periods), len(space.factor)))
@@ -88,7 +93,7 @@ class Solution:
     def smooth(self, data: Any, *, beliefs: bool = False) -> pd.DataFrame:
         """Return the expected levels and shocks in each period given all of `data`, which must have no trend.
 
-        `data` takes the same forms as in `Model.with_data`.
+        `data` takes the same forms as in `Model.with_data`. With `beliefs`, the levels are those of agents' estimates.
         The filter starts from the stationary distribution, and is diffuse along any unit root.
         """
         space = self._space

@@ -99,6 +99,7 @@ class InPartialCorrelations:
         return result
 
     def __call__(self, values: Vector) -> tuple[float, float, int]:
+        """Return the log prior, the log likelihood and the cause of any failure at the transformed `values`."""
         original = self.original(values)
         if ((original < self.lower) | (original > self.upper)).any():
             return -np.inf, -np.inf, OUTSIDE_PRIOR

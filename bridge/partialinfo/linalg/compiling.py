@@ -46,7 +46,8 @@ def loops_for(wrapper: Callable[..., Any]) -> Callable[[Function], Function]:
 class Runner(Protocol):
     """A way to run a kernel: either `plain` or `compiled`."""
 
-    def __call__(self, function: Function, /) -> Function: ...
+    def __call__(self, function: Function, /) -> Function:
+        """Return the kernel `function` in the form that this runner calls."""
 
 
 def plain(function: Function) -> Function:

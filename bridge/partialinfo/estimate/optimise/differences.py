@@ -44,6 +44,7 @@ class Cost:
         return np.minimum(np.maximum(values, self.lower), self.upper)
 
     def __call__(self, values: Vector) -> float:
+        """Return minus the log density at `values`; infinity outside the bounds or where there is none."""
         if not self.within_bounds(values):
             return math.inf
         self.evaluations += 1
