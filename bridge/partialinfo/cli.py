@@ -19,7 +19,9 @@ _PASS_ON = {"ignore_unknown_options": True}
 ModFile = Annotated[Path, typer.Argument(help="A Dynare .mod file.")]
 AnyModel = Annotated[Path, typer.Argument(help="A .mod file, or a file from `partialinfo export`.")]
 DynareArguments = Annotated[list[str] | None, typer.Argument(help="Passed to Dynare, such as -Dname=value.")]
-Agents = Annotated[str | None, typer.Option(help="What agents see, with commas, or 'all'. Default: the model's.")]
+Agents = Annotated[
+    str | None, typer.Option(help="Variables and shocks that agents see, with commas, or 'all'. Default: the model's.")
+]
 Assignments = Annotated[list[str] | None, typer.Option("--set", help="NAME=VALUE; may be repeated.")]
 
 

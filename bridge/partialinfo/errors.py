@@ -19,6 +19,10 @@ class Unsolvable(PartialInfoError):
         self.cause = cause
 
 
+class ComputationFailed(PartialInfoError):
+    """A numerical method broke down. That says nothing about the model, so it must never become a verdict."""
+
+
 class PartialInfoWarning(UserWarning):
     """A result was computed, but the user must know something before relying on it."""
 

@@ -57,7 +57,7 @@ class Model:
         return pd.Series(self._problem.source.values, dtype=float)
 
     def with_information(self, agents_observe: Sequence[str] | Literal["all"]) -> "Model":
-        """Return a copy whose agents see the variables `agents_observe`. "all" is perfect information."""
+        """Return a copy whose agents see the variables and shocks `agents_observe`. "all" is perfect information."""
         information: dict[str, Any] = {"agents_observe": None, "agents_know": ()}
         if agents_observe != "all":
             self._refuse_learning("with_information", "Learning cannot be combined with partial information.")

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,8 +37,7 @@ class Ranking:
             for kind, shift, colour in (("perfect", -0.2, "#56B4E9"), ("imperfect", 0.2, "#D55E00")):
                 axes.barh(places + shift, shown[f"missed_{kind}"], 0.4, color=colour, label=f"{kind} information")
             for place, row in enumerate(shown.itertuples()):
-                if not row.solved or row.E_invertible_imperfect:
-                    note = "invertible" if row.solved else "no equilibrium"
+                if note := _note(row):
                     below_bar = 0.2 if row.missed_perfect > 1e-3 else 0.0
                     axes.text(0.01, place + below_bar, note, va="center", size="small")
             cut = f": the best {len(shown)} of {len(self.table)}" if len(shown) < len(self.table) else ""
@@ -54,7 +54,7 @@ def rank_observables(
 
     `model` is taken at `parameters`, and the result has a `table` and a `plot`.
     The candidates are by default all declared variables. One that has a measurement error in the model
-    keeps it. At most 5000 sets are compared.
+    keeps it, and agents go on seeing any shocks that they observe there. At most 5000 sets are compared.
     """
     linear = model._linear(parameters)
     if linear.error_levels:
@@ -80,9 +80,18 @@ def rank_observables(
     return Ranking(table.loc[order])
 
 
+def _note(row: Any) -> str:
+    if row.not_computed:
+        return "not computed"
+    if not row.solved:
+        return "no equilibrium"
+    return "invertible" if row.E_invertible_imperfect else ""
+
+
 def _observing(model: LinearModel, names: tuple[str, ...]) -> LinearModel:
     count = len(model.shocks)
     kept = np.array([[name == other for other in model.errors] for name in names], dtype=float)
     errors = kept @ model.covariance[count:, count:] @ kept.T
     covariance = joint_covariance(model.covariance[:count, :count], errors if errors.any() else np.zeros((0, 0)))
-    return replace(model, observed=names, agents_observe=names, covariance=covariance)
+    shocks = tuple(name for name in model.agents_observe or () if name not in model.variables)
+    return replace(model, observed=names, agents_observe=names + shocks, covariance=covariance)

@@ -23,6 +23,7 @@ _COLOURS = {
     "E-invertible only under perfect information": "#56B4E9",
     "not invertible": "#E69F00",
     "no equilibrium": "#DDDDDD",
+    "not computed": "#000000",
 }
 
 
@@ -88,7 +89,9 @@ def _values(name: str, given: ArrayLike) -> Vector:
 
 
 def _region(row: Any) -> str:
-    both, only_var, only_agents, only_perfect, neither, unsolved = _COLOURS
+    both, only_var, only_agents, only_perfect, neither, unsolved, unknown = _COLOURS
+    if row.not_computed:
+        return unknown
     if not row.solved:
         return unsolved
     if row.E_invertible_imperfect:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from partialinfo.api.model import Model
-from partialinfo.errors import PartialInfoError, PartialInfoWarning
+from partialinfo.errors import ComputationFailed, PartialInfoError, PartialInfoWarning
 from partialinfo.files import replacing
 from partialinfo.model.linear import LinearModel
 from partialinfo.solve.invertibility import eigenvalues, invertibility
@@ -28,7 +28,8 @@ _FIGURE_FORMATS = (".png", ".pdf", ".svg", ".eps")
 def verdict_table(model: Model, cases: Iterable[Callable[[], LinearModel]], index: pd.Index) -> pd.DataFrame:
     """Return a row of verdicts, labelled by `index`, for each of `cases`, which build variants of `model`.
 
-    A case with no equilibrium is a row with its reason. Each distinct warning is passed on once.
+    A case with no equilibrium is a row with its reason, and so is one whose computation failed.
+    Each distinct warning is passed on once.
     """
     table = pd.DataFrame([_row(model._problem, case) for case in cases], index=index)
     for caveat, count in table["caveat"][table["caveat"] != ""].value_counts().items():
@@ -43,7 +44,8 @@ def _row(problem: Problem, case: Callable[[], LinearModel]) -> dict[str, Any]:
         found = invertibility(equilibrium.parts)
     except PartialInfoError as error:
         empty = dict.fromkeys(VERDICTS) | dict.fromkeys(_MEASURES, np.nan)
-        return {"solved": False, **empty, "reason": str(error), "caveat": ""}
+        failed = isinstance(error, ComputationFailed)
+        return {"solved": False, **empty, "reason": str(error), "caveat": "", "not_computed": failed}
     roots = [pd.Series(eigenvalues(fit)) for fit in (found.f_perfect, found.f_imperfect)]
     measures = (
         *(each.mean() for each in roots),
@@ -59,6 +61,7 @@ def _row(problem: Problem, case: Callable[[], LinearModel]) -> dict[str, Any]:
         **dict(zip(_MEASURES, measures, strict=True)),
         "reason": f"{found.a_imperfect.reason} {found.e_imperfect.reason}",
         "caveat": " ".join(str(caveat.message) for caveat in caveats),
+        "not_computed": any(verdict.holds is None for verdict in verdicts),
     }
 
 

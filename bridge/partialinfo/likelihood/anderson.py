@@ -7,10 +7,10 @@ import numpy as np
 
 from partialinfo.arrays import Vector
 from partialinfo.errors import PartialInfoError
-from partialinfo.likelihood.rational import DerivedLikelihood, Solved, fit_motion
+from partialinfo.likelihood.rational import DerivedLikelihood, Solved, cause_by_rank, fit_motion
 from partialinfo.linalg.compiling import Runner, compiled
+from partialinfo.model import causes
 from partialinfo.model.error_process import persistence_in
-from partialinfo.solve.kernels import data_motion
 from partialinfo.statespace.layout import Motion
 from partialinfo.statespace.observations import deviations
 from partialinfo.statespace.starts import stationary_process, stationary_roots
@@ -40,8 +40,9 @@ class AndersonLikelihood(DerivedLikelihood):
         return self.usual.evaluate(values, compiled, self._density)
 
     def _density(self, solved: Solved, run: Runner) -> tuple[int, float]:
-        _, point, layout, known, surprise = solved
-        motion = run(data_motion)(known, surprise, point.factor, layout)
+        point = solved.point
+        layout = solved.layout
+        motion = self.usual.motion_of(solved, run)
         if motion.cause:
             return motion.cause, np.nan
         count = len(self.data.columns)
@@ -55,6 +56,8 @@ class AndersonLikelihood(DerivedLikelihood):
         data = centred[1:] - centred[:-1] @ persistence.T
         transformed = Motion(motion.cause, np.ascontiguousarray(state), motion.beliefs, differences)
         cause, value = run(fit_motion)(transformed, data, self.data.presample, count, True)
+        if cause == causes.NOT_COMPUTED:
+            cause = cause_by_rank(transformed, count)
         if not cause and np.isnan(value):
             process = stationary_process(transformed)
             cause, value = self.usual.filtered(process, partial(stationary_roots, transformed), data, run)

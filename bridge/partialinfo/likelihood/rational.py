@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
-from partialinfo.errors import PartialInfoError, Unsolvable
+from partialinfo.errors import ComputationFailed, PartialInfoError, Unsolvable
 from partialinfo.likelihood.singularity import describe_singularity
 from partialinfo.linalg import saddle
+from partialinfo.linalg.any_filter import innovation_rank
 from partialinfo.linalg.compiling import Runner, compiled, kernel, plain
 from partialinfo.linalg.dense import columns, largest
 from partialinfo.linalg.doubling import finite_sum, stationary_covariance
@@ -21,11 +22,12 @@ from partialinfo.linalg.square_root_filter import Roots, has_small_variance, squ
 from partialinfo.linalg.steady_likelihood import steady_likelihood
 from partialinfo.model import causes
 from partialinfo.model.family import Family, Point, model_at
-from partialinfo.solve.closure import close
 from partialinfo.solve.full import CAUSE_OF_VERDICT
-from partialinfo.solve.imperfect import Responses, responses, state_space
+from partialinfo.solve.imperfect import closed_responses, responses, state_space
+from partialinfo.solve.inference import careful_data_motion
 from partialinfo.solve.kernels import data_motion, measure, saddle_of, surprise_response
 from partialinfo.solve.layout import lay_out
+from partialinfo.solve.responses import Responses
 from partialinfo.statespace.layout import PERFECT, Layout, Motion
 from partialinfo.statespace.observations import Observations, deviations
 from partialinfo.statespace.starts import STATIONARY, Start, process_of, roots_of
@@ -44,6 +46,8 @@ class Solved(NamedTuple):
     """The units of the responses."""
     known: Matrix
     surprise: Matrix
+    inferred: Matrix | None = None
+    """As in `Responses`. The kernels do not read it, so they apply only if it is None."""
 
 
 @kernel
@@ -100,19 +104,33 @@ def fit_motion(motion: Motion, centred: Matrix, presample: int, needed: int, qui
     """Return the cause and the log density of `centred`, (periods, observed), after its `presample`.
 
     `needed` is the number of independent surprises that a period's observations call for. The density comes from the
-    steady filter, and is NaN unless `quick` allows that and it is safe.
+    steady filter, and is NaN unless `quick` allows that and it is safe. If the cause is NOT_COMPUTED, `cause_by_rank`
+    must decide.
     """
     steady = steady_filter(motion.state, motion.measured)
-    if steady.found and len(steady.whitening) < needed:
+    if not steady.found:
+        return causes.NOT_COMPUTED, np.nan
+    if len(steady.whitening) < needed:
         return causes.SINGULAR_LIKELIHOOD, np.nan
     value = np.nan
-    if quick and steady.found:
+    if quick:
         states, size = motion.state.shape
         loading = columns(motion.state, states, size)
         start, finite = stationary_covariance(columns(motion.state, 0, states), loading @ loading.T)
         if finite:
             value = steady_likelihood(motion.state, motion.measured, steady, start, centred, presample)
     return causes.SOLVED, value
+
+
+def cause_by_rank(motion: Motion, needed: int) -> int:
+    """Return the cause of `fit_motion`, for a `motion` whose steady filter that kernel could not find."""
+    if max(largest(motion.state), largest(motion.measured)) == np.inf:
+        return causes.NOT_COMPUTED
+    try:
+        singular = innovation_rank(motion.state, motion.measured) < needed
+    except ComputationFailed:
+        return causes.NOT_COMPUTED
+    return causes.SINGULAR_LIKELIHOOD if singular else causes.SOLVED
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,13 +212,32 @@ class RationalLikelihood:
 
     def motion(self, values: Vector) -> tuple[int, Point, Motion]:
         """Return the cause, the model at `values`, and a law of motion that gives the data in the units of `layout`."""
-        cause, point, layout, known, surprise = self.respond(self.family.point(values, compiled), compiled)
-        if cause:
-            return cause, point, Motion(cause, known, known, known)
-        motion = compiled(data_motion)(known, surprise, point.factor, layout)
+        solved = self.respond(self.family.point(values, compiled), compiled)
+        point = solved.point
+        layout = solved.layout
+        motion = self.motion_of(solved, compiled)
+        if motion.cause:
+            return motion.cause, point, motion
         if layout is not self.layout:
             motion = motion._replace(measured=motion.measured * (layout.data.units / self.layout.data.units)[:, None])
         return motion.cause, point, motion
+
+    def motion_of(self, solved: Solved, run: Runner) -> Motion:
+        """Return the law of motion of the data under `solved`, in its units."""
+        if solved.cause:
+            return _no_motion(solved.cause)
+        if solved.inferred is None:
+            motion = run(data_motion)(solved.known, solved.surprise, solved.point.factor, solved.layout)
+            if motion.cause != causes.NOT_COMPUTED:
+                return motion
+        return self._careful_motion(solved)
+
+    def responses_of(self, solved: Solved) -> Responses:
+        """Return `solved` as the solver describes it, without caveats."""
+        model = model_at(self.family.template, solved.point)
+        return Responses(
+            model, solved.layout, solved.point.factor, solved.known, solved.surprise, (), self.radius, solved.inferred
+        )
 
     def solve(self, values: Vector, run: Runner = plain) -> tuple[Point, Responses]:
         """Return the model at `values` and its responses. Raises PartialInfoError if it has no solution."""
@@ -211,8 +248,9 @@ class RationalLikelihood:
             solved = self._respond_in_own_units(point, run)
         if solved.cause or run is not compiled:
             return point, responses(model, self.radius, solved.layout)
-        surprise = solved.known if self.layout.information == PERFECT else solved.surprise
-        return point, Responses(model, solved.layout, point.factor, solved.known, surprise, (), self.radius)
+        if self.layout.information == PERFECT:
+            solved = solved._replace(surprise=solved.known)
+        return point, self.responses_of(solved)
 
     def state_space(self, values: Vector, run: Runner) -> tuple[Point, StateSpace]:
         """Return the model at `values` and its solution, without warnings. Raises PartialInfoError if it has none."""
@@ -224,10 +262,10 @@ class RationalLikelihood:
         try:
             parts = self.solve(values)[1]
             state_space(parts, warn=False)
+            if cause == causes.SINGULAR_LIKELIHOOD:
+                return PartialInfoError(describe_singularity(parts))
         except PartialInfoError as error:
             return error
-        if cause == causes.SINGULAR_LIKELIHOOD:
-            return PartialInfoError(describe_singularity(parts))
         if cause == causes.NOT_STATIONARY:
             return PartialInfoError(
                 "Agents' errors about an observed variable have a unit root, so the filter cannot start from a "
@@ -241,12 +279,17 @@ class RationalLikelihood:
         return PartialInfoError(f"The likelihood cannot be computed at these values: {causes.DESCRIPTIONS[cause]}.")
 
     def _density(self, solved: Solved, run: Runner) -> tuple[int, float]:
-        _, point, layout, known, surprise = solved
+        _, point, layout, known, surprise, inferred = solved
         arguments = (known, surprise, point, layout, self.data, self.most_observed, self.quick)
         cause, value, motion, centred = run(_fit)(*arguments)
+        if motion.cause == causes.NOT_COMPUTED or inferred is not None:
+            motion = self._careful_motion(solved)
+            if motion.cause:
+                return motion.cause, np.nan
+            cause, value = plain(fit_motion)(motion, centred, self.data.presample, self.most_observed, self.quick)
+        if cause == causes.NOT_COMPUTED:
+            cause = cause_by_rank(motion, self.most_observed)
         if not cause and math.isnan(value):
-            if max(largest(motion.state), largest(motion.measured)) == np.inf:
-                return causes.NOT_COMPUTED, np.nan
             process = process_of(motion, layout, self.start)
             cause, value = self.filtered(process, partial(roots_of, motion, layout, self.start), centred, run)
         return cause, value - self.log_units_of(layout)
@@ -260,11 +303,24 @@ class RationalLikelihood:
         if verdict != saddle.UNIQUE:
             cause = CAUSE_OF_VERDICT[verdict]
         elif cause and self.needs_closure:
-            closed = close(self.family.template, point.actual, point.factor, layout).surprise
-            if closed is not None:
-                cause = causes.SOLVED
-                surprise = closed
+            return self._closed(Solved(causes.SOLVED, point, layout, known, known)), impact
         return Solved(cause, point, layout, known, surprise), impact
+
+    def _closed(self, informed: Solved) -> Solved:
+        try:
+            parts = closed_responses(self.responses_of(informed))
+        except (PartialInfoError, np.linalg.LinAlgError) as error:
+            failed = isinstance(error, ComputationFailed | np.linalg.LinAlgError)
+            return informed._replace(cause=causes.NOT_COMPUTED if failed else causes.SINGULAR_NOW)
+        return informed._replace(surprise=parts.surprise, inferred=parts.inferred)
+
+    def _careful_motion(self, solved: Solved) -> Motion:
+        try:
+            return careful_data_motion(self.responses_of(solved))
+        except Unsolvable as error:
+            return _no_motion(error.cause)
+        except (ComputationFailed, np.linalg.LinAlgError):
+            return _no_motion(causes.NOT_COMPUTED)
 
     def _respond_in_own_units(self, point: Point, run: Runner) -> Solved:
         """The new units are not kept, so that the likelihood never depends on earlier calls."""
@@ -282,6 +338,11 @@ class RationalLikelihood:
         return Solved(cause, point, self.layout, point.inputs, point.inputs)
 
 
+def _no_motion(cause: int) -> Motion:
+    nothing = np.zeros((0, 0))
+    return Motion(cause, nothing, nothing, nothing)
+
+
 def likelihood_for(
     family: Family, values: Vector, data: Observations, start: Start, radius: float | None = None
 ) -> RationalLikelihood:
@@ -292,6 +353,8 @@ def likelihood_for(
     radius = radius or start.radius
     model = model_at(family.template, family.point(values, plain))
     layout = lay_out(model, radius)
+    responses(model, radius, layout)  # this refuses a model for which nothing selects a solution
+    singular, _ = plain(surprise_response)(model.actual, model.factor, layout)
     present = ~np.isnan(data.values)
     return RationalLikelihood(
         family=family,
@@ -299,7 +362,7 @@ def likelihood_for(
         start=start,
         radius=float(radius),
         layout=layout,
-        needs_closure=bool(responses(model, radius, layout).caveats),
+        needs_closure=bool(singular),
         most_observed=int(present.sum(axis=1).max()),
         quick=bool(present.all()) and start.kind == STATIONARY,
         log_units=_log_units(data, layout),

@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from partialinfo.linalg.compiling import plain
-from partialinfo.linalg.riccati import steady_filter
 from partialinfo.model.names import leading_names
-from partialinfo.solve.imperfect import Responses
-from partialinfo.solve.kernels import data_motion
+from partialinfo.solve.inference import careful_data_motion, stable_filter
+from partialinfo.solve.responses import Responses
 
 _MOST_SHOWN = 3
 
@@ -17,10 +15,10 @@ def describe_singularity(parts: Responses) -> str:
 
     names = parts.model.observed
     units = parts.layout.data.units
-    motion = plain(data_motion)(parts.known, parts.surprise, parts.factor, parts.layout)
-    steady = plain(steady_filter)(motion.state, motion.measured)
+    motion = careful_data_motion(parts)
+    steady = stable_filter(motion.state, motion.measured)
     rank = len(steady.whitening)
-    if not steady.found or rank == len(names):
+    if rank == len(names):
         return (
             "The likelihood is singular, or too close to singular to be computed: the past and the other observables "
             "leave one of them almost no variance. Raise the smallest standard error, add a measurement error, or drop "

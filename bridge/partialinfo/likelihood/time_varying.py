@@ -13,16 +13,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
-from partialinfo.errors import PartialInfoError
+from partialinfo.errors import ComputationFailed, PartialInfoError, Unsolvable
 from partialinfo.likelihood.protocol import Likelihood
 from partialinfo.likelihood.rational import DerivedLikelihood, RationalLikelihood, Solved
 from partialinfo.linalg.compiling import Runner, compiled, kernel, plain
 from partialinfo.linalg.dense import block, columns, identity, largest, place, plus, rows, solve, transposed, zeros
 from partialinfo.linalg.doubling import stationary_covariance
 from partialinfo.linalg.factors import RANK_TOLERANCE, orthonormalise, square_root
+from partialinfo.linalg.riccati import SteadyFilter
 from partialinfo.model import causes
 from partialinfo.model.family import Point
 from partialinfo.model.names import listing
+from partialinfo.solve.inference import infer
 from partialinfo.solve.kernels import agents_filter, measure
 from partialinfo.statespace.layout import SHARED, Layout
 from partialinfo.statespace.observations import Observations, deviations
@@ -37,7 +39,7 @@ def _learn(variance: Matrix, errors: Matrix, signals: Matrix) -> tuple[Matrix, M
     spread = zeros(size, root.shape[1] + size - count)
     place(spread, 0, 0, root)
     place(spread, count, root.shape[1], identity(size - count))
-    seen, rank, _ = orthonormalise(signals @ spread, spread.shape[1])
+    seen, rank, _, _ = orthonormalise(signals @ spread, spread.shape[1])
     seen = block(seen, 0, rank, 0, spread.shape[1])
     news = spread @ transposed(seen)
     missed = errors @ plus(spread, news @ seen, -1.0)
@@ -49,7 +51,21 @@ def _fit(known: Matrix, surprise: Matrix, point: Point, layout: Layout, data: Ob
     """The cause, and the log likelihood of the data in the layout's units."""
     steady, signals = agents_filter(surprise, point.factor, layout)
     if not steady.found:
-        return causes.HIDDEN_EXPLOSION, np.nan
+        return causes.NOT_COMPUTED, np.nan
+    return _fit_from(steady, signals, known, surprise, point, layout, data)
+
+
+@kernel
+def _fit_from(
+    steady: SteadyFilter,
+    signals: Matrix,
+    known: Matrix,
+    surprise: Matrix,
+    point: Point,
+    layout: Layout,
+    data: Observations,
+) -> tuple[int, float]:
+    """The result of `_fit`, given agents' `steady` filter and the `signals` that it reads."""
     count = layout.states.size
     observed = len(signals)
     if len(steady.whitening) < observed:
@@ -104,13 +120,29 @@ class TimeVaryingLikelihood(DerivedLikelihood):
         return self.usual.evaluate(values, run, self._density)
 
     def _density(self, solved: Solved, run: Runner) -> tuple[int, float]:
-        cause, value = run(_fit)(solved.known, solved.surprise, solved.point, solved.layout, self.data)
+        if solved.inferred is not None:
+            return causes.SINGULAR_NOW, np.nan
+        arguments = (solved.known, solved.surprise, solved.point, solved.layout, self.data)
+        cause, value = run(_fit)(*arguments)
+        if cause == causes.NOT_COMPUTED:
+            try:
+                inference = infer(self.usual.responses_of(solved))
+            except (Unsolvable, ComputationFailed) as error:
+                return getattr(error, "cause", causes.NOT_COMPUTED), np.nan
+            if inference.hidden is not None:  # the errors with which agents start would explode
+                return causes.HIDDEN_EXPLOSION, np.nan
+            cause, value = plain(_fit_from)(inference.steady, inference.signals, *arguments)
         return cause, float(value) - self.usual.log_units_of(solved.layout)
 
     def explain(self, values: Vector, cause: int) -> PartialInfoError:
         """Return the error that says why the likelihood failed at `values` with this `cause`."""
         if cause == causes.NOT_STATIONARY:
             return PartialInfoError(f"The time-varying likelihood needs a model with no unit root. {_REMOVE}")
+        if cause in (causes.HIDDEN_EXPLOSION, causes.SINGULAR_NOW) and self.usual(values, plain)[1] == causes.SOLVED:
+            return PartialInfoError(
+                "The time-varying likelihood does not exist at these values, as the equilibrium needs agents who "
+                f"know the state when the sample starts. {_REMOVE}"
+            )
         if cause == causes.SINGULAR_LIKELIHOOD and self.usual(values, plain)[1] == causes.SOLVED:
             return PartialInfoError(
                 "The time-varying likelihood does not exist at these values, as the data do not reveal the revisions "

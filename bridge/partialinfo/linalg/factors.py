@@ -20,6 +20,8 @@ class Orthonormalised(NamedTuple):
     """The number of leading rows that are orthonormal."""
     log_volume: float
     """The logarithm of the volume that the independent rows spanned."""
+    shortest: float
+    """The least length by which a row was divided, or 1. Its inverse is the factor by which rounding has grown."""
 
 
 @kernel
@@ -32,6 +34,7 @@ def orthonormalise(matrix: Matrix, width: int) -> Orthonormalised:
     work = times(matrix, 1.0)
     count = work.shape[0]
     log_volume = 0.0
+    shortest = 1.0
     for rank in range(count):
         best = rank
         size = 0.0
@@ -41,7 +44,7 @@ def orthonormalise(matrix: Matrix, width: int) -> Orthonormalised:
                 best = i
                 size = square
         if not size > RANK_TOLERANCE**2:
-            return Orthonormalised(work, rank, log_volume)
+            return Orthonormalised(work, rank, log_volume, shortest)
         for j in range(work.shape[1]):
             work[best, j], work[rank, j] = work[rank, j], work[best, j]
         pivot = work[rank]
@@ -49,11 +52,12 @@ def orthonormalise(matrix: Matrix, width: int) -> Orthonormalised:
             accumulate(pivot, work[i], -dot(pivot[:width], work[i, :width]))
         length = np.sqrt(dot(pivot[:width], pivot[:width]))
         log_volume += np.log(length)
+        shortest = min(shortest, length)
         for j in range(pivot.size):
             pivot[j] /= length
         for i in range(rank + 1, count):
             accumulate(work[i], pivot, -dot(pivot[:width], work[i, :width]))
-    return Orthonormalised(work, count, log_volume)
+    return Orthonormalised(work, count, log_volume, shortest)
 
 
 @kernel

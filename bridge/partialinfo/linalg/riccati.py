@@ -4,6 +4,7 @@
 
 Each matrix has a column for every state and then for every shock. States and signals are of order
 one. Signals may be redundant or free of current noise, and the filter may have unit roots.
+This is the quick method, which gives up where rounding could mislead it. `any_filter` covers the rest.
 """
 
 from typing import NamedTuple
@@ -27,19 +28,21 @@ from partialinfo.linalg.dense import (
     zeros,
 )
 from partialinfo.linalg.doubling import MOST_DOUBLINGS, UNIT_ROOT_MARGIN, double_horizon, roots_within
-from partialinfo.linalg.factors import RANK_TOLERANCE, orthonormalise, square_root
+from partialinfo.linalg.factors import orthonormalise, square_root
 
 MOST_GROWTH = 1e4
 """Near a false fixed point, rounding error grows with the square of the error's transition, and must stay small."""
-LARGEST_VARIANCE = 100 / RANK_TOLERANCE**2
-"""Beyond this, all that reveals an explosive direction is rounding error."""
+LARGEST_VARIANCE = 1e10
+"""Beyond this, what reveals an explosive direction may be rounding error."""
+LEAST_CLARITY = 1e-5
+"""Once signals have been divided by this little in all, their rounding error could pass for a signal."""
 
 
 class SteadyFilter(NamedTuple):
     """The Kalman filter after its gain has settled. Its rank is the number of independent innovations."""
 
     found: bool
-    """False if there is no stable filter, as when an explosive direction is never revealed."""
+    """False if this method cannot vouch for a stable filter. There may be one all the same."""
     error_root: Matrix
     """(states, any): times its transpose, the variance of s(t) given the signals up to t."""
     news: Matrix
@@ -57,9 +60,11 @@ class _Advanced(NamedTuple):
     signals: Matrix
     """Their noise is orthonormal."""
     unknown: Matrix
-    """(states, states): the projector on the directions that are left."""
+    """Maps the state of this problem to the original one."""
     delay: int
     """The number of periods by which signals were advanced."""
+    clarity: float
+    """The product of the lengths by which signals were divided."""
 
 
 class _Period(NamedTuple):
@@ -78,24 +83,27 @@ def steady_filter(motion: Matrix, signals: Matrix) -> SteadyFilter:
     """Return the stabilising steady filter, given `motion`, (states, states + shocks), and `signals`.
 
     `signals` has a row for each signal and the same columns. If `found` is False, the other fields mean
-    nothing. The iteration stops when the gain has settled, so `error_root` may understate the variance of
-    a state that no signal depends on; along a unit root that variance is infinite.
+    nothing. If the error about a state has an unseen unit root, its variance is infinite, and `error_root` is
+    right only in what determines the gain.
     """
     states, size = motion.shape
-    reduced, regular, unknown, delay = _advance_signals(motion, signals)
-    variance, found = _stabilising_variance(reduced, regular)
-    root = unknown @ square_root(variance)
+    advanced = _advance_signals(motion, signals)
+    if advanced.clarity < LEAST_CLARITY:
+        return SteadyFilter(advanced.clarity >= LEAST_CLARITY, motion, motion, signals, np.nan)
+    variance, found = _stabilising_variance(advanced.motion, advanced.signals)
+    root = advanced.unknown @ square_root(variance)
     # The advanced signals tell more than is known yet; `delay` real periods use that lead up.
-    for period in range(delay + 1):
+    for period in range(advanced.delay + 1):
         spread = zeros(size, root.shape[1] + size - states)
         place(spread, 0, 0, root)
         place(spread, states, root.shape[1], identity(size - states))
         width = spread.shape[1]
-        both, rank, log_volume = orthonormalise(beside(signals @ spread, identity(len(signals))), width)
+        both, rank, log_volume, _ = orthonormalise(beside(signals @ spread, identity(len(signals))), width)
         seen = block(both, 0, rank, 0, width)
         news = spread @ seen.T
-        if period < delay:
+        if period < advanced.delay:
             root = motion @ plus(spread, news @ seen, -1.0)
+    found = found and rank == len(advanced.signals)
     return SteadyFilter(found, root, news, block(both, 0, rank, width, both.shape[1]), log_volume)
 
 
@@ -109,12 +117,19 @@ def _advance_signals(motion: Matrix, signals: Matrix) -> _Advanced:
     on_shock = columns(signals, states, size)
     from_state = columns(motion, 0, states)
     from_shock = columns(motion, states, size)
-    for delay in range(states + 1):  # noqa: B007
-        both, noisy, _ = orthonormalise(beside(on_shock, on_state), shocks)
+    clarity = 1.0
+    for delay in range(states + 1):
+        both, noisy, _, weakest_noise = orthonormalise(beside(on_shock, on_state), shocks)
         on_shock = block(both, 0, noisy, 0, shocks)
         on_state = block(both, 0, noisy, shocks, size)
-        exact, revealed, _ = orthonormalise(block(both, noisy, len(both), shocks, size), states)
-        if revealed == 0:
+        if delay == 0 and noisy == len(both):
+            break
+        clarity *= weakest_noise
+        if delay == 0 and _reveal_the_state(motion, on_state, on_shock):
+            return _Advanced(zeros(0, shocks), on_shock, zeros(states, 0), delay, clarity)
+        exact, revealed, _, weakest_exact = orthonormalise(block(both, noisy, len(both), shocks, size), states)
+        clarity *= weakest_exact
+        if revealed == 0 or clarity < LEAST_CLARITY:
             break
         exact = block(exact, 0, revealed, 0, states)
         unknown = plus(unknown, transposed(exact) @ exact, -1.0)
@@ -125,7 +140,18 @@ def _advance_signals(motion: Matrix, signals: Matrix) -> _Advanced:
     if delay > 0:
         from_state = unknown @ from_state @ unknown
         from_shock = unknown @ from_shock
-    return _Advanced(beside(from_state, from_shock), beside(on_state, on_shock), unknown, delay)
+    return _Advanced(beside(from_state, from_shock), beside(on_state, on_shock), unknown, delay, clarity)
+
+
+@kernel
+def _reveal_the_state(motion: Matrix, on_state: Matrix, on_shock: Matrix) -> bool:
+    """Whether signals with the orthonormal noise `on_shock` leave no error, so that no others are needed."""
+    states, size = motion.shape
+    from_shock = columns(motion, states, size)
+    gain = from_shock @ on_shock.T
+    if largest(plus(from_shock, gain @ on_shock, -1.0)) > 1e-13:
+        return False
+    return roots_within(plus(columns(motion, 0, states), gain @ on_state, -1.0), 1.0 + UNIT_ROOT_MARGIN)
 
 
 @kernel
@@ -152,9 +178,26 @@ def _stabilising_variance(motion: Matrix, signals: Matrix) -> tuple[Matrix, bool
             if largest(variance) == np.inf or _is_fixed(residual, signals, variance, 1e-12):
                 break
         if _is_fixed(residual, signals, variance, 1e-11) and roots_within(closed, 1.0 + UNIT_ROOT_MARGIN):
-            return variance, True
-    # Repeated unit roots are computed to only half the digits.
-    return variance, _is_fixed(residual, signals, variance, 1e-7) and roots_within(closed, 1.0001)
+            return _completed(variance, closed, residual), True
+    return variance, False
+
+
+@kernel
+def _completed(variance: Matrix, closed: Matrix, residual: Matrix) -> Matrix:
+    """Add what the variance of unseen states still grows by once the gain has settled, if that is finite."""
+    negligible = 1e-13 * max(1.0, largest(variance))
+    if largest(residual) <= negligible:
+        return variance
+    rest = residual
+    power = closed
+    for _ in range(25):  # enough for every root that is not within UNIT_ROOT_MARGIN of one
+        added = power @ rest @ power.T
+        rest = plus(rest, added, 1.0)
+        if largest(added) <= negligible:
+            return plus(variance, rest, 1.0)
+        power = power @ power
+        negligible *= 2.0
+    return variance
 
 
 @kernel

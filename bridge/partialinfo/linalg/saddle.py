@@ -14,7 +14,8 @@ from partialinfo.linalg.dense import beside, columns, identity, largest, plus, r
 from partialinfo.linalg.doubling import MOST_DOUBLINGS, double_horizon, roots_within
 
 UNIQUE, TOO_MANY_STABLE, TOO_FEW_STABLE, RANK_FAILURE, DEGENERATE, UNDECIDED = range(6)
-"""The verdicts. DEGENERATE means that the equations do not determine the variables, whatever the roots."""
+"""The verdicts. DEGENERATE means that the equations do not determine the variables, and UNDECIDED that the
+method could not tell."""
 
 
 class Saddle(NamedTuple):
@@ -93,6 +94,12 @@ def _respond(system: Saddle, rule: Matrix) -> tuple[Matrix, float]:
     return response, pivot
 
 
+def _is_singular(earlier: Matrix, later: Matrix) -> bool:
+    """Whether the pencil loses rank at a number that is chosen to be no root."""
+    pencil = earlier - 0.7310585 * later
+    return bool(np.isfinite(pencil).all() and np.linalg.matrix_rank(pencil) < len(pencil))
+
+
 def solve_by_qz(system: Saddle, radius: float) -> SaddleSolution:
     """Solve `system` by the ordered QZ decomposition. Roots smaller than `radius` are stable."""
     from scipy.linalg import ordqz
@@ -111,7 +118,7 @@ def solve_by_qz(system: Saddle, radius: float) -> SaddleSolution:
     try:
         *_, top, bottom, _, basis = ordqz(earlier, later, sort=lambda a, b: abs(a) < radius * abs(b))
     except (ValueError, np.linalg.LinAlgError):
-        return SaddleSolution(DEGENERATE, nothing, np.zeros(0))
+        return SaddleSolution(DEGENERATE if _is_singular(earlier, later) else UNDECIDED, nothing, np.zeros(0))
     finite = np.abs(bottom) > 1e-12 * np.abs(top)
     roots = np.divide(top, bottom, out=np.full(len(top), np.inf, dtype=complex), where=finite)
     stable = int(np.sum(np.abs(top) < radius * np.abs(bottom)))

@@ -40,12 +40,14 @@ class LinearModel:
     observed: tuple[str, ...]
     """The variables in the data."""
     agents_observe: tuple[str, ...] | None
-    """None means perfect information."""
+    """Variables and shocks. None means perfect information."""
     agents_know: tuple[str, ...] = ()
     """Variables that never surprise agents; they select an equilibrium where `now` is singular."""
     error_levels: int = 0
     """With serially correlated errors, the last variables are those errors, and `impact` also has a
     column for each one's innovation."""
+    auxiliary: int = 0
+    """How many variables at the end of `economy` the user did not declare, such as copies for long lags."""
 
     def __post_init__(self) -> None:
         if len(self.variables) > MOST_VARIABLES:
@@ -54,7 +56,7 @@ class LinearModel:
                 f"is {MOST_VARIABLES}. Substitute some out or shorten the longest leads and lags."
             )
         positions(self.observed, self.variables, "observed variable")
-        positions(self.agents_observe or (), self.variables, "variable in agents_observe")
+        positions(self.agents_observe or (), self.variables + self.shocks, "variable or shock in agents_observe")
         positions(self.agents_know, self.variables, "variable in agents_know")
         if not np.isfinite(self.jacobian).all():
             row, column = np.argwhere(~np.isfinite(self.jacobian))[0]
@@ -76,6 +78,32 @@ class LinearModel:
         return self.variables[: len(self.variables) - self.error_levels]
 
     @property
+    def declared(self) -> int:
+        """The number of leading variables that the user declared."""
+        return len(self.economy) - self.auxiliary
+
+    @property
+    def every_variable_is_seen(self) -> bool:
+        """Whether agents observe each declared variable, with no measurement error."""
+        if self.agents_observe is None:
+            return True
+        noisy = np.diag(self.covariance)[len(self.shocks) :].any()
+        return set(self.economy[: self.declared]) <= set(self.agents_observe) and not noisy
+
+    @property
+    def information_is_full(self) -> bool:
+        """Whether what agents observe is as good as seeing everything.
+
+        The variables tell all that matters of a shock, unless it acts with a lag or through agents' estimate of it.
+        """
+        if self.agents_observe is None:
+            return True
+        impact = self.part("impact")[: len(self.economy), : len(self.shocks)]
+        actual = self.part("impact", actual=True)[: len(self.economy), : len(self.shocks)]
+        matters = impact[self.declared :].any(axis=0) | (impact != actual).any(axis=0)
+        return self.every_variable_is_seen and set(np.array(self.shocks)[matters]) <= set(self.agents_observe)
+
+    @property
     def errors(self) -> tuple[str, ...]:
         """The observables that have a column of measurement error: all of them or none."""
         return self.observed[: len(self.covariance) - len(self.shocks)]
@@ -92,7 +120,7 @@ class LinearModel:
         return factor
 
     def part(self, name: str, *, actual: bool = False) -> Matrix:
-        """Return a view of the block of the Jacobian called "lag", "now", "lead" or "impact".
+        """Return a view of the block of the Jacobian whose `name` is "lag", "now", "lead" or "impact".
 
         With `actual`, the terms in agents' estimates of current and past values are left out.
         """
@@ -120,9 +148,9 @@ def linear_model(
 ) -> LinearModel:
     """Describe  lead E y(t+1) + now y(t) + estimate E y(t) + lag y(t-1) + impact e(t) = 0.
 
-    E is the expectation given the agents' information at t. Agents see `agents_observe`, or else
-    `observed`, or else everything. `error_covariance` is that of the measurement errors on
-    `observed`. Omitted matrices are zero, and the shocks' covariance is the identity. Variables are
+    E is the expectation given the agents' information at t. Agents see the variables and shocks in
+    `agents_observe`, or else `observed`, or else everything. `error_covariance` is that of the errors on
+    `observed`. Omitted matrices are zero, but `shock_covariance` is the identity. Variables are
     named y1, y2, ... and shocks e1, e2, ... unless names are given. `agents_know` names variables that
     never surprise agents, which selects one solution where `now` is singular.
 

@@ -48,6 +48,9 @@ def aces_form(model: LinearModel, instruments: Sequence[str]) -> dict[str, Any]:
     chosen, errors = observing(model, measured)
     if model.agents_observe is None:  # then the errors are the econometrician's alone
         errors = np.zeros_like(errors)
+    on_shocks = np.zeros((len(measured), len(form.G)))
+    on_shocks[:, : len(model.shocks)] = errors[:, : len(model.shocks)]
+    errors[:, : len(model.shocks)] = 0.0
     on_instruments = (form.Y + form.Y_estimates)[:, set_by_policy]
     return {
         "A": form.G[np.ix_(kept, kept)],
@@ -58,9 +61,9 @@ def aces_form(model: LinearModel, instruments: Sequence[str]) -> dict[str, Any]:
         "E2_estimates": -form.Y_estimates[:, kept],
         "E5": -on_instruments,
         "L": chosen,
-        "K": chosen @ form.Y[:, kept],
+        "K": chosen @ form.Y[:, kept] + on_shocks[:, kept],
         "R": chosen @ form.Y_estimates[:, kept],
-        "K_instruments": chosen @ on_instruments,
+        "K_instruments": chosen @ on_instruments + on_shocks[:, set_by_policy],
         "shock_covariance": model.covariance[np.ix_(shocks, shocks)],
         "error_covariance": errors @ model.covariance @ errors.T,
         "definitions": form.definitions,

@@ -10,13 +10,12 @@ import numpy as np
 
 from partialinfo.arrays import Array, Matrix, Vector
 from partialinfo.errors import PartialInfoError
-from partialinfo.linalg.compiling import plain
-from partialinfo.linalg.doubling import stationary_covariance
+from partialinfo.linalg.any_filter import any_filter
 from partialinfo.linalg.factors import RANK_TOLERANCE
-from partialinfo.linalg.riccati import steady_filter
 from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
 from partialinfo.model.linear import LinearModel
 from partialinfo.solve.first_order_form import FirstOrderForm, first_order_form, observing
+from partialinfo.solve.kernels import ERROR_RADIUS
 
 _MOST_VALUES = 10**8
 
@@ -165,8 +164,9 @@ def _filter(motion: Matrix, seen: Matrix, factor: Matrix, units: Vector, signal_
     # The Riccati solver wants lags first, then unit shocks, and everything of order one.
     to_state = np.roll(block_diag(factor, np.diag(units)), -shocks, axis=1)
     sizes = np.maximum(signal_units, np.abs(seen @ to_state).max(axis=1))[:, None]
-    steady = plain(steady_filter)(motion[shocks:] @ to_state / units[:, None], seen @ to_state / sizes)
-    if not steady.found:
+    sizes[sizes == 0] = 1.0  # an observed shock with no variance
+    steady, _ = any_filter(motion[shocks:] @ to_state / units[:, None], seen @ to_state / sizes)
+    if steady is None:
         raise PartialInfoError(
             "The agents' filter has no stable solution in the Blanchard-Kahn form: F has an explosive direction "
             "that J never reveals. Let agents observe more variables."
@@ -174,23 +174,9 @@ def _filter(motion: Matrix, seen: Matrix, factor: Matrix, units: Vector, signal_
     spread = np.hstack([to_state[:, :count] @ steady.error_root, to_state[:, count:]])
     gain = to_state @ steady.news @ steady.whitening / sizes.T
     closed = motion - motion @ gain @ seen
-    if len(steady.whitening) < len(seen) and np.abs(np.linalg.eigvals(closed)).max() > ALLOW_UNIT_ROOTS:
-        # Redundant signals leave the gain free where errors never go. Keep rounding from growing there.
+    if np.abs(np.linalg.eigvals(closed)).max() > ERROR_RADIUS:
+        # Errors never enter the explosive directions that are left. Keep rounding from growing there.
         directions, lengths, _ = np.linalg.svd(steady.error_root, full_matrices=False)
         basis = directions[:, lengths > RANK_TOLERANCE]
         closed[shocks:] = (units[:, None] * basis) @ (basis.T / units) @ closed[shocks:]
-    return _AgentsFilter(_whole_variance(spread @ spread.T, closed, factor, units), gain, closed)
-
-
-def _whole_variance(at_settled_gain: Matrix, closed: Matrix, factor: Matrix, units: Vector) -> Matrix:
-    """Solve P = Q P Q' + B B' where it has a finite solution.
-
-    The Riccati solver stops once the gain has settled, when the variance of a state that is never seen may
-    still be growing. Only this form reports P, so the likelihood is spared the work of completing it.
-    """
-    if not np.abs(np.linalg.eigvals(closed)).max() < 0.9999:
-        return at_settled_gain
-    scales = np.concatenate([np.maximum(np.linalg.norm(factor, axis=1), 1e-100), units])
-    impact = np.pad(factor, ((0, len(units)), (0, 0))) / scales[:, None]
-    whole, finite = plain(stationary_covariance)(closed * scales / scales[:, None], impact @ impact.T)
-    return whole * np.outer(scales, scales) if finite else at_settled_gain
+    return _AgentsFilter(spread @ spread.T, gain, closed)

@@ -1,6 +1,7 @@
 """Choosing one equilibrium where the matrix on current variables is singular.
 
 Then the equations leave part of the response to surprises free, and extra conditions must fix it.
+They may also tie expectations to a combination of past values and shocks, which agents must then know.
 """
 
 from typing import NamedTuple
@@ -10,7 +11,7 @@ import numpy as np
 from partialinfo.arrays import Matrix
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.names import leading_names, listing, positions
-from partialinfo.solve.kernels import SINGULAR_PIVOT, saddle_of
+from partialinfo.solve.kernels import RESIDUAL_ROW, SINGULAR_PIVOT, saddle_of
 from partialinfo.statespace.layout import Layout
 
 
@@ -20,6 +21,14 @@ class Closure(NamedTuple):
     surprise: Matrix | None
     """None if the conditions do not select an equilibrium."""
     message: str
+    fault: str
+    """The sentence of `message` that names the equations with no current variable."""
+    ties: Matrix
+    """(any, states + disturbances). The response satisfies the equations only if agents know each of these rows."""
+    tied_equations: Matrix
+    """(ties, equations): the combination of equations from which each tie comes."""
+    tied_terms: Matrix
+    """(ties, variables + states + disturbances): the true values in its equations that hold expectations."""
 
 
 def close(model: LinearModel, actual: Matrix, factor: Matrix, layout: Layout) -> Closure:
@@ -38,38 +47,84 @@ def close(model: LinearModel, actual: Matrix, factor: Matrix, layout: Layout) ->
     left, sizes, right = np.linalg.svd(now)
     rank = min(int(np.sum(sizes > SINGULAR_PIVOT * sizes[0])), len(now) - 1)
     free = right[rank:].T
-    particular = -right[:rank].T @ (left[:, :rank].T @ given / sizes[:rank, None])
-    equations = leading_names(np.linalg.norm(left[:, rank:], axis=1), model.equations)
-    fault = f"The matrix on current variables is singular: no current variable is left in {equations}."
-    rewrite = (
-        "Write it out so that it holds a variable dated t, for instance by replacing a discount factor or a "
-        "return dated t+1 with its definition"
-    )
-    if np.abs(left[:, rank:].T @ given).max(initial=0.0) > 1e-8:
-        return Closure(
-            None,
-            f"{fault} It ties expectations to past values or shocks that agents may not know, so there is "
-            f"in general no equilibrium under imperfect information. {rewrite}.",
-        )
+    empty = _few_each(left[:, rank:].T)
+    expecting = (np.abs(lead) > RESIDUAL_ROW).any(axis=1) | (model.jacobian != model.actual).any(axis=1)
+    # The other equations hold whatever agents know. Those with expectations hold once agents know the ties.
+    relaxed = expecting if np.linalg.matrix_rank(empty * expecting, 1e-8) == len(empty) else np.ones_like(expecting)
+    consistent = given - np.linalg.pinv(empty * relaxed) @ (empty @ given)
+    particular = -right[:rank].T @ (left[:, :rank].T @ consistent / sizes[:rank, None])
     if model.agents_know:
         conditions = np.eye(len(now))[positions(model.agents_know, model.variables, "variable")]
     else:
         conditions = _stock_conditions(lead, now, given[:, : len(layout.states)], layout)
     shift, _, _, strengths = np.linalg.lstsq(conditions @ free, -conditions @ particular)
-    surprise = particular + free @ shift
-    candidates = leading_names(np.linalg.norm(free, axis=1), model.variables)
-    naming = f"name in agents_know {free.shape[1]} of these as known to agents: {candidates}"
-    if np.sum(strengths > 1e-8) < free.shape[1] or (model.agents_know and np.abs(conditions @ surprise).max() > 1e-8):
-        source = "agents_know" if model.agents_know else "stock Dynare's closure"
-        return Closure(
-            None,
-            f"{fault} The solution is not unique, and {source} does not select one. {rewrite}, or {naming}.",
-        )
+    surprise = np.ascontiguousarray(particular + free @ shift)
+    selects = np.sum(strengths > 1e-8) == free.shape[1]
     if model.agents_know:
-        choice = f"This is the one in which agents know {listing(model.agents_know)}."
+        selects &= np.abs(conditions @ surprise).max() <= 1e-8
+    fault = _fault(model, empty, expecting)
+    tied = empty[np.abs(empty @ given).max(axis=1, initial=0.0) > 1e-8]
+    return Closure(
+        surprise=surprise if selects else None,
+        message=f"{fault} {_choice(model, free, bool(selects))}",
+        fault=fault,
+        ties=tied @ given,
+        tied_equations=tied * relaxed,
+        tied_terms=(tied * relaxed) @ np.hstack([now, given]),
+    )
+
+
+def describe_broken_ties(model: LinearModel, closure: Closure, unknown: np.ndarray) -> str:
+    """Return the refusal for a `closure` of `model` whose ties agents do not know. `unknown` marks those ties."""
+    equations = leading_names(np.abs(closure.tied_equations[unknown]).max(axis=0), model.equations)
+    names = [*model.variables, *(f"{model.variables[i]}(-1)" for i in model.states), *model.disturbances]
+    weights = np.abs(closure.tied_terms[unknown]).max(axis=0)
+    return (
+        f"The model cannot be solved under imperfect information as it is written. In {equations}, agents' "
+        f"expectations must equal a combination of the true values of {leading_names(weights, names)}, which what "
+        f"they observe ({listing(model.agents_observe or ('nothing',))}) does not tell them. Let agents observe these "
+        f"terms, or write their estimate of each, as in EXPECTATION(0)({names[int(np.argmax(weights))]})."
+    )
+
+
+def _few_each(combinations: Matrix) -> Matrix:
+    """Recombine independent rows so that each has an equation of its own, and so involves few."""
+    from scipy.linalg import qr
+
+    _, by_weight = qr(combinations, pivoting=True, mode="r")
+    return np.linalg.solve(combinations[:, by_weight[: len(combinations)]], combinations).astype(float)
+
+
+def _fault(model: LinearModel, empty: Matrix, expecting: np.ndarray) -> str:
+    weights = np.abs(empty).max(axis=0)
+    involved = weights > 1e-8
+    if not (involved & expecting).any() or not (involved & ~expecting).any():
+        where = leading_names(weights, model.equations)
     else:
-        choice = f"This one uses stock Dynare's closure, and depends on how the model is typed. {rewrite}, or {naming}."
-    return Closure(np.ascontiguousarray(surprise), f"{fault} The solution is not unique. {choice}")
+        where = (
+            f"{leading_names(weights * expecting, model.equations)}, after substituting from "
+            f"{leading_names(weights * ~expecting, model.equations)}"
+        )
+    return f"The matrix on current variables is singular: no current variable is left in {where}."
+
+
+def _choice(model: LinearModel, free: Matrix, selects: bool) -> str:
+    """Say which solution was chosen, or that none was, and how to choose. `free` spans what is left open."""
+    candidates = leading_names(np.linalg.norm(free, axis=1), model.variables)
+    remedy = (
+        "Write it out so that it holds a variable dated t, for instance by replacing a discount factor or a return "
+        f"dated t+1 with its definition, or name in agents_know {free.shape[1]} of these as known to agents: "
+        f"{candidates}."
+    )
+    if not selects:
+        source = "agents_know" if model.agents_know else "stock Dynare's closure"
+        return f"The solution is not unique, and {source} does not select one. {remedy}"
+    if model.agents_know:
+        return f"The solution is not unique. This is the one in which agents know {listing(model.agents_know)}."
+    return (
+        "The solution is not unique. This one uses stock Dynare's closure, and depends on how the model is typed. "
+        f"{remedy}"
+    )
 
 
 def _stock_conditions(lead: Matrix, now: Matrix, lag: Matrix, layout: Layout) -> Matrix:

@@ -112,7 +112,7 @@ def first_order_form(model: LinearModel, instruments: Indices | None = None) -> 
 
 
 def observing(model: LinearModel, names: tuple[str, ...]) -> tuple[Matrix, Matrix]:
-    """Return the measurements of the variables in `names` as two matrices, on y(t) and on e(t).
+    """Return the measurements of the variables and shocks `names` of `model` as two matrices, on y(t) and e(t).
 
     Both have a row for each name, and are in the user's units.
     """
@@ -162,12 +162,18 @@ def _closed(model: LinearModel, system: Reduced, instruments: Indices) -> _Surpr
     layout = Layout(model.states, model.forward, system.units, np.zeros((0, 0)), SEPARATE, none, none)
     sizes = system.shock_units.copy()
     sizes[instruments] = 0.0
-    surprise, message = close(model, model.actual, np.diag(sizes), layout)
+    closure = close(model, model.actual, np.diag(sizes), layout)
+    surprise = closure.surprise
     if surprise is None:
-        raise PartialInfoError(message)
+        raise PartialInfoError(closure.message)
+    if len(closure.ties):
+        raise PartialInfoError(
+            f"{closure.fault} It ties expectations to true values, so it holds only where agents know them, and the "
+            "Blanchard-Kahn and ACES forms cannot express that. Write EXPECTATION(0) around those terms."
+        )
     on_lags = np.zeros((len(surprise), len(surprise)))
     on_lags[:, model.states] = surprise[:, : len(model.states)]
-    return _Surprises(surprise[:, len(model.states) :], on_lags, message)
+    return _Surprises(surprise[:, len(model.states) :], on_lags, closure.message)
 
 
 def _smallest(matrix: Matrix) -> float:

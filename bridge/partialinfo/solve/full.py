@@ -3,7 +3,7 @@
 import numpy as np
 
 from partialinfo.arrays import Matrix
-from partialinfo.errors import Unsolvable
+from partialinfo.errors import ComputationFailed, Unsolvable
 from partialinfo.linalg import saddle
 from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
 from partialinfo.model import causes
@@ -19,6 +19,7 @@ CAUSE_OF_VERDICT = {
     saddle.TOO_FEW_STABLE: causes.NO_STABLE_SOLUTION,
     saddle.RANK_FAILURE: causes.NO_STABLE_SOLUTION,
     saddle.DEGENERATE: causes.DEGENERATE,
+    saddle.UNDECIDED: causes.NOT_COMPUTED,
 }
 
 
@@ -33,6 +34,11 @@ def known_response(model: LinearModel, factor: Matrix, layout: Layout, radius: f
     verdict, response, roots = saddle.solve_by_qz(system, radius)
     if verdict == saddle.UNIQUE:
         return response
+    if verdict == saddle.UNDECIDED:
+        raise ComputationFailed(
+            "The QZ decomposition broke down, so the model's roots are not known. Rescale the variables and "
+            "equations whose coefficients are very large or very small."
+        )
     raise Unsolvable(_reason(model, layout, radius, verdict, roots), CAUSE_OF_VERDICT[verdict])
 
 

@@ -1,47 +1,35 @@
 """Solving a model once, with every failure and caveat put into words."""
 
 import warnings
-from typing import NamedTuple
 
 import numpy as np
 
 from partialinfo.arrays import Matrix
-from partialinfo.errors import PartialInfoError, PartialInfoWarning, Unsolvable
+from partialinfo.errors import ComputationFailed, PartialInfoError, PartialInfoWarning
+from partialinfo.linalg.any_filter import any_filter
 from partialinfo.linalg.compiling import plain
-from partialinfo.linalg.riccati import SteadyFilter, steady_filter
 from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
 from partialinfo.model import causes
 from partialinfo.model.linear import LinearModel
-from partialinfo.model.names import leading_names, listing
-from partialinfo.solve.closure import close
+from partialinfo.solve.caveats import caveats_of
+from partialinfo.solve.closure import Closure, close, describe_broken_ties
 from partialinfo.solve.full import known_response
-from partialinfo.solve.kernels import agents_filter, joint_motion, measure, surprise_response
+from partialinfo.solve.inference import (
+    agents_signals,
+    assemble,
+    errors_of,
+    history_suffices,
+    infer,
+    reveals_every_shock,
+)
+from partialinfo.solve.kernels import measure, surprise_response
 from partialinfo.solve.layout import lay_out
+from partialinfo.solve.responses import Responses
 from partialinfo.statespace.layout import PERFECT, Layout
 from partialinfo.statespace.state_space import StateSpace
 
-
-class Responses(NamedTuple):
-    """The solution before it is assembled, in the layout's units."""
-
-    model: LinearModel
-    layout: Layout
-    factor: Matrix
-    """The lower Cholesky factor of the disturbances' covariance."""
-    known: Matrix
-    """(variables, states + disturbances): the response to what agents know of the lags and the unit shocks."""
-    surprise: Matrix
-    """The response to what they do not know."""
-    caveats: tuple[str, ...]
-    """The warning about the closure, if one was needed."""
-    radius: float
-    """Roots smaller than this counted as stable."""
-
-
-class _Explosion(NamedTuple):
-    visibility: float
-    root: float
-    direction: np.ndarray
+_KNOWN = 1e-6
+"""Agents know a term of order one if their error about it has a smaller standard deviation than this."""
 
 
 def solve_model(model: LinearModel, radius: float = ALLOW_UNIT_ROOTS) -> StateSpace:
@@ -61,95 +49,92 @@ def responses(model: LinearModel, radius: float = ALLOW_UNIT_ROOTS, layout: Layo
     layout = layout or lay_out(model, radius)
     factor = model.factor
     known = known_response(model, factor, layout, radius)
+    informed = Responses(model, layout, factor, known, known, (), radius)
     if layout.information == PERFECT:
-        return Responses(model, layout, factor, known, known, (), radius)
+        return informed
     cause, surprise = plain(surprise_response)(model.actual, factor, layout)
-    if cause == causes.SOLVED:
-        if model.agents_know:
-            raise PartialInfoError(
-                "agents_know selects among several solutions, but this model has only one, as its matrix on "
-                "current variables is regular. Remove it; to change what agents see, use agents_observe."
-            )
-        return Responses(model, layout, factor, known, surprise, (), radius)
-    closure = close(model, model.actual, factor, layout)
-    if closure.surprise is None:
-        raise PartialInfoError(closure.message)
-    return Responses(model, layout, factor, known, closure.surprise, (closure.message,), radius)
+    if cause != causes.SOLVED:
+        return closed_responses(informed)
+    if model.agents_know:
+        raise PartialInfoError(
+            "agents_know selects among several solutions, but this model has only one, as its matrix on "
+            "current variables is regular. Remove it; to change what agents see, use agents_observe."
+        )
+    return informed._replace(surprise=surprise)
+
+
+def closed_responses(informed: Responses) -> Responses:
+    """Return `informed` with a response to surprises, for a model whose matrix on current variables is singular.
+
+    Raises PartialInfoError if the closure selects no equilibrium, and full information is not one either.
+    """
+    model = informed.model
+    if model.information_is_full:  # then nothing surprises agents, and there is nothing to select
+        return informed
+    closure = close(model, model.actual, informed.factor, informed.layout)
+    refusal = closure.message
+    if closure.surprise is not None:
+        parts = informed._replace(surprise=closure.surprise, caveats=(closure.message,))
+        unknown = _unknown_ties(parts, closure)
+        if not unknown.any():
+            return parts
+        # The equations say that agents know these terms. That is so if the observables then reveal them.
+        told = parts._replace(inferred=closure.ties)
+        steady, _ = any_filter(told.surprise[told.layout.states], agents_signals(told))
+        if steady is not None and history_suffices(told, steady):
+            return told
+        refusal = describe_broken_ties(model, closure, unknown)
+    if (closure.surprise is not None or not model.agents_know) and reveals_every_shock(informed):
+        caveat = (
+            f"{closure.fault} This solution is that of full information, which is an equilibrium because what agents "
+            "observe then reveals every shock. There may be others."
+        )
+        return informed._replace(caveats=(caveat,))
+    raise PartialInfoError(refusal)
+
+
+def _unknown_ties(parts: Responses, closure: Closure) -> np.ndarray:
+    """Mark the ties of which agents' signals leave them unsure."""
+    if len(closure.ties) == 0:
+        return np.zeros(0, dtype=bool)
+    signals = agents_signals(parts)
+    steady, _ = any_filter(parts.surprise[parts.layout.states], signals)
+    if steady is None:
+        return np.ones(len(closure.ties), dtype=bool)
+    return errors_of(steady, signals, closure.ties) > _KNOWN
 
 
 def state_space(parts: Responses, *, warn: bool = True) -> StateSpace:
     """Find the agents' filter, and return the solution that it makes of `parts`, in the user's units.
 
-    With `warn`, each caveat is a PartialInfoWarning. Raises Unsolvable if there is no stable filter.
+    With `warn`, each caveat is a PartialInfoWarning. Raises Unsolvable if agents' errors explode, and
+    ComputationFailed if the filter cannot be computed.
     """
-    model, layout, factor, known, surprise, caveats, _ = parts
-    measured = measure(layout.data, known, factor)
-    if layout.information == PERFECT:
-        state = known[layout.states]
-        beliefs = known
-        variables = known
-    else:
-        steady, signals = plain(agents_filter)(surprise, factor, layout)
-        if not steady.found:
-            raise Unsolvable(_hidden_explosion(parts, signals), causes.HIDDEN_EXPLOSION)
-        state, estimate, miss = plain(joint_motion)(known, surprise, steady, signals, layout.states)
-        beliefs = known @ estimate
-        variables = beliefs + surprise @ miss
-        measured = measured @ estimate + measure(layout.data, surprise, factor) @ miss
-        if warn:
-            caveats += _confounding(parts, steady)
-    for caveat in caveats if warn else ():
-        warnings.warn(caveat, PartialInfoWarning, stacklevel=3)
-    units = layout.units[:, None]
-    return StateSpace(
-        model,
-        layout,
-        factor,
-        state,
-        units * variables,
-        units * beliefs,
-        layout.data.units[:, None] * measured,
-    )
-
-
-def _hidden_explosion(parts: Responses, signals: Matrix) -> str:
-    model = parts.model
-    states = parts.layout.states
-    motion = parts.surprise[states, : len(states)]
-    seen = signals[:, : len(states)]
-    hidden = []
-    for root in np.linalg.eigvals(motion):
-        if abs(root) > ALLOW_UNIT_ROOTS:
-            _, sizes, directions = np.linalg.svd(np.vstack([motion - root * np.eye(len(states)), seen]))
-            hidden.append(_Explosion(sizes[-1], abs(root), directions[-1]))
-    if not hidden:
-        return (
-            "The agents' filter did not converge: a signal is on the verge of being redundant or free of noise. "
-            "Drop that observable, or give it a measurement error."
-        )
-    _, size, direction = min(hidden, key=lambda explosion: explosion.visibility)
-    names = leading_names(direction, [model.variables[i] for i in states])
-    return (
-        f"There is no equilibrium under imperfect information. Agents' errors about {names} are explosive "
-        f"(root {size:.6g}), and what they observe ({listing(model.agents_observe or ('nothing',))}) never "
-        "reveals them. Let agents observe one of these variables, or one that depends on them."
-    )
-
-
-def _confounding(parts: Responses, steady: SteadyFilter) -> tuple[str, ...]:
-    """Warn if the observables' own history does not give back the estimate that agents act on."""
     layout = parts.layout
-    count = len(parts.layout.states)
-    motion = parts.known[layout.states]
-    seen = measure(layout.agents, parts.known, parts.factor)
-    scale = np.maximum(1.0, np.abs(seen).max(axis=1, keepdims=True, initial=0.0))
-    reduced = [np.hstack([matrix[:, :count], matrix @ steady.news]) for matrix in (motion, seen / scale)]
-    outsider = plain(steady_filter)(*reduced)
-    same_news = outsider.news.shape[1] == steady.news.shape[1]
-    # Only the news matters: a state that no observable depends on may stay unknown.
-    if outsider.found and same_news and np.abs(outsider.news[:count]).max(initial=0.0) < 1e-4:
-        return ()
-    return (
-        "The dynamics are confounding: the history of the observables alone does not reveal the agents' own "
-        "estimate of the state. The solution assumes that agents remember their past estimates.",
+    caveats = list(parts.caveats)
+    state: Matrix = parts.known[layout.states]
+    beliefs = variables = parts.known
+    measured = measure(layout.data, parts.known, parts.factor)
+    if layout.information != PERFECT:
+        inference = infer(parts)
+        joint = assemble(parts, inference)
+        state = joint.state
+        beliefs = parts.known @ joint.estimate
+        variables = beliefs + parts.surprise @ joint.miss
+        measured = measured @ joint.estimate + measure(layout.data, parts.surprise, parts.factor) @ joint.miss
+        if warn:
+            caveats += caveats_of(parts, inference, joint)
+    if not (np.isfinite(state).all() and np.isfinite(variables).all()):
+        raise ComputationFailed("The solution overflows. Rescale the variables and shocks that are very large.")
+    if warn:
+        for caveat in caveats:
+            warnings.warn(caveat, PartialInfoWarning, stacklevel=3)
+    return StateSpace(
+        model=parts.model,
+        layout=layout,
+        factor=parts.factor,
+        state=state,
+        variables=layout.units[:, None] * variables,
+        beliefs=layout.units[:, None] * beliefs,
+        measured=layout.data.units[:, None] * measured,
     )

@@ -3,30 +3,30 @@
 Every test is made in the layout's units, so no verdict depends on how a variable is scaled.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
-from partialinfo.linalg.compiling import plain
+from partialinfo.errors import ComputationFailed
 from partialinfo.linalg.factors import RANK_TOLERANCE
-from partialinfo.linalg.riccati import steady_filter
 from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
 from partialinfo.model.names import leading_names
-from partialinfo.solve.imperfect import Responses, state_space
-from partialinfo.solve.kernels import measure
+from partialinfo.solve.inference import RECOVERED, Inference, assemble, infer, stable_filter
+from partialinfo.solve.kernels import bounded_rows, measure, separate_motion
+from partialinfo.solve.responses import Responses
 from partialinfo.statespace.layout import PERFECT
 
-RECOVERED = 1e-7
-"""A shock counts as recovered if less than this share of its variance is left unexplained."""
+_FRAGILE = "They must have known the state at the start, as they would never see an error in it."
 _CONFOUNDING = "They need their own past estimates to do so: the history of what they observe is not enough."
 
 
 class Verdict(NamedTuple):
     """Whether a kind of invertibility holds, and a sentence that says why."""
 
-    holds: bool
+    holds: bool | None
+    """None if it could not be computed."""
     reason: str
 
 
@@ -35,7 +35,7 @@ class Invertibility:
     """Whether agents (A) and a VAR (E) recover the shocks, under perfect and under imperfect information.
 
     The F matrices are in the order of `shocks`, and a shock with no variance has NaN in them. The B matrices
-    are in the order of `observed`.
+    are in the order of `observed`. A matrix that could not be computed is all NaN, and its verdict is None.
     """
 
     shocks: tuple[str, ...]
@@ -82,43 +82,35 @@ class _Agents(NamedTuple):
 def invertibility(parts: Responses) -> Invertibility:
     """Return the verdicts and measures of fit for the solution `parts`.
 
-    Without data, the econometrician is taken to see what agents do.
+    Without data, the econometrician is taken to see what agents do. It raises only where `parts` has no solution.
     """
-    if not parts.model.observed:
-        model = replace(parts.model, observed=parts.model.agents_observe or ())
-        parts = parts._replace(model=model, layout=parts.layout._replace(data=parts.layout.agents))
     model = parts.model
-    layout = parts.layout
-    factor = parts.factor
-    known = parts.known
+    layout = parts.layout if model.observed else parts.layout._replace(data=parts.layout.agents)
     count = len(layout.states)
-    active = np.diag(factor) > 0
-    listed = active | (np.arange(len(factor)) < len(model.shocks))
+    active = np.diag(parts.factor) > 0
+    listed = active | (np.arange(len(active)) < len(model.shocks))
     names = np.array(model.disturbances)
     live = names[active].tolist()
-    keep = np.concatenate([np.ones(count, dtype=bool), active])
-    motion = known[layout.states][:, keep]
-    signals = measure(layout.data, known, factor)[:, keep]
-    perfect = _recovery(motion, signals)
-    perfect_test = _square_test(motion, signals, "EB")
-    ranks = {"E": _rank(signals), "EB": _rank(signals[:, count:])}
+    motion = _of_shocks(parts.known[layout.states], active)
+    signals = _of_shocks(measure(layout.data, parts.known, parts.factor), active)
+    perfect = imperfect = _recovery(motion, signals)
+    test = _square_test(motion, signals, "EB")
     everything = Verdict(True, "Agents observe the shocks themselves.")
-    if layout.information == PERFECT:
-        ranks |= {"J": int(keep.sum()), "JB": len(live)}
-        agents = everything
-        root = 0.0
-    else:
-        agents, root, of_agents = _agents(parts)
-        ranks |= of_agents
-    space = state_space(parts, warn=False)
-    keep = np.concatenate([np.ones(len(space.state), dtype=bool), active])
-    imperfect = _recovery(space.state[:, keep], (space.measured / layout.data.units[:, None])[:, keep])
-    why = perfect_test.finding if agents.holds else "agents' errors move the data in ways that the data do not reveal"
-    if not agents.holds and np.abs(imperfect.unexplained).max(initial=0.0) < RECOVERED:
-        why = "the data reveal more than agents observe"
+    agents = _Agents(everything, 0.0, {"J": count + len(live), "JB": len(live)})
+    why = test.finding
+    if layout.information != PERFECT:
+        inference = infer(parts)
+        agents = _agents(parts, inference)
+        joint = separate_motion(parts.known, parts.surprise, parts.factor, layout, assemble(parts, inference))
+        if np.abs(inference.steady.error_root).max(initial=0.0) > 1e-12 or not agents.verdict.holds:
+            imperfect = _recovery(_of_shocks(joint.state, active), _of_shocks(joint.measured, active))
+    if not agents.verdict.holds:
+        why = "agents' errors move the data in ways that the data do not reveal"
+        if np.abs(imperfect.unexplained).max(initial=0.0) < RECOVERED:
+            why = "the data reveal more than agents observe"
 
     def padded(matrix: Matrix) -> Matrix:
-        whole = np.full(factor.shape, np.nan)
+        whole = np.full(parts.factor.shape, np.nan)
         whole[np.ix_(active, active)] = np.where(np.abs(matrix) < 1e-13, 0.0, matrix)
         return whole[np.ix_(listed, listed)]
 
@@ -126,13 +118,13 @@ def invertibility(parts: Responses) -> Invertibility:
     units = np.outer(layout.data.units, layout.data.units)
     return Invertibility(
         shocks=tuple(names[listed].tolist()),
-        observed=model.observed,
-        ranks=ranks,
-        root_perfect=perfect_test.root,
-        root_imperfect=root,
+        observed=model.observed or model.agents_observe or (),
+        ranks={"E": _rank(signals), "EB": _rank(signals[:, count:]), **agents.ranks},
+        root_perfect=test.root,
+        root_imperfect=agents.root,
         a_perfect=everything,
-        e_perfect=_verdict("A VAR", perfect.unexplained, live, perfect_test.finding),
-        a_imperfect=agents,
+        e_perfect=_verdict("A VAR", perfect.unexplained, live, test.finding),
+        a_imperfect=agents.verdict,
         e_imperfect=_verdict("A VAR", imperfect.unexplained, live, why),
         f_perfect=padded(perfect.unexplained),
         f_imperfect=padded(imperfect.unexplained),
@@ -143,59 +135,60 @@ def invertibility(parts: Responses) -> Invertibility:
 
 
 def eigenvalues(measure_of_fit: Matrix) -> Vector:
-    """Return the eigenvalues of an F matrix, largest first. Each shock with no variance adds NaN at the end."""
+    """Return the eigenvalues of `measure_of_fit`, an F, largest first and then NaN for each shock with no variance."""
     live = ~np.isnan(np.diag(measure_of_fit))
     values = np.clip(np.linalg.eigvalsh(measure_of_fit[np.ix_(live, live)])[::-1], 0.0, 1.0)
     return np.concatenate([values, np.full(np.sum(~live), np.nan)])
 
 
-def _agents(parts: Responses) -> _Agents:
+def _of_shocks(rows: Matrix, chosen: np.ndarray) -> Matrix:
+    """Keep the columns of the states, and those of the disturbances that `chosen` marks."""
+    return rows[:, np.concatenate([np.ones(rows.shape[1] - len(chosen), dtype=bool), chosen])]
+
+
+def _agents(parts: Responses, inference: Inference) -> _Agents:
     """A-invertibility under imperfect information, with its root and ranks."""
     model = parts.model
     layout = parts.layout
-    factor = parts.factor
-    known = parts.known
-    surprise = parts.surprise
-    # An error in a series that only the econometrician sees is nothing for agents to recover.
-    theirs = (np.arange(len(factor)) < len(model.shocks)) | (layout.agents.on_disturbances @ factor).any(axis=0)
-    if model.error_levels:
-        theirs |= measure(layout.agents, surprise, factor)[:, len(layout.states) :].any(axis=0)
-    theirs &= np.diag(factor) > 0
     count = len(layout.states)
+    seen = measure(layout.agents, parts.surprise, parts.factor)
+    # An error in a series that only the econometrician sees is nothing for agents to recover.
+    theirs = (np.arange(len(parts.factor)) < len(model.shocks)) | seen[:, count:].any(axis=0)
+    theirs &= np.diag(parts.factor) > 0
+    seen = _of_shocks(seen, theirs)
+    test = _square_test(_of_shocks(parts.surprise[layout.states], theirs), seen, "JB")
+    revised = inference.steady.news[count:][theirs]
     names = np.array(model.disturbances)[theirs].tolist()
-    keep = np.concatenate([np.ones(count, dtype=bool), theirs])
-    errors = surprise[layout.states][:, keep]
-    seen = measure(layout.agents, surprise, factor)[:, keep]
-    root, finding = _square_test(errors, seen, "JB")
-    verdict = _verdict("Agents", _recovery(errors, seen).unexplained, names, finding)
+    verdict = _verdict("Agents", np.eye(len(names)) - revised @ revised.T, names, test.finding)
     if verdict.holds:  # then the solution is that of perfect information
-        history = _recovery(known[layout.states][:, keep], measure(layout.agents, known, factor)[:, keep])
-        if not np.diag(history.unexplained).max(initial=0.0) < RECOVERED:
+        observables = measure(layout.agents, parts.known, parts.factor)
+        history = _recovery(_of_shocks(parts.known[layout.states], theirs), _of_shocks(observables, theirs))
+        if inference.shocks_revealed:
+            verdict = _verdict("Agents", history.unexplained, names, "their observables move as under full information")
+        elif np.diag(history.unexplained).max(initial=0.0) >= RECOVERED:
             verdict = Verdict(True, f"{verdict.reason} {_CONFOUNDING}")
-    return _Agents(verdict, root, {"J": _rank(seen), "JB": _rank(seen[:, count:])})
+    if verdict.holds and inference.hidden is not None:
+        verdict = Verdict(True, f"{verdict.reason} {_FRAGILE}")
+    return _Agents(verdict, test.root, {"J": _rank(seen), "JB": _rank(seen[:, count:])})
 
 
 def _recovery(motion: Matrix, signals: Matrix) -> _Recovery:
+    """What the history of `signals` leaves unknown of the shocks. All is NaN if the filter cannot be computed."""
     count = len(motion)
-    sizes = _row_sizes(signals)
-    motion = np.ascontiguousarray(motion)
-    signals = np.ascontiguousarray(signals / sizes)
-    steady = plain(steady_filter)(motion, signals)
+    whole = np.eye(motion.shape[1] - count)
+    try:
+        steady = stable_filter(motion, signals)
+    except ComputationFailed:
+        return _Recovery(np.nan * whole, np.nan * whole, np.full((len(signals), len(signals)), np.nan))
     now = steady.news[count:]
     missed = motion[:, count:] - motion @ steady.news @ now.T
-    later = (steady.whitening @ signals[:, :count] @ missed).T
-    innovations = sizes * (signals @ steady.news)
-    whole = np.eye(len(now))
-    result = _Recovery(whole - now @ now.T, whole - later @ later.T, innovations @ innovations.T)
-    return result if steady.found else _Recovery(*(np.nan * matrix for matrix in result))
-
-
-def _row_sizes(signals: Matrix) -> Matrix:
-    return np.maximum(1.0, np.abs(signals).max(axis=1, keepdims=True, initial=0.0))
+    later = (steady.whitening @ bounded_rows(signals)[:, :count] @ missed).T
+    innovations = signals @ steady.news
+    return _Recovery(whole - now @ now.T, whole - later @ later.T, innovations @ innovations.T)
 
 
 def _rank(matrix: Matrix) -> int:
-    return int(np.sum(np.linalg.svd(matrix / _row_sizes(matrix), compute_uv=False) > RANK_TOLERANCE))
+    return int(np.sum(np.linalg.svd(bounded_rows(matrix), compute_uv=False) > RANK_TOLERANCE))
 
 
 def _square_test(motion: Matrix, signals: Matrix, name: str) -> _SquareTest:
@@ -224,7 +217,9 @@ def _square_test(motion: Matrix, signals: Matrix, name: str) -> _SquareTest:
 
 
 def _verdict(who: str, unexplained: Matrix, shocks: list[str], finding: str) -> Verdict:
-    left = np.nan_to_num(np.diag(unexplained), nan=1.0)
+    left = np.diag(unexplained)
+    if not np.isfinite(left).all():
+        return Verdict(None, f"{who} may or may not recover the shocks: the test could not be computed accurately.")
     if left.max(initial=0.0) < RECOVERED:
         return Verdict(True, f"{who} can recover every shock: {finding}.")
     return Verdict(False, f"{who} cannot recover {leading_names(left, shocks)}: {finding}.")

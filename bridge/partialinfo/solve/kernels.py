@@ -11,15 +11,16 @@ of the disturbances' covariance, and `layout` gives the units.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from partialinfo.arrays import Indices, Matrix
-from partialinfo.linalg.compiling import kernel
+from partialinfo.linalg.compiling import kernel, loops_for
 from partialinfo.linalg.dense import (
     above,
     beside,
     block,
     columns,
     identity,
-    largest,
     place,
     plus,
     rows,
@@ -36,6 +37,9 @@ from partialinfo.model import causes
 from partialinfo.statespace.layout import PERFECT, SHARED, Layout, Motion, Signals
 
 SINGULAR_PIVOT = 1e-10
+RESIDUAL_ROW = 1e-12
+ERROR_RADIUS = 1.0001
+"""Repeated unit roots of agents' errors are computed to only half the digits, and may come out this large."""
 
 
 class JointMotion(NamedTuple):
@@ -47,6 +51,8 @@ class JointMotion(NamedTuple):
     """xi(t|t)"""
     miss: Matrix
     """xi(t) - xi(t|t)"""
+    stable: bool
+    """False if rounding would grow in the errors, so that `state` is of no use as it is."""
 
 
 @kernel
@@ -79,6 +85,11 @@ def surprise_response(actual: Matrix, factor: Matrix, layout: Layout) -> tuple[i
     """
     system = saddle_of(actual, factor, layout)
     response, _, pivot = solve(system.now, times(system.given, -1.0))
+    # The pivots are relative to the rows of `now`, and miss a row that holds nothing but a rounding residue.
+    for i in range(len(response)):
+        others = max(_row_size(system.lead, i), _row_size(system.given, i))
+        if _row_size(system.now, i) < RESIDUAL_ROW * others:
+            pivot = 0.0
     return (causes.SOLVED if pivot > SINGULAR_PIVOT else causes.SINGULAR_NOW), response
 
 
@@ -90,17 +101,37 @@ def measure(signals: Signals, response: Matrix, factor: Matrix) -> Matrix:
     return plus(signals.on_variables @ response, direct, 1.0)
 
 
+def _row_size(matrix: Matrix, row: int) -> float:
+    return float(np.abs(matrix[row]).max(initial=0.0))
+
+
+@loops_for(_row_size)
+def _row_size_by_loop(matrix: Matrix, row: int) -> float:
+    size = 0.0
+    for j in range(matrix.shape[1]):
+        size = max(size, abs(matrix[row, j]))
+    return size
+
+
+@kernel
+def bounded_rows(signals: Matrix) -> Matrix:
+    """Return `signals` with each row shrunk until no entry exceeds one, so that its rounding error is no signal."""
+    result = times(signals, 1.0)
+    for i in range(len(result)):
+        size = max(1.0, _row_size(result, i))
+        if size > 1.0:
+            for j in range(result.shape[1]):
+                result[i, j] /= size
+    return result
+
+
 @kernel
 def agents_filter(surprise: Matrix, factor: Matrix, layout: Layout) -> tuple[SteadyFilter, Matrix]:
     """Return the agents' steady filter, given the variables' response to a `surprise`, and the signals it reads.
 
-    The signals are (signals, states + shocks), with no entry larger than one.
+    The signals are (signals, states + shocks). If the filter is not `found`, `inference.infer` must decide.
     """
-    signals = measure(layout.agents, surprise, factor)
-    for i in range(len(signals)):  # rounding grows with a row, and must stay below the rank tolerance
-        size = max(1.0, largest(block(signals, i, i + 1, 0, signals.shape[1])))
-        for j in range(signals.shape[1]):
-            signals[i, j] /= size
+    signals = bounded_rows(measure(layout.agents, surprise, factor))
     return steady_filter(rows(surprise, layout.states), signals), signals
 
 
@@ -118,32 +149,54 @@ def joint_motion(
     estimate = beside(columns(identity(size), 0, count), revision)
     miss = beside(zeros(size, count), plus(identity(size), revision, -1.0))
     error = rows(surprise, states) @ miss
-    if len(steady.whitening) < len(signals) and not roots_within(columns(error, count, 2 * count), 1.0001):
+    stable = roots_within(columns(error, count, 2 * count), ERROR_RADIUS)
+    if not stable:
         # Redundant signals leave the gain free where errors never go. Keep rounding from growing there.
-        basis, rank, _ = orthonormalise(transposed(steady.error_root), count)
-        basis = block(basis, 0, rank, 0, count)
+        support = orthonormalise(transposed(steady.error_root), count)
+        basis = block(support.matrix, 0, support.rank, 0, count)
         error = transposed(basis) @ (basis @ error)
-    return JointMotion(above(rows(known, states) @ estimate, error), estimate, miss)
+        stable = roots_within(columns(error, count, 2 * count), ERROR_RADIUS)
+    return JointMotion(above(rows(known, states) @ estimate, error), estimate, miss, stable)
+
+
+@kernel
+def shared_motion(informed: Motion, news: Matrix) -> Motion:
+    """Return the law of motion of data that agents observe, from that under full information.
+
+    Such data move only with agents' estimates, which are driven by the `news` of their filter.
+    """
+    count = len(informed.state)
+    estimate = zeros(len(news), count + news.shape[1])
+    place(estimate, 0, 0, identity(count))
+    place(estimate, 0, count, news)
+    return Motion(informed.cause, informed.state @ estimate, informed.beliefs @ estimate, informed.measured @ estimate)
+
+
+@kernel
+def separate_motion(known: Matrix, surprise: Matrix, factor: Matrix, layout: Layout, joint: JointMotion) -> Motion:
+    """Return the data's law of motion on the state of `joint`. Its cause is NOT_COMPUTED unless that is stable."""
+    from_known = measure(layout.data, known, factor) @ joint.estimate
+    measured = plus(from_known, measure(layout.data, surprise, factor) @ joint.miss, 1.0)
+    return Motion(causes.SOLVED if joint.stable else causes.NOT_COMPUTED, joint.state, known @ joint.estimate, measured)
 
 
 @kernel
 def data_motion(known: Matrix, surprise: Matrix, factor: Matrix, layout: Layout) -> Motion:
     """Return the smallest system that has the data's distribution, given the responses `known` and `surprise`.
 
-    Agents' errors are part of its state only if the data are not what agents observe.
+    Agents' errors are part of its state only if the data are not what agents observe. If the cause is
+    NOT_COMPUTED, `inference.careful_data_motion` must decide.
     """
     state = rows(known, layout.states)
     measured = measure(layout.data, known, factor)
+    # The products make each cause a plain integer, as in the other branches, and not a compile-time constant.
+    informed = Motion(causes.SOLVED + 0 * layout.information, state, known, measured)
     if layout.information == PERFECT:
-        # The product makes the cause a plain integer, as in the other branches, and not a compile-time constant.
-        return Motion(causes.SOLVED + 0 * layout.information, state, known, measured)
+        return informed
     steady, signals = agents_filter(surprise, factor, layout)
-    cause = causes.SOLVED if steady.found else causes.HIDDEN_EXPLOSION
-    if layout.information == SHARED:  # the data move only with agents' estimates, driven by their news
-        estimate = zeros(known.shape[1], len(state) + steady.news.shape[1])
-        place(estimate, 0, 0, identity(len(state)))
-        place(estimate, 0, len(state), steady.news)
-        return Motion(cause, state @ estimate, known @ estimate, measured @ estimate)
-    state, estimate, miss = joint_motion(known, surprise, steady, signals, layout.states)
-    measured = plus(measured @ estimate, measure(layout.data, surprise, factor) @ miss, 1.0)
-    return Motion(cause, state, known @ estimate, measured)
+    if not steady.found:
+        return Motion(causes.NOT_COMPUTED + 0 * layout.information, state, known, measured)
+    if layout.information == SHARED:
+        return shared_motion(informed, steady.news)
+    joint = joint_motion(known, surprise, steady, signals, layout.states)
+    return separate_motion(known, surprise, factor, layout, joint)

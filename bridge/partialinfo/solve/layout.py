@@ -1,13 +1,16 @@
 """Choosing units for a model, so that no rank or convergence test depends on the user's units."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
+from partialinfo.errors import ComputationFailed, PartialInfoError, Unsolvable
 from partialinfo.linalg.doubling import finite_sum
 from partialinfo.linalg.scaling import column_scales
 from partialinfo.model.linear import LinearModel
-from partialinfo.model.names import positions
 from partialinfo.solve.full import known_response
+from partialinfo.solve.residues import coefficient_sizes, rough_sizes, shock_sizes, without_residues
 from partialinfo.statespace.layout import PERFECT, SEPARATE, SHARED, Layout, Signals
 
 
@@ -16,11 +19,9 @@ def lay_out(model: LinearModel, radius: float) -> Layout:
 
     Roots smaller than `radius` count as stable. Raises Unsolvable if there is no unique stable solution.
     """
-    count = len(model.variables)
+    model = without_residues(model)
     states = model.states
-    owners = np.concatenate([np.tile(np.arange(count), 3), count + np.arange(model.part("impact").shape[1])])
-    balanced = column_scales(model.jacobian, owners)[:count]
-    known = known_response(model, model.factor, _layout(model, balanced, np.zeros((0, 0))), radius)
+    balanced, known = _first_solution(model, radius)
     units = _typical_sizes(model, balanced, balanced * _deviations(known, states))
     if model.error_levels:
         for level, name in enumerate(model.errors, len(model.economy)):
@@ -28,6 +29,28 @@ def lay_out(model: LinearModel, radius: float) -> Layout:
     change = balanced / units
     anchor = change[model.forward, None] * known[model.forward, : len(states)] / change[states]
     return _layout(model, units, np.ascontiguousarray(anchor))
+
+
+def _first_solution(model: LinearModel, radius: float) -> tuple[Vector, Matrix]:
+    """Provisional units, and the solution in them. No one choice of units can get a model refused."""
+    failures: list[PartialInfoError] = []
+    for units in _provisional_units(model):
+        try:
+            return units, known_response(model, model.factor, _layout(model, units, np.zeros((0, 0))), radius)
+        except (Unsolvable, ComputationFailed) as failure:
+            failures.append(failure)
+    found = [getattr(failure, "cause", None) for failure in failures]
+    raise failures[found.index(max(found, key=found.count))]
+
+
+def _provisional_units(model: LinearModel) -> Iterator[Vector]:
+    """Units that balance the coefficients, then those in which shocks have effects of about one, then the user's."""
+    count = len(model.variables)
+    owners = np.concatenate([np.tile(np.arange(count), 3), count + np.arange(model.part("impact").shape[1])])
+    yield column_scales(model.jacobian, owners)[:count]
+    sizes = rough_sizes(model).sizes
+    yield _typical_sizes(model, np.ones(count), sizes)
+    yield np.ones(count)
 
 
 def _deviations(known: Matrix, states: np.ndarray) -> Vector:
@@ -44,8 +67,8 @@ def _typical_sizes(model: LinearModel, balanced: Vector, deviations: Vector) -> 
     Otherwise its rounding error would be blown up into a signal.
     """
     count = len(deviations)
-    weights = np.abs(model.jacobian[:, : 3 * count]).reshape(count, 3, count).max(axis=1)
-    shocks = np.abs(model.part("impact")) @ np.sqrt(np.diag(model.covariance)[: model.part("impact").shape[1]])
+    weights = coefficient_sizes(model)
+    shocks = np.abs(model.part("impact")) @ shock_sizes(model)
     sizes = deviations
     for _ in range(count):
         terms = np.maximum((weights * sizes).max(axis=1), shocks)[:, None]
@@ -76,17 +99,23 @@ def _layout(model: LinearModel, units: Vector, anchor: Matrix) -> Layout:
 
 
 def signals_of(model: LinearModel, names: tuple[str, ...], units: Vector) -> Signals:
-    """Return the measurements of the variables in `names`, where each of the model's is divided by its `units`.
+    """Return the measurements of the variables and shocks `names` of `model`, whose variables are in `units`.
 
     Agents and the data see the same measurement error on a variable that both observe.
     """
-    on_variables = np.diag(units)[positions(names, model.variables, "variable")]
+    on_variables = np.zeros((len(names), len(units)))
     on_disturbances = np.zeros((len(names), len(model.covariance)))
     for row, name in enumerate(names):
+        if name in model.variables:
+            index = model.variables.index(name)
+            on_variables[row, index] = units[index]
+        else:
+            on_disturbances[row, model.shocks.index(name)] = 1.0
         if name in model.errors and model.error_levels:
             level = len(model.economy) + model.errors.index(name)
             on_variables[row, level] = units[level]
         elif name in model.errors:
             on_disturbances[row, len(model.shocks) + model.errors.index(name)] = 1.0
     sizes = np.maximum(on_variables.max(axis=1), on_disturbances @ np.sqrt(np.diag(model.covariance)))
+    sizes[sizes == 0] = 1.0  # an observed shock with no variance
     return Signals(on_variables / sizes[:, None], on_disturbances / sizes[:, None], sizes)

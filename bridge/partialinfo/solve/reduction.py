@@ -14,6 +14,7 @@ from partialinfo.linalg.factors import RANK_TOLERANCE
 from partialinfo.linalg.scaling import column_scales
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.names import leading_names
+from partialinfo.solve.residues import without_residues
 
 TOTAL = 0
 ACTUAL = 1
@@ -50,7 +51,7 @@ def reduce_model(model: LinearModel, instruments: Indices) -> Reduced:
     `instruments` are the positions of shocks whose future need not average zero. The model may be
     indeterminate. Raises PartialInfoError if it has no such form, or needs a future instrument.
     """
-    lead, equations, units, shock_units = _balanced(model)
+    lead, equations, units, shock_units = _balanced(without_residues(model))
     left, sizes, right = np.linalg.svd(lead)
     rank = int(np.sum(sizes > RANK_TOLERANCE))
     forward = left[:, :rank].T @ equations / sizes[:rank, None]

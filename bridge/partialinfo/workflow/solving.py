@@ -11,7 +11,8 @@ from partialinfo.arrays import Matrix, Vector
 from partialinfo.errors import PartialInfoWarning
 from partialinfo.model.linear import LinearModel
 from partialinfo.solve.full import known_response
-from partialinfo.solve.imperfect import Responses, responses, state_space
+from partialinfo.solve.imperfect import responses, state_space
+from partialinfo.solve.responses import Responses
 from partialinfo.statespace.layout import PERFECT, SEPARATE
 from partialinfo.statespace.state_space import StateSpace
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from partialinfo.dynare.fields.display import Fields, Item, Section, table, text
 from partialinfo.model.linear import LinearModel
-from partialinfo.solve.imperfect import Responses
 from partialinfo.solve.invertibility import Invertibility, eigenvalues, invertibility
+from partialinfo.solve.responses import Responses
 
 
 def information_lines(model: LinearModel) -> Item:
@@ -44,7 +44,7 @@ def invertibility_fields(found: Invertibility) -> Fields:
         "rank": found.ranks,
         "root_perfect": found.root_perfect,
         "root_imperfect": found.root_imperfect,
-        **{name: verdict.holds for name, verdict in verdicts.items()},
+        **{name: np.nan if verdict.holds is None else verdict.holds for name, verdict in verdicts.items()},
         "reasons": {name: verdict.reason for name, verdict in verdicts.items()},
         **matrices,
         "diagonals": {name: np.diag(matrix) for name, matrix in matrices.items()},
@@ -69,7 +69,10 @@ def invertibility_report(parts: Responses) -> Section:
     ]
     for name, reason in fields["reasons"].items():
         kind, _, information = name.split("_")
-        lines.append(f"  Under {information} information, {'' if fields[name] else 'not '}{kind}-invertible. {reason}")
+        finding = f"{kind}-invertible" if fields[name] else f"not {kind}-invertible"
+        if np.isnan(fields[name]):
+            finding = f"{kind}-invertibility is unknown"
+        lines.append(f"  Under {information} information, {finding}. {reason}")
 
     def side_by_side(group: str, names: tuple[str, ...]) -> np.ndarray:
         return np.column_stack([fields[group][name] for name in names])

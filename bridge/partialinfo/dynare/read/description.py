@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -167,9 +167,12 @@ class Description:
             steady_state=steady_state[0],
             covariance=self.joint("shock_covariance", "error_covariance", with_errors),
             observed=self.names("observed"),
-            agents_observe=self._agents(with_errors, jacobian, actual),
+            agents_observe=self._watched(),
             agents_know=tuple(self.settings.names("partialinfo.agents_know")),
+            auxiliary=count - len(self.declared),
         )
+        if not with_errors and model.information_is_full:
+            model = replace(model, agents_observe=None)
         if self.error_process is None:
             return model
         return with_error_process(model, self.error_process.persistence(self.vector("steady_parameters")))
@@ -200,7 +203,8 @@ class Description:
                     ) from None
         return ErrorProcess(fixed, np.array(places, dtype=np.int64).reshape(-1, 3))
 
-    def _agents(self, with_errors: bool, jacobian: Matrix, actual: Matrix) -> tuple[str, ...] | None:
+    def _watched(self) -> tuple[str, ...] | None:
+        """What agents observe: agents_observe or else varobs, and varexobs. None if they see everything."""
         if self.settings.names("partialinfo.agents_observe") == ["all"] and "all" not in self.declared:
             return None
         asked = self.settings.flag("partial_information") or self.settings.flag("usePartInfo")
@@ -208,12 +212,7 @@ class Description:
             watched = tuple(self.settings.names("partialinfo.agents_observe"))
         elif not (watched := self.names("observed")) or (self.error_process is not None and not asked):
             return None
-        impact = slice(3 * len(jacobian), None)
-        shocks_matter = self.auxiliary(_SHOCK_LAG) or (jacobian[:, impact] != actual[:, impact]).any()
-        positions(watched, self.names("variables"), "variable in agents_observe")
-        if set(watched) >= set(self.declared) and not (with_errors or shocks_matter):
-            return None  # then the solution is unique even where `now` is singular
-        return watched
+        return watched + tuple(name for name in self.settings.names("varexobs") if name not in watched)
 
     def _equation_labels(self) -> tuple[str, ...]:
         labels = []
