@@ -1,8 +1,9 @@
 function [options_, oo_] = before_stock(command, options_, oo_)
 % Hand a solving command to stock Dynare. A model that asked for nothing of ours is left as it is.
+global M_
 pi_hooks.check_spelling(options_);
 earlier = pi_hooks.state(options_);
-if earlier.solved || earlier.estimated || isfield(options_, 'partialinfo') || isfield(options_, 'learning')
+if pi_hooks.mentioned(M_, options_)
     pi_hooks.note(['This %s has no partial_information option, so it uses full information and rational expectations. ' ...
         'That option lasts for one command; options_.usePartInfo = 1 lasts for all.'], command);
 end

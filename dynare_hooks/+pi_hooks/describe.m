@@ -43,15 +43,15 @@ tags = pi_hooks.field_or(M_, 'equations_tags', cell(0, 3));
 named = strcmp(tags(:, 2), 'name');
 model.equation_names([tags{named, 1}]) = tags(named, 3);
 model.trends = cellfun(@char, pi_hooks.field_or(options_, 'trend_coeffs', {}), 'UniformOutput', false);
-model.steady_file = '';
-if options_.steadystate_flag == 1
-    model.steady_file = fileread(which([M_.fname '_steadystate']));
-end
+model.steady_file = pi_hooks.steady_file(M_, options_);
 
 % Features of the model that the table of options refuses, and options that nothing of ours reads.
 options = pi_hooks.without(options_, {'ms', 'ep', 'particle', 'parallel', 'parallel_info', 'simul', 'mom', 'threads', ...
-    'plot_shock_decomp', 'initial_condition_decomp', 'simpsa', 'saopt', 'solveopt', 'cmaes', 'simplex', 'gmhmaxlik'});
+    'plot_shock_decomp', 'initial_condition_decomp', 'simpsa', 'saopt', 'solveopt', 'cmaes', 'simplex', 'gmhmaxlik', ...
+    'csminwel', 'newrat', 'particleswarm', 'rwgmh', 'pac', 'lcppath', 'mcppath', 'bnlms', 'occbin'});
+changed = pi_hooks.changed_options(M_, options);
 options.filter_initial_state = any(~cellfun('isempty', pi_hooks.field_or(M_, 'filter_initial_state', {})));
+options.agents_tag = pi_hooks.has_tag(M_, 'agents');
 options.differentiate_forward_vars = any(model.auxiliary(:, 2) == 5);
 if isfield(M_.aux_vars, 'orig_expr')
     options.auxiliary_meanings = cell2struct({M_.aux_vars.orig_expr}', M_.endo_names([M_.aux_vars.endo_index]), 1);
@@ -70,6 +70,7 @@ end
 options.order = pi_hooks.order_asked_for(M_, options_, driver);
 
 request = struct('model', model, 'options', options, 'package', fullfile(pwd, ['+' M_.fname]));
+request.changed_options = changed;
 services.linearise = @(parameters) pi_hooks.linearise(M_, options_, oo_, parameters);
 services.data = @pi_hooks.data_variables;
 end

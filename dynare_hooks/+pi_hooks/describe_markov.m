@@ -14,6 +14,7 @@ if options_.steadystate_flag
             get_error_message(info, options_));
     end
 end
+model.steady_file = pi_hooks.steady_file(M_, options_);
 model.variables = M_.endo_names;
 model.declared = M_.orig_endo_nbr;
 model.shocks = pi_hooks.field_or(M_, 'exo_names', {});
@@ -31,4 +32,6 @@ end
 tags = pi_hooks.field_or(M_, 'equations_tags', cell(0, 3));
 model.tags = struct('equations', [tags{:, 1}], 'names', {tags(:, 2)}, 'values', {tags(:, 3)});
 request = struct('model', model, 'options', options_, 'package', fullfile(pwd, ['+' M_.fname]));
+request.options.agents_tag = pi_hooks.has_tag(M_, 'agents');
+request.changed_options = pi_hooks.changed_options(M_, options_);
 end

@@ -3,13 +3,19 @@ function draw(item, M_, options_)
 [pages, rows, columns, ~, ~, per_page] = pltorg(numel(item.panels));
 stem = fullfile(CheckPath('graphs', M_.dname), [M_.fname '_' item.file]);
 files = cell(1, pages);
+titles = item.panels;
+interpreter = 'none';
+if options_.TeX
+    titles = strcat('$', pi_hooks.tex_names(item.panels, M_), '$');
+    interpreter = 'latex';
+end
 for page = 1:pages
     window = dyn_figure(options_.nodisplay, 'Name', item.title);
     shown = (page - 1) * per_page + 1:min(page * per_page, numel(item.panels));
     for panel = shown
         subplot(rows, columns, panel - shown(1) + 1);
         handles = draw_panel(cellfun(@(line) line(:, panel), item.lines, 'UniformOutput', false), item.band);
-        title(item.panels{panel}, 'Interpreter', 'none');
+        title(titles{panel}, 'Interpreter', interpreter);
         if panel == shown(1) && ~isempty(item.legend)
             legend(handles, item.legend, 'FontSize', 7);
             legend('boxoff');
@@ -23,9 +29,19 @@ for page = 1:pages
 end
 if options_.TeX
     loader = fopen([stem '.tex'], 'w');
-    entries = [strrep(files, '\', '/'); repmat({strrep(item.title, '_', '\_')}, 1, pages)];
+    entries = [strrep(files, '\', '/'); repmat({caption(item.title, M_)}, 1, pages)];
     fprintf(loader, '\\begin{figure}[H]\n\\centering\n\\includegraphics[width=0.8\\textwidth]{%s}\n\\caption{%s.}\n\\end{figure}\n', entries{:});
     fclose(loader);
+end
+end
+
+function text = caption(heading, M_)
+parts = regexp(heading, '^(.* shock to )(\w+)$', 'tokens', 'once');
+if isempty(parts)
+    text = strrep(heading, '_', '\_');
+else
+    shock = pi_hooks.tex_names(parts(2), M_);
+    text = [parts{1} '$' shock{1} '$'];
 end
 end
 

@@ -1,5 +1,5 @@
 function varargout = on_forecast(var_list, M_, options_, oo_, task, varargin)
-if ~pi_hooks.follows_ours(options_, 'calibration')
+if ~pi_hooks.follows_ours(M_, options_, 'calibration')
     [varargout{1:nargout}] = builtin('dyn_forecast', var_list, M_, options_, oo_, task, varargin{:});
     return
 end
@@ -7,6 +7,9 @@ if ~strcmp(task, 'simul')
     pi_hooks.refuse('Under partial information, forecast from the end of the sample with the option forecast of estimation.');
 end
 [request, services] = pi_hooks.describe(M_, options_, oo_);
+if isempty(var_list)
+    var_list = {};
+end
 request.listed = var_list;
 reply = pi_hooks.call('forecast', request, services);
 varargout = {reply.forecast, 0};

@@ -4,7 +4,7 @@ if isempty(parameters)
     usual = {'posterior_mean', 'mle_mode', 'posterior_mode'};
     parameters = usual{find([isfield(oo_, usual(1:2)), true], 1)};
 end
-if ~pi_hooks.follows_ours(options_, parameters)
+if ~pi_hooks.follows_ours(M_, options_, parameters)
     [oo_, M_] = builtin('shock_decomposition', M_, oo_, options_, var_list, bayestopt_, estim_params_);
     return
 end
@@ -36,7 +36,7 @@ if ~options_.no_graph.shock_decomposition && ~options_.nograph
     if ~isempty(errors)
         names = strcat(options_.varobs(:), '_error');
         shown.exo_names = [M_.exo_names; names];
-        shown.exo_names_tex = [M_.exo_names_tex; names];
+        shown.exo_names_tex = [M_.exo_names_tex; strrep(names, '_', '\_')];
         shown.exo_names_long = [M_.exo_names_long; names];
         shown.exo_nbr = numel(shown.exo_names);
         results.shock_decomposition = parts;

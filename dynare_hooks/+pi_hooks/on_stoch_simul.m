@@ -1,5 +1,8 @@
 function [info, oo_, options_, M_] = on_stoch_simul(M_, options_, oo_, var_list)
 info = 0;
+if isempty(var_list)
+    var_list = {};
+end
 if pi_hooks.export_instead('stoch_simul', M_, options_, oo_)
     return
 end

@@ -14,8 +14,10 @@ for i = 1:numel(items)
         width = cellofchararraymaxlength(item.labels) + 2;
         dyntable(options_, item.title, item.headers, item.labels, item.values, width, item.digits + 6, item.digits);
         if options_.TeX
-            dyn_latex_table(M_, options_, item.title, item.file, strrep(item.headers, '_', '\_'), ...
-                strrep(item.labels, '_', '\_'), item.values, width, item.digits + 6, item.digits);
+            headers = [strrep(item.headers(1), '_', '\_'); pi_hooks.tex_names(item.headers(2:end), M_)];
+            labels = pi_hooks.tex_names(item.labels, M_);
+            width = cellofchararraymaxlength(labels) + 2;
+            dyn_latex_table(M_, options_, item.title, item.file, headers, labels, item.values, width, item.digits + 6, item.digits);
         end
     end
 end

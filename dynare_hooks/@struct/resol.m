@@ -1,5 +1,4 @@
 function varargout = resol(varargin)
 % A method wins over Dynare's function of the same name, wherever that is on the path.
-pi_hooks.guard_full_information();
-[varargout{1:nargout}] = builtin('resol', varargin{:});
+[varargout{1:nargout}] = pi_hooks.guarded('resol', varargin{:});
 end

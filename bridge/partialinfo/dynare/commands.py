@@ -7,7 +7,7 @@ import numpy as np
 
 from partialinfo.dynare.fields.display import Fields
 from partialinfo.dynare.options import learning
-from partialinfo.dynare.options.table import ESTIMATION, SIMULATION, SMOOTHER, check_options
+from partialinfo.dynare.options.table import ESTIMATION, SIMULATION, SMOOTHER, check_changed, check_options
 from partialinfo.dynare.read.description import Description
 from partialinfo.dynare.settings import Settings
 from partialinfo.dynare.transport.channel import Channel
@@ -175,6 +175,7 @@ def _described(request: Fields, command: str) -> Description:
     settings = Settings(request["options"])
     check_options(settings, command)
     learning.check_options(settings, command)
+    check_changed(request["changed_options"], command, request["model"]["steady_file"])
     description = Description(request["model"], settings)
     if command == ESTIMATION and settings.count("forecast"):
         description.refuse_announced_paths()

@@ -19,6 +19,7 @@ from partialinfo.dynare.fields.display import (
 from partialinfo.dynare.fields.moments import correlation_tables, mean_and_variance
 from partialinfo.dynare.options.analysis import plot_threshold, simulated_periods
 from partialinfo.dynare.options.markov import ChainOptions, check_options, read_chains
+from partialinfo.dynare.options.table import SIMULATION, check_changed
 from partialinfo.dynare.read.description import Description
 from partialinfo.dynare.read.markov_model import ROOT, solve_on_chain
 from partialinfo.dynare.settings import Settings
@@ -35,6 +36,7 @@ def solve_markov(request: Fields) -> Fields:
     settings = Settings(request["options"])
     description = Description(request["model"], settings)
     check_options(settings)
+    check_changed(request["changed_options"], SIMULATION, request["model"]["steady_file"])
     periods = simulated_periods(settings)
     names = list(dict.fromkeys(request["listed"] or description.declared))
     positions(names, description.declared, "variable")

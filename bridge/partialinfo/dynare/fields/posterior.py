@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from partialinfo.analysis.intervals import Spread
 from partialinfo.analysis.over_draws import Quantity, Statistic
 from partialinfo.arrays import Array
 from partialinfo.dynare.fields.display import Fields, Item, by_name, figure, table, text
 from partialinfo.dynare.fields.moments import FIXED_GAIN, share_columns
 from partialinfo.dynare.options import learning
-from partialinfo.dynare.options.analysis import filter_steps, filter_subtitle
+from partialinfo.dynare.options.analysis import filter_steps, filter_subtitle, plot_threshold
 from partialinfo.dynare.settings import Settings
 from partialinfo.model.linear import LinearModel
 
@@ -65,7 +67,7 @@ def posterior_reply(found: dict[Quantity, Spread], model: LinearModel, names: li
                 spread = Spread(*(values.swapaxes(-1, -2) for values in spread))  # as for theoretical moments
             tables += _store_moments(fields, quantity.statistic, spread, names, model)
         elif quantity.shock:
-            figures += _store_responses(fields, quantity, spread, names, model)
+            figures += _store_responses(fields, quantity, spread, names, model, plot_threshold(settings))
         else:
             for path in _homes(quantity, settings):
                 figures += _store_paths(fields, path, spread, _labels(quantity.statistic, names, model))
@@ -119,7 +121,7 @@ def _store_paths(fields: Fields, path: str, spread: Spread, labels: Sequence[str
 
 
 def _store_responses(
-    fields: Fields, quantity: Quantity, spread: Spread, names: list[str], model: LinearModel
+    fields: Fields, quantity: Quantity, spread: Spread, names: list[str], model: LinearModel, threshold: float
 ) -> list[Item]:
     shock = quantity.shock
     if quantity.statistic is Statistic.BELIEF_RESPONSES:
@@ -132,7 +134,9 @@ def _store_responses(
         _node(fields, f"{path}.{statistic}").update(by_name([f"{name}_{shock}" for name in names], values))
     if path != "PosteriorIRF.dsge":
         return []
-    return [_band(f"Orthogonalized shock to {shock}", f"Bayesian_IRF_{shock}", names, spread)]
+    shown = np.flatnonzero(np.abs(spread.mean).max(axis=0) >= threshold).tolist()
+    visible = Spread(*(values[..., shown] for values in spread))
+    return [_band(f"Orthogonalized shock to {shock}", f"Bayesian_IRF_{shock}", [names[i] for i in shown], visible)]
 
 
 def _store_moments(

@@ -36,14 +36,21 @@ _REFUSED = {
     "ramsey_policy": "Write the policy as an equation.",
     "discretionary_policy": "Write the policy as an equation.",
     **dict.fromkeys(("block", "bytecode", "use_dll"), _OFF_THE_MODEL_LINE),
-    **dict.fromkeys(("partial_information", "usePartInfo", "learning"), _OTHER_MODEL),
+    **dict.fromkeys(
+        ("partial_information", "usePartInfo", "learning", "varexobs", "agents_tag", "ACES_solver"), _OTHER_MODEL
+    ),
 }
 _FILTERS = {
     "hp_filter": "hp_filter",
     "one_sided_hp_filter": "one_sided_hp_filter",
     "bandpass.indicator": "bandpass_filter",
 }
-_SPELLING = {"SpectralDensity.trigger": "spectral_density", "ramsey_policy": "ramsey_model", **_FILTERS}
+_SPELLING = {
+    "SpectralDensity.trigger": "spectral_density",
+    "ramsey_policy": "ramsey_model",
+    "agents_tag": "[agents=...]",
+    **_FILTERS,
+}
 
 
 class ChainOptions(NamedTuple):

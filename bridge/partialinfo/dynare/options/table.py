@@ -1,11 +1,16 @@
-"""What becomes of each option. This one table drives both the checks and the manual."""
+"""What becomes of each option. This one table drives both the checks and the manual.
 
-from collections.abc import Callable
+A field of `options_` that differs from Dynare's default is refused unless a row here, or `HARMLESS`, accounts for it.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
+from partialinfo.dynare.options.harmless import HARMLESS
 from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError
-from partialinfo.model.names import suggestion
+from partialinfo.model.names import listing, suggestion
 
 SIMULATION = "stoch_simul"
 ESTIMATION = "estimation"
@@ -24,6 +29,9 @@ class Option(NamedTuple):
     note: str
     commands: tuple[str, ...]
     refused_if: Callable[[Settings], bool] | None = None
+    """Without it, a row that is REFUSED is so whenever one of its `fields` differs from its default."""
+    fields: str = ""
+    """Where `options_` holds the options, if not under their `names`. A field stands for all that is below it."""
 
 
 _S = (SIMULATION,)
@@ -33,17 +41,21 @@ _ALL = (SIMULATION, ESTIMATION, SMOOTHER)
 
 
 def _refused(name: str, note: str, commands: tuple[str, ...], field: str | None = None) -> Option:
-    return Option(name, REFUSED, note, commands, lambda settings: settings.flag(field or name))
+    path = field or name
+    return Option(name, REFUSED, note, commands, lambda settings: settings.flag(path), path.partition(".")[0])
 
 
 # fmt: off
 OPTIONS = (
     Option("partial_information loglinear qz_criterium irf irf_shocks relative_irf irf_plot_threshold ar "
            "contemporaneous_correlation conditional_variance_decomposition nodecomposition nograph graph "
-           "nodisplay graph_format noprint print tex", HONOURED, "", _ALL),
+           "nodisplay graph_format noprint print tex", HONOURED, "", _ALL,
+           fields="usePartInfo partialinfo partialinfo_state learning impulse_responses.plot_threshold TeX"),
+    Option("varobs varexobs observation_trends linear use_dll", HONOURED, "", _ALL,
+           fields="varexobs_id trend_coeffs DynareRandomStreams"),
     Option("periods drop simul_replic", HONOURED, "The shocks are the ones that stock Dynare draws.", _S),
     Option("hp_filter bandpass_filter filtered_theoretical_moments_grid hp_ngrid nocorr nomoments nomodelsummary",
-           HONOURED, "", _S),
+           HONOURED, "", _S, fields="bandpass"),
     Option("one_sided_hp_filter", HONOURED, "It needs `periods`, as in Dynare.", _S,
            lambda s: s.flag("one_sided_hp_filter") and not s.flag("periods") and not s.flag("nomoments")),
     Option("nofunctions dr_display_tol", HONOURED, "Dynare's policy function is printed only where information "
@@ -52,41 +64,62 @@ OPTIONS = (
            lambda s: s.number("order") > 1 and not s.flag("linear")),
     Option("solve_algo", HONOURED, "Dynare finds the first steady state. Later ones follow it by Newton's method.",
            _ALL),
-    Option("datafile xls_sheet xls_range first_obs nobs presample prefilter logdata dirname", HONOURED, "", _DATA),
-    Option("lik_init", HONOURED, "Use 1, 2 or 3.", _DATA, lambda s: s.number("lik_init", 1) not in (1, 2, 3)),
+    Option("datafile xls_sheet xls_range first_obs nobs presample prefilter logdata dirname", HONOURED, "", _DATA,
+           fields="initial_period dataset.file dataset.series dataset.firstobs dataset.lastobs dataset.nobs "
+           "dataset.xls_sheet dataset.xls_range"),
+    Option("lik_init", HONOURED, "Use 1, 2 or 3.", _DATA, lambda s: s.number("lik_init", 1) not in (1, 2, 3),
+           fields="Harvey_scale_factor"),
     Option("kalman_algo", HONOURED, "The values 0, 1 and 2 give the same result, 3 and 4 mean `diffuse_filter`, and "
            "those above 100 select learning.", _DATA, lambda s: 4 < s.number("kalman_algo") <= 100),
     Option("diffuse_filter smoother filtered_vars filter_step_ahead forecast conf_sig parameter_set "
            "consider_all_endogenous consider_all_endogenous_and_auxiliary consider_only_observed", HONOURED, "",
-           _DATA),
-    Option("mode_compute additional_optimizer_steps optim", HONOURED, "See the table of optimisers.", _E),
+           _DATA, fields="forecasts.conf_sig endo_vars_for_moment_computations_in_estimation shock_decomp.init_state "
+           "shock_decomp.with_epilogue"),
+    Option("mode_compute additional_optimizer_steps optim", HONOURED, "See the table of optimisers.", _E,
+           fields="optim_opt"),
     Option("dsge_var dsge_varlag", HONOURED, "It cannot be combined with `bayesian_irf`.", _E,
            lambda s: s.flag("dsge_var") and s.flag("bayesian_irf")),
     Option("mode_file", HONOURED, "Its Hessian is computed again if the file comes from another posterior.", _E),
     Option("mode_check mode_check_neighbourhood_size mode_check_symmetric_plots mode_check_number_of_points "
            "cova_compute prior_trunc plot_priors posterior_graph posterior_nograph silent_optimizer", HONOURED, "",
-           _E),
+           _E, fields="use_calibration_initialization"),
     Option("mh_replic mh_nblocks mh_drop mh_jscale mh_init_scale mh_init_scale_factor mh_tune_jscale mh_tune_guess "
            "mh_conf_sig mh_recover mh_posterior_mode_estimation mcmc_jumping_covariance load_mh_file", HONOURED, "",
-           _E),
+           _E, fields="mh_nblck MCMC_jumping_covariance"),
     Option("posterior_sampling_method posterior_sampler_options", HONOURED, "See the table of samplers.", _E),
     Option("bayesian_irf moments_varendo sub_draws posterior_max_subsample_draws nodiagnostic taper_steps "
-           "geweke_interval raftery_lewis_diagnostics raftery_lewis_qrs brooks_gelman_plotrows", HONOURED, "", _E),
+           "geweke_interval raftery_lewis_diagnostics raftery_lewis_qrs brooks_gelman_plotrows", HONOURED, "", _E,
+           fields="convergence"),
     Option("k_order_solver aim_solver pruning replic qz_zero_threshold dr dr_cycle_reduction_tol "
            "dr_logarithmic_reduction_tol dr_logarithmic_reduction_maxiter sylvester sylvester_fixed_point_tol "
            "lyapunov lyapunov_fixed_point_tol lyapunov_doubling_tol", NO_EFFECT,
-           "They choose among ways to the same first-order solution.", _ALL),
+           "They choose among ways to the same first-order solution.", _ALL,
+           fields="dr_cycle_reduction dr_logarithmic_reduction sylvester_fp lyapunov_fp lyapunov_db lyapunov_srs"),
     Option("fast_kalman_filter kalman_tol diffuse_kalman_tol lik_algo rescale_prediction_error_covariance "
            "keep_kalman_algo_if_singularity_is_detected use_univariate_filters_if_singularity_is_detected "
            "no_init_estimation_check_first_obs", NO_EFFECT,
-           "The filter is exact and free of units, and a singular likelihood is always an error.", _DATA),
+           "The filter is exact and free of units, and a singular likelihood is always an error.", _DATA,
+           fields="kalman.keep_kalman_algo_if_singularity_is_detected"),
+    Option("constant noconstant", NO_EFFECT, "As in Dynare, the steady state decides whether there is a constant.",
+           _DATA),
     Option("analytic_derivation use_penalized_objective_for_hessian huge_number", NO_EFFECT,
-           "Derivatives are numerical and respect the bounds.", _E),
+           "Derivatives are numerical and respect the bounds.", _E, fields="hessian.use_penalized_objective"),
     Option("selected_variables_only smoother_redux load_results_after_load_mh no_posterior_kernel_density",
-           NO_EFFECT, "They only save time. Posterior paths are stored without kernel densities.", _DATA),
+           NO_EFFECT, "They only save time. Posterior paths are stored without kernel densities.", _DATA,
+           fields="estimation.moments_posterior_density"),
     Option("number_of_particles resampling resampling_threshold resampling_method filter_algorithm "
            "proposal_approximation distribution_approximation cpf_weights nonlinear_filter_initialization "
-           "particle_filter_options", NO_EFFECT, "They belong to `order` above 1, which is refused.", _E),
+           "particle_filter_options", NO_EFFECT, "They belong to `order` above 1, which is refused.", _E,
+           fields="particle nonlinear_filter"),
+    Option("irf_in_percent analytical_girf emas_girf emas_drop emas_tolf emas_max_iter generate_irfs", REFUSED,
+           "Dynare accepts these without acting on them. Responses are to orthogonalised shocks of one standard "
+           "deviation, or as `relative_irf` says.", (SIMULATION, ESTIMATION), fields="irf_opt"),
+    Option("rwmh hssmc use_mh_covariance_matrix", REFUSED, "Give a sampler's settings in the option "
+           "`posterior_sampler_options`, not as fields of `options_`.", _E,
+           fields="posterior_sampler_options.rwmh posterior_sampler_options.hssmc use_mh_covariance_matrix"),
+    _refused("ACES_solver", "Use `options_.partialinfo.aces_file`.", _ALL),
+    _refused("deterministic_trends", "Use `observation_trends`.", _DATA, "deterministic_trend_coeffs"),
+    _refused("updated_covariance", "The smoother gives means only.", _DATA),
     _refused("spectral_density", "Compute it from `oo_.partialinfo.state_space`.", _S, "SpectralDensity.trigger"),
     _refused("filter_covariance", "The smoother gives means only.", _DATA),
     _refused("smoothed_state_uncertainty", "The smoother gives means only.", _DATA),
@@ -105,14 +138,25 @@ OPTIONS = (
              "Use bounds in the priors.", _E, "prior_restrictions.status"),
     _refused("filter_initial_state", "The filter starts at the steady state.", _DATA),
     _refused("occbin_constraints", "The solution is linear.", _DATA, "occbin.likelihood.status"),
-    _refused("ramsey_model", "Dynare derives the planner's conditions under full information. "
-             "Write the policy as an equation.", _ALL, "ramsey_policy"),
+    _refused("[agents=...]", "All agents share one information set. Remove that tag from the equations, and use "
+             "`options_.partialinfo.agents_observe`.", _ALL, "agents_tag"),
+    _refused("ramsey_model", "Dynare derives the planner's conditions under full information, also for "
+             "`ramsey_policy`. Write the policy as an equation.", _ALL, "ramsey_policy"),
     _refused("discretionary_policy", "Write the policy as an equation.", _ALL),
     _refused("differentiate_forward_vars", "It turns part of each forecast into a true value. Only perfect-foresight "
              "solvers gain from it: take it off the `model` line.", _ALL),
     _refused("block", "It only changes Dynare's speed: take it off the `model` line.", _ALL),
     _refused("bytecode", "It only changes Dynare's speed: take it off the `model` line.", _ALL),
 )
+
+_TYPED_AS = {
+    "irf_opt.percent": "irf_in_percent",
+    "irf_opt.analytical_GIRF": "analytical_girf",
+    "irf_opt.ergodic_mean_irf": "emas_girf",
+    "irf_opt.EM": "emas_drop, emas_tolf or emas_max_iter",
+    "irf_opt.irf_shocks": "generate_irfs",
+    "irf_opt.irf_shock_graphtitles": "generate_irfs",
+}
 
 OUR_OPTIONS = {
     "agents_observe": "What agents see, such as `{'pi','r'}`, where it is not `varobs`. `'all'` gives perfect "
@@ -135,17 +179,50 @@ OUR_OPTIONS = {
 
 
 def check_options(settings: Settings, command: str) -> None:
-    """Refuse, by name, every option in `settings` that `command` would otherwise ignore."""
+    """Refuse, by name, the values in `settings` that the table says `command` cannot honour."""
     for option in OPTIONS:
         if command in option.commands and option.refused_if and option.refused_if(settings):
             name = option.names.split()[0]
+            kind = "equation tag" if name.startswith("[") else "option"
             how = "is not supported" if option.status == REFUSED else "is not supported with this value"
-            raise PartialInfoError(f"The option {name} {how} under partial information. {option.note}")
+            raise PartialInfoError(f"The {kind} {name} {how} under partial information. {option.note}")
     ours = settings.raw("partialinfo") or {}
     if not isinstance(ours, dict):
         raise PartialInfoError("options_.partialinfo must be a structure. Set its fields one by one.")
     for name in ours.keys() - OUR_OPTIONS.keys():
         raise PartialInfoError(f"Unknown option options_.partialinfo.{name}. {suggestion(name, OUR_OPTIONS)}")
+
+
+def check_changed(changed: Sequence[str], command: str, users_code: str = "") -> None:
+    """Refuse, by name, each setting that `command` would ignore and that is not known to be harmless.
+
+    `changed` has the paths in `options_` that differ from Dynare's defaults. `users_code` is the text of a steady
+    state file, which Octave runs for us, and which may read fields of the user's own.
+    """
+    for option in OPTIONS:
+        if command in option.commands and option.status == REFUSED and option.refused_if is None:
+            for path in changed:
+                if _is_under(path, option.fields.split()):
+                    raise PartialInfoError(f"{_as_typed(path)} is not supported by partialinfo. {option.note}")
+    known = [*HARMLESS, *(field for option in OPTIONS for field in f"{option.names} {option.fields}".split())]
+    known += re.findall(r"\boptions_?\.(\w+)", users_code)
+    if unknown := [f"options_.{path}" for path in changed if not _is_under(path, known)]:
+        raise PartialInfoError(
+            f"partialinfo does not know {listing(unknown)}, and would have to ignore it. Check the spelling, or "
+            "remove the option or the line that sets it. Keep values of your own in a variable outside options_."
+        )
+
+
+def _is_under(path: str, fields: Iterable[str]) -> bool:
+    parts = path.split(".")
+    enclosing = {".".join(parts[:depth]) for depth in range(1, len(parts) + 1)}
+    return any(field in enclosing or (field.endswith("*") and path.startswith(field[:-1])) for field in fields)
+
+
+def _as_typed(path: str) -> str:
+    if path in _TYPED_AS:
+        return f"The option {_TYPED_AS[path]} (options_.{path})"
+    return f"The setting options_.{path}"
 
 
 def manual_tables() -> tuple[str, str]:
