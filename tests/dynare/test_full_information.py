@@ -53,6 +53,7 @@ REFUSED = {
     "osr": "optim_weights; f 1; end;\nosr_params rho;\nosr(nograph);",
     "realtime_shock_decomposition": "options_.datafile = 'sample'; options_.nobs = 30;\n"
     "realtime_shock_decomposition(parameter_set=calibration);",
+    "initial_condition_decomposition": "initial_condition_decomposition(nodisplay);",
     "method_of_moments": "matched_moments; y*y; y*y(-1); end;\n"
     "method_of_moments(mom_method=SMM, datafile='sample.m', order=1, nograph);",
 }

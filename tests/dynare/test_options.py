@@ -28,6 +28,7 @@ IGNORED = {
     "ACES": ("options_.ACES_solver = 1;\n" + SIMULATE % "", "ACES_solver"),
     "smoother": ("options_.usePartInfo = 1; options_.lag = 2;\ncalib_smoother(datafile=sample_script);", ".lag"),
     "learning": ("options_.kalman_algo = 603; options_.ro = 0.9;\ncalib_smoother(datafile=sample_script);", ".ro"),
+    "shocks seen": ("options_.kalman_algo = 603; options_.varexobs = {'ez'};\nstoch_simul(order=1);", "varexobs"),
     "script": ("options_.horizon = 2; partialinfo_load(M_, oo_, options_);", "options_.horizon"),
 }
 HARMLESS = {

@@ -74,7 +74,10 @@ def by_name(names: Sequence[str], columns: Array) -> dict[str, Array]:
 def response_figure(
     title: str, shock: str, names: Sequence[str], lines: Sequence[Matrix], threshold: float, legend: Sequence[str] = ()
 ) -> Item:
-    """Return a `figure` of the responses to `shock`, without the `names` whose `lines` all stay below `threshold`."""
+    """Return a `figure` of the responses to `shock`, without the `names` whose `lines` all stay below `threshold`.
+
+    `title` and `legend` are as in `figure`.
+    """
     shown = np.flatnonzero(np.abs(lines).max(axis=(0, 1)) >= threshold).tolist()
     return figure(title, f"IRF_{shock}", [names[i] for i in shown], [line[:, shown] for line in lines], legend)
 

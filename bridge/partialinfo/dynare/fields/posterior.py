@@ -57,7 +57,10 @@ def spread_fields(spread: Spread) -> dict[str, Array]:
 
 
 def posterior_reply(found: dict[Quantity, Spread], model: LinearModel, names: list[str], settings: Settings) -> Fields:
-    """Return the fields, tables and figures for what was `found` of the variables `names` of `model`."""
+    """Return the fields, tables and figures for what was `found` of the variables `names` of `model`.
+
+    `settings` decide which fields hold the filtered variables, and which responses are drawn.
+    """
     fields: Fields = {}
     tables: list[Item] = []
     figures: list[Item] = []

@@ -124,7 +124,7 @@ def _choice(settings: Settings, name: str, choices: tuple[str, ...]) -> str:
 
 def _refuse_partial_information(settings: Settings) -> None:
     ours = settings.raw("partialinfo") or {}
-    names = [name for name in ("partial_information", "usePartInfo") if settings.flag(name)]
+    names = [name for name in ("partial_information", "usePartInfo", "varexobs") if settings.flag(name)]
     others = ["agents_observe", "agents_know", "error_ar", "error_treatment", "likelihood"]
     others += ["blanchard_kahn_form", "aces_file"]
     for name in names + [f"options_.partialinfo.{name}" for name in others if name in ours]:
