@@ -23,6 +23,11 @@ class Estimated:
     truncation: float = 1e-10
     """The probability cut off each tail of each prior."""
 
+    def __post_init__(self) -> None:
+        # A bound left blank arrives as NaN, and means that there is none.
+        object.__setattr__(self, "lower", np.fmax(self.lower, -np.inf))
+        object.__setattr__(self, "upper", np.fmin(self.upper, np.inf))
+
     @property
     def bayesian(self) -> bool:
         """Whether there are priors. Without them, the estimation is by maximum likelihood."""

@@ -72,7 +72,7 @@ class DynareSource:
         for name in {name for name in names if names.count(name) > 1}:
             raise PartialInfoError(f"{name} appears twice in estimated_params. Keep one line for it.")
         kinds, _, _ = self.description.places(names).T
-        lower = np.where(kinds == STANDARD_ERROR, np.maximum(field("lower"), 0.0), field("lower"))
+        lower = np.where(kinds == STANDARD_ERROR, np.fmax(field("lower"), 0.0), field("lower"))
         return Estimated(names, field("start"), priors, lower, field("upper"), self.settings.number("prior_trunc"))
 
     @property
