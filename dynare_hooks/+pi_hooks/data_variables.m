@@ -1,7 +1,7 @@
 function variables = data_variables(kind, source)
 % The variables that a data script defines, or those of a dseries in the base workspace.
 if strcmp(kind, 'script')
-    variables = run_script(source);
+    variables = script_variables(source);
 elseif evalin('base', sprintf('exist(''%s'', ''var'')', regexprep(source, '\W', '')))
     variables = evalin('base', source);
 else
@@ -12,13 +12,22 @@ if isa(variables, 'dseries')
 end
 end
 
+function variables = script_variables(file)
+stand_ins = fullfile(fileparts(fileparts(mfilename('fullpath'))), 'while_reading_data');
+warnings = [warning('off', 'Octave:shadowed-function'), warning('off', 'MATLAB:dispatcher:nameConflict')];
+addpath(stand_ins);
+warning(warnings);
+guard = onCleanup(@() rmpath(stand_ins));
+try
+    variables = run_script(file);
+catch problem
+    error('The data file %s stopped with an error: %s', file, problem.message);
+end
+end
+
 function variables__ = run_script(path__)
 global M_ options_ oo_ %#ok<NUSED> Dynare lets a data script read these.
-try
-    run(path__);
-catch problem__
-    error('The data file %s stopped with an error: %s', path__, problem__.message);
-end
+run(path__);
 names__ = setdiff(who, {'path__', 'M_', 'options_', 'oo_', 'ans'});
 variables__ = struct();
 for i__ = 1:numel(names__)

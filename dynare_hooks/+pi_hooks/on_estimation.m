@@ -9,6 +9,7 @@ if ~ours
     if options_.load_mh_file
         refuse_our_chains(M_, options_);
     end
+    pi_hooks.require_same_data(M_, options_);
     [options_, oo_] = pi_hooks.before_stock('estimation', options_, oo_);
     oo_recursive_ = builtin('dynare_estimation', varargin{:});
     return

@@ -1,4 +1,5 @@
 import datetime
+import gzip
 import os
 import shutil
 import subprocess
@@ -7,6 +8,7 @@ import zipfile
 import h5py
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 import scipy.io
 import xlwt
@@ -51,10 +53,11 @@ def test_sheets_and_ranges(tmp_path, suffix):
     path = write_workbook(tmp_path / f"data{suffix}", {"About": [["x"]], "US": ROWS}, top=2, left=26)
     assert_standard(path, sheet="US")
     assert_standard(path, sheet=2, cell_range="$AA$3:AC900")
-    assert_standard(path, None, sheet="2", cell_range="AB:AC")
+    assert_standard(path, sheet="2", cell_range="AB:AC")
+    assert_standard(path)
     assert read_table(path, ["c"], sheet=2, cell_range="AC3:AC5").values.tolist() == [[4], [5]]
     for options, message in (
-        ({}, "sheet 'About'.*no column 'y'"),
+        ({"sheet": 1}, "sheet 'About'.*no column 'y'"),
         ({"sheet": 0}, "Its sheets are 'About', 'US'"),
         ({"sheet": 2, "cell_range": "AA4:AC6"}, "no column 'y'"),
         ({"cell_range": "C5:A1"}, "not a range"),
@@ -70,6 +73,55 @@ def test_sheets_and_ranges(tmp_path, suffix):
 def test_cells_without_a_number_are_not_taken_as_missing(tmp_path, cell, message):
     with pytest.raises(PartialInfoError, match=message):
         read_table(write_workbook(tmp_path / "data.xlsx", {"S": [["y"], [1], [cell], [3]]}), ["y"])
+
+
+@pytest.mark.parametrize("state", ["hidden", "veryHidden"])
+def test_hidden_sheets_are_read_only_by_name(tmp_path, state):
+    path = write_workbook(tmp_path / "data.xlsm", {"Old": [["y", "c"], [9, 9]], "US": ROWS})
+    book = openpyxl.load_workbook(path)
+    book["Old"].sheet_state = state
+    book.save(path)
+    assert_standard(path)
+    assert "hidden, is 'Old'" in read_table(path, ["y"]).notes[0]
+    assert read_table(path, ["y"], sheet="Old").values.tolist() == [[9]]
+    with pytest.raises(PartialInfoError, match="'Old', which is hidden"):
+        read_table(path, ["y"], sheet=1)
+
+
+def test_the_sheet_is_found_only_if_one_fits(tmp_path):
+    legend = [["FRED Graph Observations"], ["y", "Real GDP, 2017 dollars"], ["c", "Consumption"]]
+    assert_standard(write_workbook(tmp_path / "one.xlsx", {"README": legend, "Quarterly": ROWS}))
+    with pytest.raises(PartialInfoError, match="sheets 'US', 'UK'"):
+        read_table(write_workbook(tmp_path / "two.xlsx", {"README": legend, "US": ROWS, "UK": ROWS}), ["y"])
+
+
+def test_dates_outside_the_range_still_count(tmp_path):
+    newest_first = [ROWS[0], *ROWS[:0:-1]]
+    assert_standard(write_workbook(tmp_path / "left.xlsx", {"S": newest_first}), cell_range="B1:C4")
+    on_the_right = [[*row[1:], row[0]] for row in newest_first]
+    assert_standard(write_workbook(tmp_path / "right.xlsx", {"S": on_the_right}), cell_range="A:B")
+    two_tables = [[label, "y", *row] for label, row in zip(["date", 2003, 2002, 2001], ROWS, strict=True)]
+    assert_standard(write_workbook(tmp_path / "two.xlsx", {"S": two_tables}), cell_range="D1:E4")
+    with pytest.raises(PartialInfoError, match="not consecutive"):
+        gap = [*ROWS, [datetime.date(1966, 7, 1), 1, 1]]
+        read_table(write_workbook(tmp_path / "gap.xlsx", {"S": gap}), ["y"], cell_range="B:C")
+
+
+@pytest.mark.parametrize("version", [114, 117, 118])
+def test_stata_files(tmp_path, version):
+    frame = pd.DataFrame(VALUES, columns=["y", "c"]).astype({"c": "int16"})
+    frame["yq"] = pd.to_datetime([row[0] for row in ROWS[1:]])
+    labels = {"c": {4: "low", 5: "middle", 6: "high"}}
+    options = {"write_index": False, "convert_dates": {"yq": "tq"}, "value_labels": labels}
+    frame[::-1].to_stata(tmp_path / "data.dta", version=version, **options)
+    assert_standard(tmp_path / "data.dta")
+
+
+def test_content_decides_the_format(tmp_path):
+    scipy.io.savemat(tmp_path / "data.dat", {"y": [1.5, np.nan, 3], "c": [4, 5, 6]}, appendmat=False)
+    assert_standard(tmp_path / "data.dat", None)
+    (tmp_path / "data.csv.gz").write_bytes(gzip.compress(b"y,c\n1.5,4\nNA,5\n3,6\n"))
+    assert_standard(tmp_path / "data.csv.gz", None)
 
 
 def test_a_stray_far_cell_is_refused(tmp_path):

@@ -1,10 +1,13 @@
 """Damaged files give a sample or a PartialInfoError, and nothing else."""
 
+import datetime
+import gzip
 import io
 from contextlib import suppress
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 import scipy.io
 import xlwt
@@ -20,6 +23,11 @@ TEXTS = [
     b'y\tc\n01/07/1965\t"1"\t2\n01/10/1965\t3\t4\n01/01/1966\t3\t4\n',
     b",y,c\n0,1,2\n1,3,4\n2,5,6\n",
     b"y c\n1 2\n3 4\n",
+    b"date,y,date,c\n1965Q3,1 p,1965Q4,2\n1965Q4,2,1966Q1,: c\n1966Q1,3,1966Q2,4\n",
+    b"qdate,y,c\ntransform,5,5\n24,1,2\n23,3,4\n22,5,6\n",
+    b",,y,c\n1965,Q3,1,2\n,Q4,3,4\n1966,Q1,5,6\n,Q2,7,8\n",
+    b"name,1965,1966,1967\ny,1,2,3\nc,4,5,6\n",
+    b"name,time,value\ny,1965K4,1\nc,1965K4,2\nc,1966K1,3\ny,1966K1,4\n",
 ]
 PIECES = [
     b"",
@@ -51,6 +59,10 @@ def binary_file(suffix):
     rows = [["y", "c"], [1.5, 2], [3, 4]]
     if suffix == ".mat":
         scipy.io.savemat(buffer, {"DATA__": np.eye(2), "NAMES__": np.array(["y", "c"], dtype=object)})
+    elif suffix == ".dta":
+        pd.DataFrame(rows[1:], columns=rows[0]).to_stata(buffer, version=118, time_stamp=datetime.datetime(2000, 1, 1))
+    elif suffix == ".gz":
+        buffer.write(gzip.compress(TEXTS[0], mtime=0))
     elif suffix == ".xlsx":
         book = openpyxl.Workbook()
         for row in rows:
@@ -84,7 +96,7 @@ def test_damaged_text(tmp_path_factory, content, edits):
     check(tmp_path_factory.getbasetemp() / "fuzz.csv", content, edits, keep_length=False)
 
 
-@pytest.mark.parametrize("suffix", [".mat", ".xls", ".xlsx"])
+@pytest.mark.parametrize("suffix", [".mat", ".xls", ".xlsx", ".dta", ".gz"])
 def test_damaged_binary_files(tmp_path, suffix):
     content = binary_file(suffix)
 

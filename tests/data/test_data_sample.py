@@ -41,7 +41,7 @@ def test_set_time_dates_an_undated_file(others):
         ({"first": 3, "count": 4}, "past the end"),
         ({"first": 2, "last": 4, "count": 2}, "does not agree"),
         ({"initial_date": "1960Q1"}, "does not agree"),
-        ({"first": 2, "last": 2}, "'y' has no values"),
+        ({"first": 2, "last": 2}, "No observable has a value"),
         ({"first": 3}, r"'y' is inf at 1966Q3 \(data row 5\)"),
         ({"last": 4, "take_logs": True}, "'y' is 0 at 1966Q2"),
     ],
@@ -56,6 +56,20 @@ def test_logs_apply_to_the_sample_only():
     sample = select_sample(table([-1, 1, np.nan, np.e]), first=2, take_logs=True)
     np.testing.assert_allclose(sample.values[:, 0], [0, np.nan, 1])
     assert sample.notes == ("'y' is missing in 1 of the sample's 3 periods, first at data row 3.",)
+
+
+def test_one_series_may_have_no_values():
+    sample = select_sample(table_from_variables({"a": [np.nan, np.nan, 1], "b": [1, 2, 3]}, ["a", "b"], "d"), count=2)
+    np.testing.assert_array_equal(sample.values, [[np.nan, 1], [np.nan, 2]])
+    assert sample.notes[0].startswith("'a' has no values in the sample")
+
+
+def test_a_vector_of_dates_objects_to_order_and_gaps():
+    assert table(time=1965 + np.arange(5) / 4).values.ravel().tolist() == [1, 2, 3, 4, 5]
+    with pytest.raises(PartialInfoError, match="from 1965 back to 1964"):
+        table(time=1965 - np.arange(5) / 4)
+    with pytest.raises(PartialInfoError, match="not consecutive"):
+        table(dates=["1965Q1", "1965Q2", "1965Q3", "1965Q4", "1966Q2"])
 
 
 def test_demean_ignores_gaps():
@@ -87,10 +101,12 @@ def test_unusable_variables_are_refused(others, message):
 
 
 def test_the_extension_may_be_left_out(tmp_path):
-    for name in ("us.v2.csv", "us.v2.txt", "us.v2.mod", "uk.m", "uk.mat"):
+    for name in ("us.v2.csv", "us.v2.txt", "us.v2.mod", "uk.m", "uk.mat", "de.dta", "it.prn"):
         (tmp_path / name).touch()
     assert find_data_file("us.v2", tmp_path) == tmp_path / "us.v2.csv"
     assert find_data_file("uk.m", tmp_path) == tmp_path / "uk.m"
+    assert find_data_file("de", tmp_path) == tmp_path / "de.dta"
+    assert find_data_file("it.prn", tmp_path) == tmp_path / "it.prn"
     for name, message in (("uk", "uk.m or uk.mat"), ("no/fr", "no data file"), ("uk.csv", "does not exist")):
         with pytest.raises(PartialInfoError, match=message):
             find_data_file(name, tmp_path)

@@ -13,7 +13,8 @@ import pandas as pd
 from partialinfo.analysis import moments as theory
 from partialinfo.analysis.paths import impulse_responses, trace
 from partialinfo.arrays import Matrix
-from partialinfo.data import read_table, select_sample, table_from_variables
+from partialinfo.data import read_table, select_sample
+from partialinfo.data.frames import table_from_frame
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.linalg.compiling import plain
 from partialinfo.model.names import positions
@@ -138,10 +139,12 @@ class Solution:
 
 def data_matrix(data: Any, names: Sequence[str]) -> Matrix:
     """Return the series `names` as (periods, names), from `data`: a path, a data frame, a mapping or an array."""
+    if isinstance(data, pd.Series) and len(names) == 1:
+        data = data.to_frame(names[0])
     if isinstance(data, str | os.PathLike):
         sample = select_sample(read_table(Path(data), names))
     elif isinstance(data, pd.DataFrame | Mapping):
-        sample = select_sample(table_from_variables({str(name): data[name] for name in data}, names, "the data"))
+        sample = select_sample(table_from_frame(data, names, "the data"))
     else:
         try:
             values = np.array(data, dtype=float)

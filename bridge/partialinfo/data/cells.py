@@ -20,7 +20,9 @@ _PLAIN = str.maketrans(
 _FOOTNOTE_MARK = re.compile("[\xb2\xb3\xb9\u2070-\u209f\u2460-\u24ff]")
 _MISSING = frozenset(
     ["", ".", "..", "...", ":", "-", "--", "nan", "-nan", "na", "n/a", "n.a.", "#n/a", "#n/a n/a", "#na"]
-) | {"<na>", "#nv", "nd", "null", "none", "missing"}
+) | {"<na>", "(na)", "nd", "null", "none", "missing", "---", "....", "#nv", "#n/d", "#n/b", "#i/t", "#н/д"}
+# Eurostat's colon with a flag, the British statistical offices' shorthand, and Stata's .a to .z.
+_MISSING_WITH_REASON = re.compile(r": ?\(?[a-z@]{1,4}\)?|\[[cuwxz]\]|\.[a-z]")
 
 
 class Row(NamedTuple):
@@ -45,6 +47,14 @@ class Grid(NamedTuple):
     source: str
     rows: list[Row]
     delimiter: str | None = None  # None for a worksheet
+    window: slice | None = None  # the columns of xls_range. The others may still hold the dates.
+    notes: tuple[str, ...] = ()
+
+    def within_window(self) -> "Grid":
+        """Return the grid without the columns outside its window."""
+        if self.window is None:
+            return self
+        return self._replace(rows=[Row(row.number, row.cells[self.window]) for row in self.rows], window=None)
 
 
 def clean(text: str) -> str:
@@ -59,7 +69,7 @@ def clean(text: str) -> str:
 
 def is_missing(cell: Cell) -> bool:
     """Return whether `cell` is empty or holds one of the usual marks for a missing value."""
-    return isinstance(cell, str) and cell.lower() in _MISSING
+    return isinstance(cell, str) and (cell.lower() in _MISSING or bool(_MISSING_WITH_REASON.fullmatch(cell)))
 
 
 def as_text(cell: Cell) -> str:

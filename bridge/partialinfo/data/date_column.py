@@ -1,103 +1,106 @@
-"""Finding the column, or the year and quarter columns, that label the rows."""
+"""A column that labels the rows, and the evidence that a column does."""
 
-import re
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from enum import Enum, auto
+from functools import cached_property
 from typing import NamedTuple
 
-from partialinfo.data.cells import Row, as_text
-from partialinfo.data.date_formats import is_date, is_date_heading, is_written_date
-from partialinfo.data.numerals import is_number
-from partialinfo.data.timeline import Label, has_regular_dates
+from partialinfo.data.cells import Row, is_missing
+from partialinfo.data.counters import follows_calendar, steps_of, usual_step
+from partialinfo.data.date_formats import is_date, is_year
+from partialinfo.data.labels import Label, carried_years, completed, joined, label_text
+from partialinfo.data.time_headings import mentions_time
+from partialinfo.data.timeline import has_consecutive_dates
 
-_FLAG = re.compile(r"(?<=\d) ?(\*+|\(?[pre]\)?)$")  # provisional, revised or estimated
-_YEAR = ("year", "yr", "jahr", "annee", "année", "anno", "año")
-_WITHIN_YEAR = {
-    "Q": ("quarter", "qtr", "q", "quartal", "trimestre"),
-    "M": ("month", "mon", "m", "monat", "mois"),
-    ":": ("period", "per"),
-}
+
+class TimeKind(Enum):
+    """How a column tells the time."""
+
+    DATES = auto()
+    YEARS = auto()  # each over several rows
+    SEASONS = auto()  # quarters or months without their years
+    PERIOD_NUMBERS = auto()  # they rise with time
+    ROW_NUMBERS = auto()  # they may date from before the rows were sorted
+    UNREADABLE = auto()
 
 
 class DateColumn(NamedTuple):
-    """The column, or the pair of columns, that says which period each row is."""
+    """The column, or the columns of year and season, that say which period each row is."""
 
     indices: tuple[int, ...]
     title: str  # as messages name it
-    is_counter: bool = False  # 1, 2, 3 rather than dates
-    joint: str = ""  # the letter between a year and a quarter or month kept in separate columns
+    kind: TimeKind = TimeKind.DATES
+    letter: str = ""  # what joins a year to a season that is a bare number
 
     def labels(self, rows: Sequence[Row]) -> list[Label]:
-        """Return the label of each of `rows`, without any flag that follows the date."""
-        if not self.joint:
-            return [Label(row.number, _FLAG.sub("", as_text(row.at(self.indices[0])))) for row in rows]
-        labels = []
-        year = ""
-        for row in rows:
-            year = as_text(row.at(self.indices[0])) or year  # often written only once a year
-            part = as_text(row.at(self.indices[1]))
-            labels.append(Label(row.number, year + (self.joint if part.isdecimal() else " ") + part))
-        return labels
+        """Return the label of each of `rows`."""
+        texts, *seasons = ([label_text(row.at(index)) for row in rows] for index in self.indices)
+        if seasons:
+            texts = joined(texts, seasons[0], self.letter)
+        elif self.kind is TimeKind.DATES:
+            texts = completed(texts)
+        elif self.kind is TimeKind.YEARS:
+            years = carried_years([text if is_year(text) else "" for text in texts])
+            texts = [text or year for text, year in zip(texts, years, strict=True)]
+        return [Label(row.number, text) for row, text in zip(rows, texts, strict=True)]
 
 
-def find_date_column(columns: Sequence[str], rows: Sequence[Row], observed: Sequence[int]) -> DateColumn | None:
-    """Return the best evidence of time among the columns that are not observables, or None.
+class ColumnProfile:
+    """A column that is not an observable, judged by its heading and by the cells that are filled."""
 
-    `columns` are the headings, `rows` all hold data, and `observed` are the positions of the observables.
-    """
-    free = {index: heading.lower() for index, heading in enumerate(columns) if index not in observed}
-    used = [index for index in free if any(row.at(index) != "" for row in rows)]
-    leftmost = used[0] if used and used[0] < min(observed) else None
-    probe = rows[:: max(1, len(rows) // 20)]
+    def __init__(self, index: int, columns: Sequence[str], rows: Sequence[Row]) -> None:
+        """Describe column `index` of `rows`, whose headings are `columns`."""
+        self.index = index
+        self.heading = columns[index]
+        self.rows = [row for row in rows if not is_missing(row.at(index))]
+        self.name = repr(self.heading) if self.heading else f"number {index + 1}"
+        if self.heading and columns.count(self.heading) > 1:
+            self.name += f" (number {index + 1})"
 
-    def column(index: int, is_counter: bool = False) -> DateColumn:
-        title = f"column {columns[index]!r}" if columns[index] else "the unnamed column"
-        return DateColumn((index,), title, is_counter)
+    @cached_property
+    def texts(self) -> list[str]:
+        """The filled cells, as labels."""
+        return [label_text(row.at(self.index)) for row in self.rows]
 
-    def share(index: int, test: Callable[[str], bool]) -> float:
-        return sum(test(as_text(row.at(index))) for row in probe) / len(probe)
+    @cached_property
+    def steps(self) -> list[float]:
+        """The changes from row to row, if the cells are counts."""
+        return steps_of(self.texts)
 
-    named = [index for index in used if is_date_heading(free[index])]
-    written = [column(index) for index in used if share(index, is_written_date) > 0.5]
-    counters = [index for index in used if (index in named or index == leftmost) and _counts(rows, index)]
-    numeric = [column(index) for index in used if index not in counters and share(index, is_date) > 0.5]
-    paired = _year_and_part(free, columns, probe)
-    for candidate in (*written, *paired, *numeric):
-        if has_regular_dates(candidate.labels(rows)):
-            return candidate
+    @property
+    def varies(self) -> bool:
+        """Whether the cells differ."""
+        return any(row.at(self.index) != self.rows[0].at(self.index) for row in self.rows)
 
-    # Irregular dates count where dates are expected, or if most differ, unlike dates of download.
-    expected = [index for index in (*named, leftmost) if index is not None and index not in counters]
-    for candidate in (*paired, *written):
-        if candidate.joint or candidate.indices[0] in expected:
-            return candidate
-    for index in expected:
-        is_text = share(index, lambda text: not is_number(text) and bool(re.search(r"\d", text))) > 0.5
-        if index in named or is_text or (not free[index] and share(index, is_date) > 0.5):
-            return column(index)
-    for candidate in written:
-        if 2 * len({label.text for label in candidate.labels(rows)}) >= max(len(rows), 4):
-            return candidate
-    counters = [index for index in counters if index in named or free[index] in ("", "t", "index")]
-    return column(counters[0], is_counter=True) if counters else None
+    def mostly(self, test: Callable[[str], object], share: float = 0.5) -> bool:
+        """Return whether `test` holds for more than that `share` of some labels from all over the column."""
+        return sum(bool(test(text)) for text in self._probe) > share * len(self._probe)
 
+    @cached_property
+    def _probe(self) -> list[str]:
+        # A step of 1, 7, 13... rows cannot keep meeting the same quarter or month.
+        return [label_text(row.at(self.index)) for row in self.rows[:: 1 + 6 * (len(self.rows) // 60)]]
 
-def _counts(rows: Sequence[Row], index: int) -> bool:
-    """Whether the column numbers the rows: small whole numbers, mostly one apart, that are not all years."""
-    texts = [as_text(row.at(index)) for row in rows]
-    numbers = [int(text) for text in texts if re.fullmatch(r"-?\d{1,7}", text)]
-    if 2 * len(numbers) <= len(texts) or (min(numbers) >= 1500 and all(map(is_date, map(str, numbers)))):
-        return False
-    return min(numbers) < 10_000 and 2 * sum(abs(b - a) == 1 for a, b in pairwise(numbers)) >= len(numbers) - 1
+    @property
+    def has_five_digits(self) -> bool:
+        """Whether most cells are whole numbers in five digits."""
+        return self.mostly(lambda text: len(text) == 5 and text.isdecimal())
 
+    @cached_property
+    def holds_dates(self) -> bool:
+        """Whether the cells are dates, and not other numbers that look like them."""
+        if not self.mostly(is_date):
+            return False
+        if follows_calendar(self.steps):  # days, but Stata and R count them from other dates than spreadsheets do
+            return has_consecutive_dates(self.column().labels(self.rows))
+        # A series in five digits that grows by about 90 a quarter looks like a spreadsheet's days.
+        may_be_series = self.heading and not mentions_time(self.heading) and self.has_five_digits
+        if may_be_series and usual_step(self.steps) not in (1, -1):
+            return False
+        # A long count passes through numbers that look like years or days.
+        is_count = len(self.rows) > 12 and set(self.steps) in ({1}, {-1})
+        return not is_count or all(map(is_year, self.texts))
 
-def _year_and_part(free: dict[int, str], columns: Sequence[str], probe: Sequence[Row]) -> list[DateColumn]:
-    pairs = []
-    year = next((index for index, heading in free.items() if heading in _YEAR), None)
-    for joint, headings in _WITHIN_YEAR.items():
-        part = next((index for index, heading in free.items() if heading in headings), None)
-        if year is not None and part is not None:
-            pair = DateColumn((year, part), f"columns {columns[year]!r} and {columns[part]!r}", joint=joint)
-            if 2 * sum(is_date(label.text) for label in pair.labels(probe)) > len(probe):
-                pairs.append(pair)
-    return pairs
+    def column(self, kind: TimeKind = TimeKind.DATES) -> DateColumn:
+        """Return the column as one that tells the time in the way `kind`."""
+        return DateColumn((self.index,), f"column {self.name}", kind)

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from partialinfo.data.cells import Grid, Row, as_text, clean, quoted
-from partialinfo.data.date_formats import is_date_heading, is_written_date
+from partialinfo.data.date_formats import is_written_date
 from partialinfo.data.numerals import is_number
+from partialinfo.data.time_headings import mentions_time
 from partialinfo.errors import PartialInfoError
 
 HEADER_SEARCH_ROWS = 1000
@@ -43,7 +44,7 @@ def lacks_corner_cell(columns: Sequence[str], rows: Sequence[Row]) -> bool:
     """Return whether `rows` start with labels for which `columns` has no heading, as R writes tables."""
     width = max((index + 1 for index, text in enumerate(columns) if text), default=0)
     rows = [row for row in rows if any(map(is_number, row.cells[1:]))]
-    if not width or not columns[0] or is_date_heading(columns[0]):
+    if not width or not columns[0] or mentions_time(columns[0]):
         return False
     if 2 * sum(len(row.cells) > len(columns) for row in rows) <= len(rows):
         return False

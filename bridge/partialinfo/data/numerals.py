@@ -18,8 +18,14 @@ def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
+_PLAIN = re.compile(r"-?[0-9]{1,30}(\.[0-9]{1,30})?")  # most cells, recognised quickly
 _LONGEST_NUMBER = 400
 _INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE | re.ASCII)
+# Statistical offices mark a value as provisional, estimated, revised and so on. Units such as bn or k are no flags.
+_FLAG = re.compile(
+    r"(?<=\d)(?: (?!bn|bps|pc|pp|cr|dr|eur|usd)[bcdefinprsuz]{1,3}"
+    r"| ?[prPR]| [EF]| ?\*{1,3}| ?[(\[](?i:[bdefprsu]{1,2})[)\]])$"
+)
 
 
 def readings(cell: Cell) -> dict[str, float]:
@@ -29,8 +35,9 @@ def readings(cell: Cell) -> dict[str, float]:
     values: dict[str, float] = {}
     if len(cell) > _LONGEST_NUMBER:
         return values
+    text = _FLAG.sub("", cell)
     for mark, grammar in _GRAMMARS.items():
-        if match := grammar.fullmatch(cell):
+        if match := grammar.fullmatch(text):
             sign, whole, gap, fraction, exponent = match.groups()
             if not (gap and exponent):
                 digits = whole.replace(gap, "") if gap else whole
@@ -40,7 +47,7 @@ def readings(cell: Cell) -> dict[str, float]:
 
 def is_number(cell: Cell) -> bool:
     """Return whether `cell` is a number under either decimal mark."""
-    return bool(readings(cell))
+    return isinstance(cell, float) or bool(_PLAIN.fullmatch(cell) or readings(cell))
 
 
 def _proven_marks(cells: Iterable[Cell]) -> set[str]:
@@ -89,6 +96,9 @@ def read_column(grid: Grid, column: int, name: str, date_columns: Sequence[int],
                 if mark not in cell:
                     notes.append(f"{place(row)} was read as {values[mark]:g}, with a thousands separator.")
             numbers.append(values[mark])
+    if flagged := [row for row in grid.rows if isinstance(cell := row.at(column), str) and _FLAG.search(cell)]:
+        others = f", as were {len(flagged) - 1} more in that column" if len(flagged) > 1 else ""
+        notes.append(f"{place(flagged[0])} was read without its flag{others}.")
     return numbers
 
 

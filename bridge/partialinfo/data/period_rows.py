@@ -1,12 +1,14 @@
 """Telling the periods below a header from units, remarks, footers and empty rows."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from partialinfo.data.cells import Grid, Row, as_text, is_missing, quoted
-from partialinfo.data.date_column import DateColumn
-from partialinfo.data.date_formats import is_date
+from partialinfo.data.counters import count_in
+from partialinfo.data.date_column import DateColumn, TimeKind
+from partialinfo.data.date_formats import FORMATS, is_date, is_season, is_year, moment_of
+from partialinfo.data.labels import Label, label_text
 from partialinfo.data.numerals import is_number
 from partialinfo.errors import PartialInfoError
 
@@ -23,6 +25,7 @@ class Body(NamedTuple):
     """The rows below the header, sorted into periods and others."""
 
     periods: list[Row]
+    labels: list[Label]  # of the periods
     skipped: list[Row]  # above the last period
 
 
@@ -48,22 +51,64 @@ def _is_prose(row: Row) -> bool:
     return not any(is_missing(text) or damaged.fullmatch(text[:100]) for text in texts)
 
 
+def data_rows(grid: Grid, observed: Sequence[int]) -> list[Row]:
+    """Return the rows of `grid` in which to look for dates: those with values in the `observed` columns.
+
+    A year on a line of its own is kept as well, since it may head the quarters below it.
+    """
+    rows = [row for row in grid.rows if row.filled and not _is_comment(row)]
+    valued = [row for row in rows if holds_values(row, observed)]
+    if not valued:
+        return rows
+    first_cells = (as_text(row.filled[0]) for row in valued[:20])
+    if not any(is_season(text) and not is_number(text) for text in first_cells):
+        return valued
+    return [row for row in rows if holds_values(row, observed) or is_year(label_text(row.filled[0]))]
+
+
+def _has_number(row: Row, observed: Sequence[int]) -> bool:
+    return any(is_number(row.at(column)) for column in observed)
+
+
+def _label_test(dates: DateColumn, examples: Sequence[str]) -> Callable[[str], bool]:
+    """A test for labels of the same kind as most `examples`, which come from rows with numbers."""
+    if dates.kind in (TimeKind.PERIOD_NUMBERS, TimeKind.ROW_NUMBERS):
+        return lambda text: count_in(text) is not None
+    if dates.kind is TimeKind.SEASONS:
+        return is_season
+    probe = examples[:: max(1, len(examples) // 50)]
+    forms = [form for form in FORMATS if 2 * sum(bool(moment_of(text, form)) for text in probe) > len(probe)]
+    return (lambda text: any(moment_of(text, form) for form in forms)) if forms else is_date
+
+
+def _names_an_attribute(label: str) -> bool:
+    """Whether the label is a word such as "transform" or "No. Obs", rather than a damaged date."""
+    return bool(re.search(r"[^\W\d_]{2}", label)) and not re.search(r"\d", label) and not is_season(label)
+
+
 def split_body(grid: Grid, observed: Sequence[int], dates: DateColumn | None, notes: list[str]) -> Body:
     """Return the rows of `grid` that are periods, and those above the last period that are not.
 
     `grid` starts below the header, `observed` are the observables' columns and `dates` labels the rows.
     Rows left out are listed in `notes`.
     """
-
-    def is_dated(row: Row) -> bool:
-        label = dates.labels([row])[0].text if dates else ""
-        return label.isdecimal() if dates and dates.is_counter else is_date(label)
+    rows = [row for row in grid.rows if row.filled and not _is_comment(row)]
+    labels = dict(dates.labels(rows)) if dates else {row.number: "" for row in rows}
+    examples = [labels[row.number] for row in rows if _has_number(row, observed)]
+    is_usual = _label_test(dates, examples) if dates else lambda text: False
+    dated = {number for number, label in labels.items() if is_usual(label)}
+    positions = [position for position, row in enumerate(rows) if row.number in dated]
+    above = {row.number for row in rows[: positions[0]]} if dated else set()
+    below = {row.number for row in rows[positions[-1] + 1 :]} if dated else set()
 
     def is_period(row: Row) -> bool:
-        if _is_comment(row) or not row.filled:
-            return False
-        if is_dated(row):
+        if row.number in dated:
             return True
+        label = labels[row.number]
+        if not _has_number(row, observed) and (is_date(label) or row.number in above or row.number in below):
+            return False  # a description, a legend, or a row that only series of another frequency fill
+        if row.number in above and _names_an_attribute(label):
+            return False
         if _is_ruled(row) or (dates and all(map(is_missing, row.cells))):
             return False
         if holds_values(row, observed):
@@ -72,26 +117,26 @@ def split_body(grid: Grid, observed: Sequence[int], dates: DateColumn | None, no
         return not (is_sentence or _is_prose(row))
 
     def is_footer(row: Row) -> bool:
-        return not is_dated(row) and bool(_FOOTER.fullmatch(as_text(row.filled[0])))
+        return row.number not in dated and bool(_FOOTER.fullmatch(as_text(row.filled[0])))
 
-    flags = [is_period(row) for row in grid.rows]
-    end = len(flags)
-    while end and (not flags[end - 1] or is_footer(grid.rows[end - 1])):
-        end -= 1
-    body = Body(
-        [row for row, flag in zip(grid.rows[:end], flags, strict=False) if flag],
-        [row for row, flag in zip(grid.rows[:end], flags, strict=False) if not flag],
-    )
-    if not body.periods:
+    periods = [row for row in rows if is_period(row)]
+    while periods and is_footer(periods[-1]):
+        periods.pop()
+    if not periods:
         raise PartialInfoError(
             f"{grid.source} has no numbers below the variables' names. "
             "Each variable needs a column, with one row for each period."
         )
-    if remarks := [row for row in (*body.skipped, *grid.rows[end:]) if row.filled]:
+    kept = {row.number for row in periods}
+    left_out = [row for row in grid.rows if row.number not in kept]
+    # Rows that only a longer series in other columns fills are not worth a note.
+    own_columns = [*dates.indices, *observed] if dates else range(max(len(row.cells) for row in rows))
+    if remarks := [row for row in left_out if any(row.at(column) != "" for column in own_columns)]:
         listed = ", ".join(f"row {row.number} ({quoted(row.filled[0])})" for row in remarks[:5])
         more = f" and {len(remarks) - 5} more" if len(remarks) > 5 else ""
         notes.append(f"In {grid.source}, these rows were not read as data: {listed}{more}.")
-    return body
+    skipped = [row for row in left_out if row.number < periods[-1].number]
+    return Body(periods, [Label(row.number, labels[row.number]) for row in periods], skipped)
 
 
 def check_skipped_rows(grid: Grid, body: Body, width: int, notes: list[str]) -> str | None:

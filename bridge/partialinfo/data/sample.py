@@ -43,11 +43,22 @@ def select_sample(
         table = _with_initial_date(table, _date(initial_date, "set_time"))
     first_row, last_row = _bounds(table, first, last, count)
     values = table.values[first_row - 1 : last_row].copy()
+    if np.isnan(values).all():
+        raise PartialInfoError(
+            f"No observable has a value from {_place(table, first_row)} to {_place(table, last_row)}; "
+            f"{_coverage(table)}. Choose another sample."
+        )
 
     notes = list(table.notes)
     for name, series in zip(table.names, values.T, strict=True):
         _check_series(table, name, series, first_row, take_logs)
-        if (missing := np.flatnonzero(np.isnan(series))).size:
+        missing = np.flatnonzero(np.isnan(series))
+        if missing.size == len(series):
+            notes.append(
+                f"{name!r} has no values in the sample, so it adds nothing to the likelihood. "
+                "That does not change what agents observe."
+            )
+        elif missing.size:
             notes.append(
                 f"{name!r} is missing in {missing.size} of the sample's {len(series)} periods, "
                 f"first at {_place(table, first_row + int(missing[0]))}."
@@ -130,12 +141,6 @@ def _row(table: Table, position: int | str, option: str) -> int:
 
 
 def _check_series(table: Table, name: str, series: Vector, first_row: int, take_logs: bool) -> None:
-    if np.isnan(series).all():
-        raise PartialInfoError(
-            f"{name!r} has no values from {_place(table, first_row)} to "
-            f"{_place(table, first_row + len(series) - 1)}; {_coverage(table)}. "
-            "Choose another sample, or remove the variable from varobs."
-        )
     faults = (
         (np.isinf(series), "Correct it, or write NaN if it is missing."),
         ((series <= 0) & take_logs, "It has no logarithm: if the data are already in logs, add logdata."),

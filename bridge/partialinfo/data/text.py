@@ -44,6 +44,8 @@ def read_text(content: bytes, names: Sequence[str], source: str) -> Grid:
             "and save it as .csv or .xlsx."
         )
     require_size(max(map(text.count, _DELIMITERS + " ")) + text.count("\n"), source)
+    if re.match(r"[\w,]+\\time(_period)? ?\t", text, re.IGNORECASE):
+        text = text.replace(",", "\t")  # Eurostat packs the codes of a series into the first cell
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*(?=\n)', text, re.IGNORECASE):
         text = text[declared.end() :]
         delimiter = declared[1]
@@ -107,7 +109,8 @@ def _choose_delimiter(text: str, names: Sequence[str], source: str) -> str:
         index = find_header(rows, names)
         width = len(rows[index].cells)
         below = [row for row in rows[index + 1 : index + 21] if row.filled]
-        if delimiter == " " and 2 * sum(len(row.cells) - width in (0, 1) for row in below) <= len(below):
+        as_wide = sum(len(row.cells) - width in (0, 1) for row in below)
+        if delimiter == " " and below and 2 * as_wide <= len(below):
             return _Merit()  # a title that mentions the names is no header
         dated = any(len(row.cells) > 1 and is_written_date(as_text(row.cells[0])) for row in below)
         splits = sum(len(row.cells) > 1 for row in below) if width > 1 else 0

@@ -6,11 +6,14 @@ from typing import Any
 import numpy as np
 
 from partialinfo.arrays import Vector
+from partialinfo.data.labels import Label, label_text
 from partialinfo.data.names import match_names
 from partialinfo.data.table import Period, Table, parse_period
+from partialinfo.data.timeline import has_regular_dates, read_timeline
 from partialinfo.errors import PartialInfoError
 
 DSERIES_FIELDS = ("INIT__", "FREQ__", "NAMES__", "DATA__", "TEX__", "OPS__", "TAGS__")
+DATE_VECTORS = ("date", "dates", "time", "timeline", "period", "periods", "year", "years", "quarter", "quarters")
 
 
 def table_from_variables(variables: Mapping[str, Any], names: Sequence[str], source: str) -> Table:
@@ -35,10 +38,25 @@ def table_from_variables(variables: Mapping[str, Any], names: Sequence[str], sou
                 f"In {source}, {names[0]!r} has {len(series[0])} values but {name!r} has {len(series[-1])}. "
                 "Give all observables the same periods, with NaN where a value is missing."
             )
+    for name, value in variables.items():
+        if name.lower() in DATE_VECTORS and name not in names and "DATA__" not in variables:
+            _check_date_vector(name, value, len(series[0]), source)
     start = _start(variables, source)
     return Table(
         source, tuple(names), np.column_stack(series), start, why_undated="it sets no INIT__", notes=tuple(notes)
     )
+
+
+def _check_date_vector(name: str, value: Any, periods: int, source: str) -> None:
+    """Nothing ties such a vector to the series, which a script may have reversed without it. So it can only object."""
+    numbers = _numbers(value)
+    cells = _strings(value) if numbers is None else numbers.ravel().tolist()
+    labels = [Label(row, label_text(cell)) for row, cell in enumerate(cells, 1)] if len(cells) == periods else []
+    if has_regular_dates(labels) and read_timeline(labels, source, f"the variable {name!r}").newest_first:
+        raise PartialInfoError(
+            f"In {source}, the dates in {name!r} run from {labels[0].text} back to {labels[-1].text}, but series must "
+            f"start with the oldest period. Reverse the series and {name!r}, or remove {name!r} if they already do."
+        )
 
 
 def _numbers(value: Any) -> np.ndarray | None:

@@ -76,6 +76,12 @@ class Commands:
         reply = smoother(source, request["listed"], int(request["horizon"].item()), bool(request["decompose"].item()))
         return {**reply, "sample": source.tree["sample"]}
 
+    def all_periods(self, request: Fields) -> Fields:
+        """Return the observed variables of `request` over the whole of its data file."""
+        from partialinfo.dynare.read.sample import read_all_periods
+
+        return read_all_periods(Settings(request["options"]), tuple(request["observed"]), self._octave_data)
+
     def markov(self, request: Fields) -> Fields:
         """Solve and simulate the model in `request` on its Markov chain."""
         from partialinfo.dynare.fields.markov import solve_markov
@@ -155,6 +161,9 @@ class Commands:
         assert self._running is not None
         return self._running
 
+    def _octave_data(self, kind: str, origin: str) -> Fields:
+        return self._channel.call("data", kind, origin)
+
     def _source(self, request: Fields, command: str, with_data: bool) -> "DynareSource":
         from partialinfo.dynare.read.generated import read_formulas
         from partialinfo.dynare.read.sample import read_sample
@@ -165,7 +174,7 @@ class Commands:
         tree: Fields = {name: request[name] for name in groups if name in request}
         tree["formulas"] = read_formulas(Path(request["package"]))
         if with_data and "sample" not in tree:
-            tree["sample"] = read_sample(description, lambda *origin: self._channel.call("data", *origin))
+            tree["sample"] = read_sample(description.settings, description.names("observed"), self._octave_data)
             for note in tree["sample"].pop("notes"):
                 print(f"Note: {note}")
         return DynareSource(tree, lambda parameters: self._channel.call("linearise", np.array(parameters)))

@@ -2,14 +2,14 @@
 
 import functools
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from partialinfo.data import find_data_file, read_table, select_sample, table_from_variables
+from partialinfo.data import WORKBOOK_SUFFIXES, find_data_file, read_table, select_sample, table_from_variables
 from partialinfo.data.table import Table
-from partialinfo.dynare.read.description import Description
 from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError
 
@@ -17,13 +17,12 @@ OctaveData = Callable[[str, str], dict[str, Any]]
 """Has Octave give the variables of a "script" or a "series"."""
 
 
-def read_sample(description: Description, octave_data: OctaveData | None) -> dict[str, Any]:
+def read_sample(settings: Settings, names: tuple[str, ...], octave_data: OctaveData | None) -> dict[str, Any]:
     """Return the fields of the group `sample` in docs/formats.md, with notes for the user.
 
-    The options and the observed variables are those of `description`. Without `octave_data`, a script is refused.
+    `settings` select the sample of the observed variables `names`. Without `octave_data`, a script is refused.
     """
-    settings = description.settings
-    table = _read_table(settings, description.names("observed"), octave_data)
+    table = _read_table(settings, names, octave_data)
     first = _row_or_date(settings, "first_obs") or _row_or_date(settings, "dataset.firstobs")
     count = _row_or_date(settings, "nobs") or _row_or_date(settings, "dataset.nobs")
     select = functools.partial(
@@ -52,6 +51,17 @@ def read_sample(description: Description, octave_data: OctaveData | None) -> dic
     }
 
 
+def read_all_periods(settings: Settings, names: tuple[str, ...], octave_data: OctaveData) -> dict[str, Any]:
+    """Return `values` and `notes` for all periods of the series `names` in the file that `settings` name.
+
+    They are for those of Dynare's commands that select a sample themselves. `octave_data` runs a script.
+    """
+    table = _read_table(settings, names, octave_data)
+    if table.counting_doubt and (_row_or_date(settings, "first_obs") or 1) != 1:
+        raise PartialInfoError(table.counting_doubt)
+    return {"values": table.values, "notes": list(table.notes)}
+
+
 def var_lags(settings: Settings) -> int | None:
     """Return the lags of the DSGE-VAR that `settings` ask for, or None if they ask for none."""
     return settings.count("dsge_varlag", 4, 1) if settings.flag("dsge_var") else None
@@ -77,11 +87,24 @@ def _read_table(settings: Settings, names: tuple[str, ...], octave_data: OctaveD
             raise PartialInfoError(f"{file} is an Octave script. Save the data as .csv or .mat to read them here.")
         variables = octave_data("script", str(path)) if path else octave_data("series", series)
         return table_from_variables(variables, names, path.name if path else series)
-    if path.suffix.lower() not in (".xls", ".xlsx", ".xlsm", ".ods"):
-        return read_table(path, names)  # an earlier command may have set a sheet
-    sheet = settings.raw("xls_sheet")
-    sheet = sheet if isinstance(sheet, str) else settings.count("xls_sheet", 1, 1)
-    return read_table(path, names, sheet=None if sheet == 1 else sheet, cell_range=settings.raw("xls_range"))
+    # The data command has options of its own, which come first for its file.
+    prefixes = ("",) if settings.flag("datafile") else ("dataset.", "")
+    sheet = next(filter(None, (_sheet(settings, f"{prefix}xls_sheet") for prefix in prefixes)), None)
+    cell_range = next(filter(None, (settings.text(f"{prefix}xls_range") for prefix in prefixes)), None)
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
+        return read_table(path, names, sheet=sheet, cell_range=cell_range)
+    table = read_table(path, names)
+    if sheet or cell_range:  # no error, since they outlast the command that set them
+        note = f"xls_sheet and xls_range do not apply to {path.name}, which is not a workbook. All of it was read."
+        table = replace(table, notes=(*table.notes, note))
+    return table
+
+
+def _sheet(settings: Settings, path: str) -> str | int | None:
+    """Dynare's default is the number 1, which therefore does not show that a sheet was chosen."""
+    sheet = settings.raw(path)
+    sheet = sheet if isinstance(sheet, str) else settings.count(path, 1, 1)
+    return None if sheet == 1 else sheet
 
 
 def _row_or_date(settings: Settings, path: str) -> int | str | None:
