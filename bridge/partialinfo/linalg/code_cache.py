@@ -20,7 +20,10 @@ import numpy as np
 Bodies = Mapping[Callable[..., Any], Callable[..., Any]]
 """Each function that compiled code may call, with the code that then runs."""
 
-_COMPILER_FILES = ("compilers.py", "linking.py", "returning.py", "runs.py", "vectors.py")
+_COMPILER_FILES = (
+    *("compilers.py", "linking.py", "memory.py", "pinning.py", "pipeline.py"),
+    *("products.py", "returning.py", "runs.py", "tiles.py", "vectors.py"),
+)
 """These shape all machine code, though no kernel calls them."""
 
 _LIBRARIES = sys.stdlib_module_names | {"numba", "numpy", "scipy"}

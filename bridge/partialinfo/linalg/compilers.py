@@ -17,7 +17,7 @@ import numpy as np
 from numba.core import event
 from numba.extending import overload
 
-from partialinfo.arrays import Vector
+from partialinfo.arrays import Matrix, Vector
 from partialinfo.errors import PartialInfoWarning
 from partialinfo.linalg import runs
 from partialinfo.linalg.code_cache import Bodies, cache_folder
@@ -25,7 +25,6 @@ from partialinfo.linalg.interrupts import holding_interrupts, raise_held_interru
 
 # Division by zero gives inf or NaN, as in NumPy, and kernels test their results.
 _OPTIONS: Any = {"error_model": "numpy"}
-_FAST_OPTIONS: Any = _OPTIONS | {"no_cfunc_wrapper": True}
 _TRIAL_SECONDS = 300
 
 
@@ -56,6 +55,9 @@ class PlainCompiler:
         with _numba_settings(CACHE_DIR=str(folder / f"{self.name}-{digest}")):
             return self._dispatcher(function, cache=True)
 
+    def pin(self, value: Any, repin: Callable[[Any], Any]) -> Any:
+        """Return None, since Numba's public names offer no quicker way to hand kernels a `value`."""
+
     def _stand_in(self, function: Callable[..., Any], body: Callable[..., Any]) -> None:
         overload(function, jit_options=_OPTIONS, strict=False)(lambda *arguments: body)
 
@@ -66,16 +68,20 @@ class PlainCompiler:
 class _Trial(NamedTuple):
     total: float
     target: Vector
+    square: Matrix
 
 
 class FastCompiler(PlainCompiler):
-    """Compiles kernels with the instructions of `vectors`, joins them by `linking`, and ends them by `returning`."""
+    """Compiles kernels through `pipeline`, with the instructions of `vectors`, `tiles` and `memory`.
+
+    It joins them by `linking`, passes them constants by `pinning`, and ends them by `returning`.
+    """
 
     name = "fast"
 
     def install(self) -> None:
         """Put vector instructions in the place of the loops of `runs`, or raise if this Numba cannot compile them."""
-        from partialinfo.linalg import linking, returning, vectors  # noqa: F401  (all must import)
+        from partialinfo.linalg import linking, pinning, pipeline, returning  # noqa: F401  (all must import)
 
         folder = cache_folder()
         if folder is None or not (folder / "fast-works").exists():
@@ -83,12 +89,14 @@ class FastCompiler(PlainCompiler):
             if folder is not None:
                 with contextlib.suppress(OSError):
                     (folder / "fast-works").touch()
-        for name in runs.NAMES:
-            setattr(runs, name, getattr(vectors, name))
+        for name, instructions in _fast_runs().items():
+            setattr(runs, name, instructions)
 
     def try_out(self) -> None:
         """Compile and run a small kernel that uses every internal. Raises if that fails or its result is wrong."""
-        from partialinfo.linalg import vectors
+        from partialinfo.linalg import pinning, vectors
+
+        _fast_runs()
 
         def inner(source: Vector, target: Vector) -> float:
             vectors.keep_out_of_line()
@@ -99,36 +107,47 @@ class FastCompiler(PlainCompiler):
         def middle(source: Vector, target: Vector) -> float:
             return inner(source, target)
 
-        def outer(source: Vector, target: Vector) -> _Trial:
-            return _Trial(middle(source, target), target.copy())
+        def outer(held: Any, target: Vector) -> _Trial:
+            source, matrix = held.value
+            return _Trial(middle(source, target), target.copy(), matrix.T @ (matrix @ matrix.T))
 
         self._stand_in(inner, inner)
         self._stand_in(middle, middle)
         source = np.arange(1.0, runs.WIDTH + 4)
         target = np.zeros(source.size + 2)
         trial = self._dispatcher(outer, cache=False)
-        result = trial(source, target)
+        matrix = np.arange(30.0).reshape(5, 6)
+        held = pinning.Pinned((source, matrix), tuple)
+        result = trial(held, target)
+        if not np.array_equal(result.square, matrix.T @ matrix @ matrix.T):
+            raise ArithmeticError("a trial gave a wrong product")
         if result.total != 3 * (source.max() - source @ source) or list(result.target) != [0, *(-3 * source), 0]:
             raise ArithmeticError("a trial gave a wrong result")
         running = set()
         profiler = sys.getprofile()
         sys.setprofile(lambda frame, kind, argument: running.add(frame.f_code.co_name))
-        trial(source, target)
+        trial(held, target)
         sys.setprofile(profiler)
         if running - {"try_out", "outer"}:
             raise RuntimeError("compiled code calls Python, where Ctrl-C would crash it")
 
+    def pin(self, value: Any, repin: Callable[[Any], Any]) -> Any:
+        """Return an object that hands kernels its `value` at no cost. `repin` makes it anew in another process."""
+        from partialinfo.linalg.pinning import Pinned
+
+        return Pinned(value, repin)
+
     def _stand_in(self, function: Callable[..., Any], body: Callable[..., Any]) -> None:
         from partialinfo.linalg.linking import stand_in
 
-        stand_in(function, body, _FAST_OPTIONS)
+        stand_in(function, lambda *kinds: body, _fast_options(outermost=False))
 
     def _dispatcher(self, function: Callable[..., Any], cache: bool) -> Any:
         from numba.core.compiler_lock import global_compiler_lock
 
         from partialinfo.linalg.returning import returning_directly
 
-        dispatcher: Any = numba.njit(function, nogil=True, cache=cache, **_FAST_OPTIONS)
+        dispatcher: Any = numba.njit(function, nogil=True, cache=cache, **_fast_options(outermost=True))
         compile_signature = dispatcher.compile
         level = type(vars(numba.config)["OPT"])(1)
 
@@ -141,6 +160,28 @@ class FastCompiler(PlainCompiler):
 
         dispatcher.compile = compile_quickly
         return dispatcher
+
+
+def _fast_options(outermost: bool) -> Any:
+    from partialinfo.linalg.pipeline import InnerPipeline, OuterPipeline
+
+    return _OPTIONS | {"no_cfunc_wrapper": True, "pipeline_class": OuterPipeline if outermost else InnerPipeline}
+
+
+@functools.cache
+def _fast_runs() -> dict[str, Any]:
+    """Prepare the allocator and the matrix product, and return what takes the place of each function of `runs`."""
+    from numba.core.compiler_lock import global_compiler_lock
+
+    from partialinfo.linalg import memory, products, tiles, vectors
+    from partialinfo.linalg.linking import stand_in
+
+    with global_compiler_lock:
+        memory.install()
+    for function, body_for in products.BODIES.items():
+        stand_in(function, body_for, _fast_options(outermost=False))
+    found = vars(vectors) | vars(tiles) | vars(memory)
+    return {name: found[name] for name in runs.NAMES}
 
 
 @functools.cache

@@ -3,7 +3,7 @@
 import functools
 import threading
 from collections.abc import Callable
-from typing import Any, Protocol, TypeVar, cast
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar, cast
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from partialinfo.linalg.code_cache import cache_folder, kernel_digest
 from partialinfo.linalg.interrupts import holding_interrupts
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Value = TypeVar("Value")
 
 _bodies: dict[Callable[..., Any], Callable[..., Any]] = {}
 """Every function that compiled code may call, with the code that then runs."""
@@ -65,6 +66,31 @@ def compiled(function: Function) -> Function:
         return _machine_code[function]
     except KeyError:
         return cast(Function, _prepare(function))
+
+
+class Held(NamedTuple, Generic[Value]):
+    """An argument of a kernel that is the same in many calls. Get one from `pinned`."""
+
+    value: Value
+
+
+def pinned(value: Value) -> Held[Value]:
+    """Return a holder of the nested tuples `value` that a `compiled` kernel takes without looking at each array again.
+
+    Looking would hold the interpreter lock for longer than a small model's likelihood takes. The kernel must not
+    return any of those arrays.
+    """
+    return cast(Held[Value], _pin(value))
+
+
+@holding_interrupts
+def _pin(value: Any) -> Any:
+    if _jit_disabled():
+        return Held(value)
+    from partialinfo.linalg.compilers import chosen_compiler
+
+    with _preparing:
+        return chosen_compiler().pin(value, pinned) or Held(value)
 
 
 @holding_interrupts

@@ -20,13 +20,20 @@ def _blank(rows: int, columns: int) -> Matrix:
 @loops_for(_blank)
 def _allocate(rows: int, columns: int) -> Matrix:
     runs.keep_out_of_line()
-    return np.empty((rows, columns))
+    return runs.allocate(rows, columns)
 
 
-@kernel
 def zeros(rows: int, columns: int) -> Matrix:
     """Return a (rows, columns) matrix of zeros."""
     return np.zeros((rows, columns))
+
+
+@loops_for(zeros)
+def _zeros(rows: int, columns: int) -> Matrix:
+    runs.keep_out_of_line()
+    result = runs.allocate(rows, columns)
+    runs.clear(result, 0, result.size)
+    return result
 
 
 @kernel
@@ -73,9 +80,7 @@ def transposed(matrix: Matrix) -> Matrix:
 def _transposed(matrix: Matrix) -> Matrix:
     runs.keep_out_of_line()
     result = _blank(matrix.shape[1], matrix.shape[0])
-    for i in range(result.shape[0]):
-        for j in range(result.shape[1]):
-            result[i, j] = matrix[j, i]
+    runs.transpose(result, matrix)
     return result
 
 
@@ -209,42 +214,52 @@ def solve(matrix: Matrix, right: Matrix) -> tuple[Matrix, float, float]:
 
 @loops_for(solve)
 def _solve(matrix: Matrix, right: Matrix) -> tuple[Matrix, float, float]:
-    size = len(matrix)
-    # Both halves of a row fill whole vectors. Two more rows are a spare for swaps, and the rows' scales.
-    half = -(-size // WIDTH) * WIDTH
-    tail = -(-right.shape[1] // WIDTH) * WIDTH
-    width = half + tail
-    work = zeros(size + 2, width)
+    runs.keep_out_of_line()
+    size, count = right.shape
+    # A row of `work` holds whole vectors of the upper factor, then the lower factor, the row's scale and its place.
+    lower = -(-size // WIDTH) * WIDTH
+    width = 2 * lower + WIDTH
+    scale = 2 * lower
+    source = scale + 1
+    work = zeros(size + 1, width)  # the last row is a spare for swaps
     place(work, 0, 0, matrix)
-    place(work, 0, half, right)
-    spare = size * width  # a flat offset
-    scales = size + 1  # a row
     for i in range(size):
-        work[scales, i] = 1.0 / max(runs.largest(work, i * width, half), 1e-300)
+        work[i, scale] = 1.0 / max(runs.largest(work, i * width, lower), 1e-300)
+        work[i, source] = i
     log_determinant = 0.0
+    product = 1.0
     smallest = 1.0
     for k in range(size):
         best = k
         pivot = 0.0
         for i in range(k, size):
-            if abs(work[i, k]) * work[scales, i] > pivot:
+            if abs(work[i, k]) * work[i, scale] > pivot:
                 best = i
-                pivot = abs(work[i, k]) * work[scales, i]
+                pivot = abs(work[i, k]) * work[i, scale]
         smallest = min(smallest, pivot)
-        log_determinant += np.log(abs(work[best, k]))
-        first = k - k % WIDTH  # the entries before the k-th are never read again
-        current = k * width + first
-        chosen = best * width + first
-        count = width - first
-        runs.scale(work, spare, work, chosen, count, 1.0 / work[best, k])
-        runs.scale(work, chosen, work, current, count, 1.0)
-        runs.scale(work, current, work, spare, count, 1.0)
-        work[scales, best] = work[scales, k]
+        if best != k:
+            runs.scale(work, size * width, work, best * width, width, 1.0)
+            runs.scale(work, best * width, work, k * width, width, 1.0)
+            runs.scale(work, k * width, work, size * width, width, 1.0)
+        if 1e-30 < abs(work[k, k]) < 1e30 and 1e-200 < product < 1e200:
+            product *= abs(work[k, k])
+        else:
+            log_determinant += np.log(abs(work[k, k]))
+        inverse = 1.0 / work[k, k]
+        work[k, scale] = inverse
+        first = k + 1 - (k + 1) % 4  # the entries up to the k-th are never read again
         for i in range(k + 1, size):
             if work[i, k] != 0.0:  # model equations are sparse
-                runs.add(work, i * width + first, work, i * width + first, work, current, count, -work[i, k])
-    for k in range(size - 1, 0, -1):
-        for i in range(k):
-            if work[i, k] != 0.0:
-                runs.add(work, i * width + half, work, i * width + half, work, k * width + half, tail, -work[i, k])
-    return block(work, 0, size, half, half + right.shape[1]), log_determinant, smallest
+                share = work[i, k] * inverse
+                work[i, lower + k] = share
+                at = i * width + first
+                runs.add(work, at, work, at, work, k * width + first, lower - first, -share)
+    padded = -(-count // WIDTH) * WIDTH
+    result = zeros(size, padded)
+    for k in range(size):
+        runs.scale(result, k * padded, right, int(work[k, source]) * count, count, 1.0)
+    for k in range(1, size):
+        runs.substitute(result, k, 0, k, work, k * width + lower, 1.0)
+    for k in range(size - 1, -1, -1):
+        runs.substitute(result, k, k + 1, size - k - 1, work, k * width + k + 1, work[k, scale])
+    return block(result, 0, size, 0, count), log_determinant + np.log(product), smallest

@@ -18,15 +18,15 @@ _needed: list[dict[Any, None]] = []
 """For each inner kernel that is being compiled, innermost last: the code that it calls, in order."""
 
 
-def stand_in(function: Callable[..., Any], body: Callable[..., Any], options: Any) -> None:
-    """Make compiled code run `body` where it calls `function`, with positional arguments.
+def stand_in(function: Callable[..., Any], body_for: Callable[..., Callable[..., Any]], options: Any) -> None:
+    """Make compiled code run another body where it calls `function`, with positional arguments.
 
-    `options` are the keywords of `numba.njit` with which `body` is compiled.
+    `body_for` gives that body from the arguments' types, and `options` are the keywords of `numba.njit` for it.
     """
 
     @functools.cache
     def specialise(arguments: tuple[Any, ...]) -> tuple[Any, dict[Any, None]]:
-        dispatcher = numba.njit(body, **options | {"no_cpython_wrapper": True})
+        dispatcher = numba.njit(body_for(*arguments), **options | {"no_cpython_wrapper": True})
         _needed.append({})
         try:
             dispatcher.compile(arguments)
