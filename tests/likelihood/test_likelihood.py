@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from partialinfo.analysis.paths import trace
+from partialinfo.likelihood.kernels import ORDINARY
 from partialinfo.likelihood.rational import likelihood_for
 from partialinfo.linalg import saddle
 from partialinfo.linalg.compiling import compiled, plain
@@ -63,7 +64,8 @@ def test_likelihood_is_one_gaussian_density(kind):
 def test_steady_likelihood_equals_the_filter_at_any_length(periods):
     model = random_model(3, 2)
     likelihood = likelihood_of(model, simulated(solve_model(model), periods))
-    assert likelihood(NOTHING)[0] == pytest.approx(replace(likelihood, quick=False)(NOTHING)[0], rel=1e-11)
+    ordinary = replace(likelihood, scoring=likelihood.scoring._replace(method=ORDINARY))
+    assert likelihood(NOTHING)[0] == pytest.approx(ordinary(NOTHING)[0], rel=1e-11)
 
 
 def test_diffuse_likelihood_of_a_level_is_that_of_its_changes():

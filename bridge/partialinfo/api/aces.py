@@ -5,7 +5,8 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from partialinfo.api.model import Model, Parameters
+from partialinfo.api.density import Parameters
+from partialinfo.api.model import Model
 from partialinfo.dynare.read.source import DynareSource
 from partialinfo.errors import PartialInfoWarning
 from partialinfo.solve.aces import aces_form, write_aces

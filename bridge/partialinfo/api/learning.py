@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partialinfo.api.model import Model, Parameters, _split
+from partialinfo.api.density import Parameters, names_and_values
+from partialinfo.api.model import Model
 from partialinfo.arrays import Array
 from partialinfo.dynare.options.learning import learning_from_keywords
 from partialinfo.dynare.read.source import DynareSource
@@ -56,7 +57,7 @@ def with_learning(model: Model, kalman_algo: int, **options: float | str | os.Pa
 
 def learning_paths(model: Model, parameters: Parameters | None = None) -> LearningPaths:
     """Run the filter and the smoother of `model`, whose agents must learn, at `parameters`, and return their paths."""
-    names, values = _split(parameters)
+    names, values = names_and_values(parameters)
     likelihood = model._likelihood(names, values)
     if not isinstance(likelihood, LearningLikelihood):
         raise PartialInfoError("The agents of this model do not learn. Call `with_learning` first.")

@@ -1,14 +1,15 @@
 """A model whose parameters can be changed and estimated."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, overload
 
-import numpy as np
 import pandas as pd
 
+from partialinfo.api.density import NamedDensity, Parameters, Values, names_and_values
 from partialinfo.api.estimates import Estimate, run_estimation
 from partialinfo.api.solution import Solution, data_matrix
 from partialinfo.arrays import Vector
@@ -22,8 +23,6 @@ from partialinfo.statespace.starts import DIFFUSE, STATIONARY, WIDE
 from partialinfo.workflow.estimation import Estimation
 from partialinfo.workflow.estimation_options import EstimationOptions, Overrides
 from partialinfo.workflow.problem import DataSet, Problem
-
-Parameters: TypeAlias = Mapping[str, float] | pd.Series
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,6 +54,11 @@ class Model:
     def parameters(self) -> pd.Series:
         """The values used wherever no other is given. Estimated ones are at their starting values."""
         return pd.Series(self._problem.source.values, dtype=float)
+
+    @property
+    def estimated(self) -> tuple[str, ...]:
+        """The names of the parameters to estimate, in the order of their priors."""
+        return self._problem.source.estimated.names
 
     def with_information(self, agents_observe: Sequence[str] | Literal["all"]) -> "Model":
         """Return a copy whose agents see the variables and shocks `agents_observe`. "all" is perfect information."""
@@ -98,12 +102,34 @@ class Model:
 
         Raises PartialInfoError, with the cause, where the model has no solution or the likelihood is singular.
         """
-        names, values = _split(parameters)
+        names, values = names_and_values(parameters)
         likelihood = self._likelihood(names, values)
         value, cause = likelihood(values)
         if cause:
             raise likelihood.explain(values, cause)
         return value
+
+    @overload
+    def log_posterior(self, parameters: Values = None, gradient: Literal[False] = False) -> float: ...
+
+    @overload
+    def log_posterior(self, parameters: Values = None, *, gradient: Literal[True]) -> tuple[float, pd.Series]: ...
+
+    def log_posterior(self, parameters: Values = None, gradient: bool = False) -> float | tuple[float, pd.Series]:
+        """Return the log prior plus the log likelihood or, with `gradient`, that and its derivatives by name.
+
+        `parameters` holds values by name, in place of the model's own, or is an array in the order of `estimated`.
+        The gradient covers the estimated parameters and any others that are named. It is exact, or else a warning says
+        why it comes from differences. Outside the priors, and where the model has no solution, the result is -inf
+        with a gradient of NaN, so that any sampler can use it. `log_likelihood` then says what is wrong.
+
+            value, slopes = model.log_posterior({"kappa": 0.2}, gradient=True)
+        """
+        return self._density(parameters, gradient)
+
+    @cached_property
+    def _density(self) -> NamedDensity:
+        return NamedDensity(self._problem)
 
     def estimate(
         self,
@@ -149,19 +175,10 @@ class Model:
             raise PartialInfoError(f"`{method}` does not apply to a model whose agents learn. {reason}")
 
     def _linear(self, parameters: Parameters | None) -> LinearModel:
-        return self._problem.linear(*_split(parameters))
+        return self._problem.linear(*names_and_values(parameters))
 
     def _likelihood(self, names: tuple[str, ...], values: Vector) -> Likelihood:
         return self._problem.likelihood(names, values)
-
-
-def _split(parameters: Parameters | None) -> tuple[tuple[str, ...], Vector]:
-    given = dict(() if parameters is None else parameters.items())
-    try:
-        values = np.array([float(value) for value in given.values()])
-    except (TypeError, ValueError):
-        raise PartialInfoError("Each parameter's value must be one real number.") from None
-    return tuple(map(str, given)), values
 
 
 def _whole(value: Any, name: str, least: int) -> int | None:

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from partialinfo.api.model import Model, Parameters
+from partialinfo.api.density import Parameters
+from partialinfo.api.model import Model
 from partialinfo.api.verdicts import drawing, verdict_table
 from partialinfo.errors import PartialInfoError
 from partialinfo.model.linear import LinearModel, joint_covariance

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from partialinfo.api.model import Model, Parameters
+from partialinfo.api.density import Parameters
+from partialinfo.api.model import Model
 from partialinfo.api.verdicts import drawing, verdict_table
 from partialinfo.arrays import Vector
 from partialinfo.errors import PartialInfoError

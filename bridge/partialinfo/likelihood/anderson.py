@@ -7,7 +7,8 @@ import numpy as np
 
 from partialinfo.arrays import Vector
 from partialinfo.errors import PartialInfoError
-from partialinfo.likelihood.rational import DerivedLikelihood, Solved, cause_by_rank, fit_motion
+from partialinfo.likelihood.kernels import fit_motion
+from partialinfo.likelihood.rational import DerivedLikelihood, Solved, cause_by_rank
 from partialinfo.linalg.compiling import Runner, compiled
 from partialinfo.model import causes
 from partialinfo.model.error_process import persistence_in
@@ -55,7 +56,7 @@ class AndersonLikelihood(DerivedLikelihood):
         centred = run(deviations)(self.data, point, layout)
         data = centred[1:] - centred[:-1] @ persistence.T
         transformed = Motion(motion.cause, np.ascontiguousarray(state), motion.beliefs, differences)
-        cause, value = run(fit_motion)(transformed, data, self.data.presample, count, True)
+        cause, value = run(fit_motion)(transformed, data, self.usual.scoring)
         if cause == causes.NOT_COMPUTED:
             cause = cause_by_rank(transformed, count)
         if not cause and np.isnan(value):

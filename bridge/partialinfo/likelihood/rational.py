@@ -3,25 +3,36 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.errors import ComputationFailed, PartialInfoError, Unsolvable
+from partialinfo.likelihood.direct import UNSETTLED, Direct, score_draws
+from partialinfo.likelihood.kernels import (
+    MOST_DRIFT,
+    ORDINARY,
+    STEADY,
+    Scoring,
+    fit,
+    fit_motion,
+    largest_impact,
+    respond,
+    scoring_for,
+)
 from partialinfo.likelihood.singularity import describe_singularity
 from partialinfo.linalg import saddle
 from partialinfo.linalg.any_filter import innovation_rank
-from partialinfo.linalg.compiling import Runner, compiled, kernel, plain
-from partialinfo.linalg.dense import columns, largest
-from partialinfo.linalg.doubling import finite_sum, stationary_covariance
+from partialinfo.linalg.compiling import Held, Runner, compiled, pinned, plain
+from partialinfo.linalg.dense import largest
+from partialinfo.linalg.doubling import finite_sum
 from partialinfo.linalg.kalman import Process, kalman_filter
-from partialinfo.linalg.riccati import steady_filter
 from partialinfo.linalg.square_root_filter import Roots, has_small_variance, square_root_filter
-from partialinfo.linalg.steady_likelihood import steady_likelihood
 from partialinfo.model import causes
-from partialinfo.model.family import Family, Point, model_at
+from partialinfo.model.family import Family, FormulaFamily, Point, model_at
+from partialinfo.model.priors import prior_table
 from partialinfo.solve.full import CAUSE_OF_VERDICT
 from partialinfo.solve.imperfect import closed_responses, responses, state_space
 from partialinfo.solve.inference import careful_data_motion
@@ -29,12 +40,9 @@ from partialinfo.solve.kernels import data_motion, measure, saddle_of, surprise_
 from partialinfo.solve.layout import lay_out
 from partialinfo.solve.responses import Responses
 from partialinfo.statespace.layout import PERFECT, Layout, Motion
-from partialinfo.statespace.observations import Observations, deviations
+from partialinfo.statespace.observations import Observations
 from partialinfo.statespace.starts import STATIONARY, Start, process_of, roots_of
 from partialinfo.statespace.state_space import StateSpace
-
-MOST_DRIFT = 1e4
-"""Units are chosen anew at a point where responses are this many times larger or smaller than the units."""
 
 
 class Solved(NamedTuple):
@@ -50,25 +58,6 @@ class Solved(NamedTuple):
     """As in `Responses`. The kernels do not read it, so they apply only if it is None."""
 
 
-@kernel
-def _respond(point: Point, layout: Layout, radius: float) -> tuple[int, int, Matrix, Matrix, float]:
-    """The saddle's verdict, the cause for surprises, the two responses, and their `_largest_impact`."""
-    system = saddle_of(point.jacobian, point.factor, layout)
-    verdict, known = saddle.solve_by_doubling(system, layout.anchor, radius)
-    impact = _largest_impact(known, point.factor, layout) if verdict == saddle.UNIQUE else np.nan
-    if layout.information == PERFECT or verdict not in (saddle.UNIQUE, saddle.UNDECIDED):
-        return verdict, causes.SOLVED, known, known, impact
-    cause, surprise = surprise_response(point.actual, point.factor, layout)
-    return verdict, cause, known, surprise, impact
-
-
-@kernel
-def _largest_impact(known: Matrix, factor: Matrix, layout: Layout) -> float:
-    """Of any shock on a variable, or of any error on a series. It is about one where the units fit."""
-    size = largest(layout.data.on_disturbances @ factor)
-    return max(size, largest(columns(known, layout.states.size, known.shape[1])))
-
-
 def _signal_has_shrunk(solved: Solved) -> bool:
     """Whether something that the data or agents see moves far less than its unit, and might pass for rounding error."""
     layout, factor = solved.layout, solved.point.factor
@@ -78,48 +67,6 @@ def _signal_has_shrunk(solved: Solved) -> bool:
     seen = np.vstack([measure(signals, solved.known, factor) for signals in (layout.data, layout.agents)])
     on_state, on_shock = np.hsplit(seen, [count])
     return bool(((on_state @ variance * on_state).sum(axis=1) + (on_shock**2).sum(axis=1) < MOST_DRIFT**-2).any())
-
-
-@kernel
-def _fit(
-    known: Matrix,
-    surprise: Matrix,
-    point: Point,
-    layout: Layout,
-    data: Observations,
-    needed: int,
-    quick: bool,
-) -> tuple[int, float, Motion, Matrix]:
-    """The cause and, if `quick` and safe, the log likelihood; else NaN, with what the filter needs."""
-    motion = data_motion(known, surprise, point.factor, layout)
-    centred = deviations(data, point, layout)
-    if motion.cause != causes.SOLVED:
-        return motion.cause, np.nan, motion, centred
-    cause, value = fit_motion(motion, centred, data.presample, needed, quick)
-    return cause, value, motion, centred
-
-
-@kernel
-def fit_motion(motion: Motion, centred: Matrix, presample: int, needed: int, quick: bool) -> tuple[int, float]:
-    """Return the cause and the log density of `centred`, (periods, observed), after its `presample`.
-
-    `needed` is the number of independent surprises that a period's observations call for. The density comes from the
-    steady filter, and is NaN unless `quick` allows that and it is safe. If the cause is NOT_COMPUTED, `cause_by_rank`
-    must decide.
-    """
-    steady = steady_filter(motion.state, motion.measured)
-    if not steady.found:
-        return causes.NOT_COMPUTED, np.nan
-    if len(steady.whitening) < needed:
-        return causes.SINGULAR_LIKELIHOOD, np.nan
-    value = np.nan
-    if quick:
-        states, size = motion.state.shape
-        loading = columns(motion.state, states, size)
-        start, finite = stationary_covariance(columns(motion.state, 0, states), loading @ loading.T)
-        if finite:
-            value = steady_likelihood(motion.state, motion.measured, steady, start, centred, presample)
-    return causes.SOLVED, value
 
 
 def cause_by_rank(motion: Motion, needed: int) -> int:
@@ -143,10 +90,7 @@ class RationalLikelihood:
     radius: float
     layout: Layout
     needs_closure: bool
-    most_observed: int
-    """The largest number of observations in one period."""
-    quick: bool
-    """Whether the steady filter may serve: the data have no gaps, and the start is stationary."""
+    scoring: Scoring
     log_units: float
     """What the log density loses when the data go from the units of `layout` to their own."""
 
@@ -162,7 +106,39 @@ class RationalLikelihood:
 
     def __call__(self, values: Vector, run: Runner = compiled) -> tuple[float, int]:
         """Return the log likelihood and the cause; -inf unless the cause is SOLVED."""
+        if run is compiled and self._held:
+            _, value, cause = compiled(score_draws)(self._held, np.array(values, dtype=float, ndmin=2))[0].tolist()
+            if cause != UNSETTLED:
+                return value, int(cause)
+        return self.step_by_step(values, run)
+
+    def step_by_step(self, values: Vector, run: Runner = compiled) -> tuple[float, int]:
+        """Return what `__call__` does at `values`, by kernels that `run` and with every fallback between them."""
         return self.evaluate(values, run, self._density)
+
+    @property
+    def obstacle(self) -> str:
+        """What keeps the kernels of `direct` from this likelihood, as a noun phrase. It is empty if nothing does."""
+        if not isinstance(self.family, FormulaFamily):
+            return "a model given as matrices or by a function"
+        if not self.family.portable:
+            return "a model that needs Octave at each draw"
+        if self.needs_closure:
+            return "a model whose matrix on current variables is singular"
+        if self.start.kind != STATIONARY:
+            return "a filter whose start is not the stationary one"
+        return "a sample with so many irregular gaps" if self.scoring.method == ORDINARY else ""
+
+    def held_with(self, priors: Matrix) -> Held[Direct] | None:
+        """Return what the kernels of `direct` take, with this table of `priors`, or None if there is an `obstacle`."""
+        if self.obstacle or not isinstance(self.family, FormulaFamily):
+            return None
+        parts = (self.family.formulas, self.layout, self.radius, self.data, self.scoring, self.log_units)
+        return pinned(Direct(priors, *parts))
+
+    @cached_property
+    def _held(self) -> Held[Direct] | None:
+        return self.held_with(prior_table((), np.zeros(0), np.zeros(0)))
 
     def evaluate(
         self, values: Vector, run: Runner, density: Callable[[Solved, Runner], tuple[int, float]]
@@ -280,15 +256,14 @@ class RationalLikelihood:
 
     def _density(self, solved: Solved, run: Runner) -> tuple[int, float]:
         _, point, layout, known, surprise, inferred = solved
-        arguments = (known, surprise, point, layout, self.data, self.most_observed, self.quick)
-        cause, value, motion, centred = run(_fit)(*arguments)
+        cause, value, motion, centred = run(fit)(known, surprise, point, layout, self.data, self.scoring)
         if motion.cause == causes.NOT_COMPUTED or inferred is not None:
             motion = self._careful_motion(solved)
             if motion.cause:
                 return motion.cause, np.nan
-            cause, value = plain(fit_motion)(motion, centred, self.data.presample, self.most_observed, self.quick)
+            cause, value = plain(fit_motion)(motion, centred, self.scoring)
         if cause == causes.NOT_COMPUTED:
-            cause = cause_by_rank(motion, self.most_observed)
+            cause = cause_by_rank(motion, self.scoring.needed)
         if not cause and math.isnan(value):
             process = process_of(motion, layout, self.start)
             cause, value = self.filtered(process, partial(roots_of, motion, layout, self.start), centred, run)
@@ -296,10 +271,10 @@ class RationalLikelihood:
 
     def _respond_in(self, layout: Layout, point: Point, run: Runner) -> tuple[Solved, float]:
         """Also the largest impact of a shock, which is NaN if there is no solution under full information."""
-        verdict, cause, known, surprise, impact = run(_respond)(point, layout, self.radius)
+        verdict, cause, known, surprise, impact = run(respond)(point, layout, self.radius)
         if verdict == saddle.UNDECIDED:
             verdict, known, _ = saddle.solve_by_qz(saddle_of(point.jacobian, point.factor, layout), self.radius)
-            impact = _largest_impact(known, point.factor, layout) if verdict == saddle.UNIQUE else np.nan
+            impact = largest_impact(known, point.factor, layout) if verdict == saddle.UNIQUE else np.nan
         if verdict != saddle.UNIQUE:
             cause = CAUSE_OF_VERDICT[verdict]
         elif cause and self.needs_closure:
@@ -355,7 +330,6 @@ def likelihood_for(
     layout = lay_out(model, radius)
     responses(model, radius, layout)  # this refuses a model for which nothing selects a solution
     singular, _ = plain(surprise_response)(model.actual, model.factor, layout)
-    present = ~np.isnan(data.values)
     return RationalLikelihood(
         family=family,
         data=data,
@@ -363,8 +337,7 @@ def likelihood_for(
         radius=float(radius),
         layout=layout,
         needs_closure=bool(singular),
-        most_observed=int(present.sum(axis=1).max()),
-        quick=bool(present.all()) and start.kind == STATIONARY,
+        scoring=scoring_for(data, layout, start.kind == STATIONARY),
         log_units=_log_units(data, layout),
     )
 
@@ -409,5 +382,5 @@ class DerivedLikelihood:
 
     def require_complete_and_stationary(self, option: str) -> None:
         """Raise PartialInfoError, which blames `option`, if the data have gaps or the start is not stationary."""
-        if not self.usual.quick:
+        if self.usual.scoring.method != STEADY:
             raise PartialInfoError(f"{option} needs data with no gaps, and lik_init=1. Change those, or drop it.")

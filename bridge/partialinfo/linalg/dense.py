@@ -84,6 +84,12 @@ def _transposed(matrix: Matrix) -> Matrix:
     return result
 
 
+@kernel
+def symmetric(matrix: Matrix) -> Matrix:
+    """Return the mean of the square `matrix` and its transpose."""
+    return times(plus(matrix, transposed(matrix), 1.0), 0.5)
+
+
 def block(matrix: Matrix, top: int, bottom: int, left: int, right: int) -> Matrix:
     """Return a copy of matrix[top:bottom, left:right]. The bounds must lie within the matrix, and none is negative."""
     return matrix[top:bottom, left:right].copy()
@@ -148,6 +154,19 @@ def _rows(matrix: Matrix, chosen: Indices) -> Matrix:
     for i in range(chosen.size):
         runs.scale(result, i * width, matrix, chosen[i] * width, width, 1.0)
     return result
+
+
+def add_rows(target: Matrix, chosen: Indices, part: Matrix) -> None:
+    """Add the rows of `part`, in place, to the rows of `target` whose distinct numbers are in `chosen`."""
+    target[chosen] += part
+
+
+@loops_for(add_rows)
+def _add_rows(target: Matrix, chosen: Indices, part: Matrix) -> None:
+    runs.keep_out_of_line()
+    width = target.shape[1]
+    for i in range(chosen.size):
+        runs.add(target, chosen[i] * width, target, chosen[i] * width, part, i * width, width, 1.0)
 
 
 def largest(matrix: Matrix) -> float:

@@ -34,7 +34,7 @@ class Pinned:
 
 
 def _most_words(kind: Any) -> int:
-    if isinstance(kind, types.BaseTuple):
+    if issubclass(type(kind), types.BaseTuple):
         return sum(map(_most_words, kind))
     return 5 + 2 * kind.ndim if isinstance(kind, types.Array) else 2
 
@@ -84,7 +84,7 @@ def _to_native(kind: Any, pinned: Any, tools: Any) -> Any:
 
 def _uncounted(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     """The same value, with arrays whose references are not counted. Python keeps them alive, and threads share them."""
-    if isinstance(kind, types.BaseTuple):
+    if issubclass(type(kind), types.BaseTuple):
         for index, part in enumerate(kind):
             item = _uncounted(context, builder, part, builder.extract_value(value, index))
             value = builder.insert_value(value, item, index)

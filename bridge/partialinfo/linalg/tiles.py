@@ -130,9 +130,9 @@ def transpose(_: Any, target: Any, source: Any) -> Any:
                 i = code.least(top, builder.sub(given.rows, INDEX(LANES)))
                 j = code.least(side, builder.sub(given.columns, INDEX(LANES)))
                 rows = [code.load(given.data, position(given, i, j, k)) for k in range(LANES)]
-                pairs = [[code.shuffled(*rows[k : k + 2], [n, n + 4, n + 2, n + 6]) for k in (0, 2)] for n in (0, 1)]
+                pairs = [[code.shuffled(rows[k : k + 2], [n, n + 4, n + 2, n + 6]) for k in (0, 2)] for n in (0, 1)]
                 for k in range(LANES):
-                    column = code.shuffled(*pairs[k % 2], [0, 1, 4, 5] if k < 2 else [2, 3, 6, 7])
+                    column = code.shuffled(pairs[k % 2], [0, 1, 4, 5] if k < 2 else [2, 3, 6, 7])
                     code.store(result.data, position(result, j, i, k), column)
 
     return types.void(target, source), emit

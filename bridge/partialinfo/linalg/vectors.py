@@ -47,11 +47,11 @@ class Emitter:
         """Return a vector with `value` in every lane."""
         kind = ir.VectorType(value.type, self.lanes)
         first = self.builder.insert_element(ir.Constant(kind, ir.Undefined), value, INDEX(0))
-        return self.shuffled(first, first, [0] * self.lanes)
+        return self.shuffled([first, first], [0] * self.lanes)
 
-    def shuffled(self, left: Any, right: Any, chosen: list[int]) -> Any:
-        """Return the `chosen` lanes of `left` and `right` laid end to end."""
-        return self.builder.shuffle_vector(left, right, ir.Constant(ir.VectorType(ir.IntType(32), len(chosen)), chosen))
+    def shuffled(self, pair: list[Any], chosen: list[int]) -> Any:
+        """Return the `chosen` lanes of a `pair` of vectors laid end to end."""
+        return self.builder.shuffle_vector(*pair, ir.Constant(ir.VectorType(ir.IntType(32), len(chosen)), chosen))
 
     def load(self, start: Any, offset: Any) -> Any:
         """Return the vector at `offset` from the address `start`, with zeros in lanes that are masked."""

@@ -7,6 +7,8 @@ import numpy as np
 
 from partialinfo.arrays import Indices, Matrix, Vector
 from partialinfo.errors import PartialInfoError
+from partialinfo.linalg.compiling import kernel
+from partialinfo.linalg.dense import block, columns, identity, place, times, zeros
 from partialinfo.model.linear import LinearModel
 
 
@@ -19,11 +21,23 @@ class ErrorProcess(NamedTuple):
 
     def persistence(self, parameters: Vector) -> Matrix:
         """Return D at these values of all the model's `parameters`."""
-        result = self.fixed.copy()
-        result[self.places[:, 0], self.places[:, 1]] = parameters[self.places[:, 2]]
-        return result
+        return persistence_at(self, parameters)
 
 
+NO_ERROR_PROCESS = ErrorProcess(np.zeros((0, 0)), np.zeros((0, 3), dtype=np.int64))
+"""Stands in compiled code for errors that are white."""
+
+
+@kernel
+def persistence_at(process: ErrorProcess, parameters: Vector) -> Matrix:
+    """Return the D of `process` at these values of all the model's `parameters`."""
+    result = times(process.fixed, 1.0)
+    for k in range(len(process.places)):
+        result[process.places[k, 0], process.places[k, 1]] = parameters[process.places[k, 2]]
+    return result
+
+
+@kernel
 def widened(jacobian: Matrix, persistence: Matrix) -> Matrix:
     """Return `jacobian` with equations and variables for errors whose D is `persistence`.
 
@@ -33,13 +47,25 @@ def widened(jacobian: Matrix, persistence: Matrix) -> Matrix:
     errors = len(persistence)
     size = count + errors
     shocks = jacobian.shape[1] - 3 * count
-    result = np.zeros((size, 3 * size + shocks + errors))
+    result = zeros(size, 3 * size + shocks + errors)
     for date in range(4):
-        part = jacobian[:, date * count : (date + 1) * count if date < 3 else None]
-        result[:count, date * size : date * size + part.shape[1]] = part
-    result[count:, count:size] = -persistence
-    result[count:, size + count : 2 * size] = np.eye(errors)
-    result[count:, -errors:] = -np.eye(errors)
+        place(result, 0, date * size, columns(jacobian, date * count, date * count + (count if date < 3 else shocks)))
+    place(result, count, count, times(persistence, -1.0))
+    place(result, count, size + count, identity(errors))
+    place(result, count, 3 * size + shocks, times(identity(errors), -1.0))
+    return result
+
+
+@kernel
+def narrowed(jacobian: Matrix, errors: int) -> Matrix:
+    """Return the matrix that `widened` put into `jacobian`, for this number of `errors`."""
+    size = len(jacobian)
+    count = size - errors
+    shocks = jacobian.shape[1] - 3 * size - errors
+    result = zeros(count, 3 * count + shocks)
+    for date in range(4):
+        width = count if date < 3 else shocks
+        place(result, 0, date * count, block(jacobian, 0, count, date * size, date * size + width))
     return result
 
 

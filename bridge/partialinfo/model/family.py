@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -9,11 +10,11 @@ import numpy as np
 from partialinfo.arrays import Indices, Matrix, Vector
 from partialinfo.errors import PartialInfoError
 from partialinfo.linalg.compiling import Runner, kernel
-from partialinfo.linalg.dense import times
+from partialinfo.linalg.dense import beside, times, zeros
 from partialinfo.linalg.factors import lower_factor
 from partialinfo.model import causes
 from partialinfo.model.equations import Equations, find_steady_state, in_logs
-from partialinfo.model.error_process import ErrorProcess, widened
+from partialinfo.model.error_process import NO_ERROR_PROCESS, ErrorProcess, persistence_at, widened
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.tape import Tape, run_tape
 
@@ -67,6 +68,14 @@ class Recipe(NamedTuple):
     observed: int
 
 
+class Formulas(NamedTuple):
+    """All that turns estimated values into a `Point`."""
+
+    equations: Equations
+    recipe: Recipe
+    errors: ErrorProcess
+
+
 @dataclass(frozen=True, eq=False)
 class FormulaFamily:
     """A model given by formulas. Steps that have no tape are handed to `outside`."""
@@ -85,21 +94,15 @@ class FormulaFamily:
         """Whether every step has a tape, so that it may be pickled and called from several threads."""
         return self.outside is None
 
+    @cached_property
+    def formulas(self) -> Formulas:
+        """The family as compiled code reads it."""
+        return Formulas(self.equations, self.recipe, self.error_process or NO_ERROR_PROCESS)
+
     def point(self, values: Vector, run: Runner) -> Point:
         """Return the member at `values`, or a point whose cause says why there is none."""
-        point = self._economy(values, run)
-        if point.cause or self.error_process is None:
-            return point
-        persistence = self.error_process.persistence(point.inputs[0])
-        return point._replace(
-            jacobian=widened(point.jacobian, persistence),
-            actual=widened(point.actual, persistence),
-            steady_state=np.hstack([point.steady_state, np.zeros((1, len(persistence)))]),
-        )
-
-    def _economy(self, values: Vector, run: Runner) -> Point:
         if self.outside is None:
-            return run(linearise)(self.equations, self.recipe, values)
+            return run(linearise)(self.formulas, values)
         wanted, factor, valid = run(_place_values)(self.equations.origin, self.recipe, values)
         found = self.outside(wanted[0, : self.equations.parameters]) if valid else None
         if found is None:
@@ -109,7 +112,7 @@ class FormulaFamily:
         if jacobian is None:
             count = self.equations.variables
             jacobian = run(run_tape)(self.equations.jacobian, inputs[0], count, 3 * count + self.equations.shocks)
-        return run(_assemble)(self.equations, self.recipe, inputs, np.array(jacobian, order="C"), factor)
+        return run(_assemble)(self.formulas, inputs, np.array(jacobian, order="C"), factor)
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,9 +179,10 @@ _REMEDIES = {
 
 
 @kernel
-def linearise(equations: Equations, recipe: Recipe, values: Vector) -> Point:
+def linearise(formulas: Formulas, values: Vector) -> Point:
     """Return the point at the estimated `values`: put them in place, find the steady state and differentiate."""
-    wanted, factor, valid = _place_values(equations.origin, recipe, values)
+    equations = formulas.equations
+    wanted, factor, valid = _place_values(equations.origin, formulas.recipe, values)
     if not valid:
         return _failure(causes.BAD_COVARIANCE, wanted)
     cause, inputs = find_steady_state(equations, wanted)
@@ -186,7 +190,7 @@ def linearise(equations: Equations, recipe: Recipe, values: Vector) -> Point:
         return _failure(cause, inputs)
     count = equations.variables
     jacobian = run_tape(equations.jacobian, inputs[0], count, 3 * count + equations.shocks)
-    return _assemble(equations, recipe, inputs, jacobian, factor)
+    return _assemble(formulas, inputs, jacobian, factor)
 
 
 @kernel
@@ -197,6 +201,18 @@ def _failure(cause: int, inputs: Matrix) -> Point:
 @kernel
 def _place_values(origin: Matrix, recipe: Recipe, values: Vector) -> tuple[Matrix, Matrix, bool]:
     """Return the inputs with the new parameters, the covariance's factor, and whether that exists."""
+    inputs, correlation = with_values(origin, recipe, values)
+    covariance = times(recipe.fixed_covariance, 1.0)
+    for i in range(len(covariance)):
+        for j in range(len(covariance)):
+            covariance[i, j] += correlation[i, i] * correlation[j, j] * (1.0 if i == j else correlation[i, j])
+    factor, valid = lower_factor(covariance)
+    return inputs, factor, valid
+
+
+@kernel
+def with_values(origin: Matrix, recipe: Recipe, values: Vector) -> tuple[Matrix, Matrix]:
+    """Return the inputs `origin` and the `correlation` of `recipe`, with the estimated `values` in their places."""
     inputs = times(origin, 1.0)
     correlation = times(recipe.correlation, 1.0)
     for k in range(values.size):
@@ -209,20 +225,21 @@ def _place_values(origin: Matrix, recipe: Recipe, values: Vector) -> tuple[Matri
             correlation[i, i] = abs(values[k])
         else:
             correlation[i, j] = correlation[j, i] = values[k]
-    covariance = times(recipe.fixed_covariance, 1.0)
-    for i in range(len(covariance)):
-        for j in range(len(covariance)):
-            covariance[i, j] += correlation[i, i] * correlation[j, j] * (1.0 if i == j else correlation[i, j])
-    factor, valid = lower_factor(covariance)
-    return inputs, factor, valid
+    return inputs, correlation
 
 
 @kernel
-def _assemble(equations: Equations, recipe: Recipe, inputs: Matrix, jacobian: Matrix, factor: Matrix) -> Point:
+def _assemble(formulas: Formulas, inputs: Matrix, jacobian: Matrix, factor: Matrix) -> Point:
+    equations, recipe, errors = formulas
     levels = inputs[0, equations.parameters : equations.parameters + equations.variables]
     cause, steady_state = in_logs(jacobian, levels, recipe.logged)
     actual = times(jacobian, 1.0) if len(recipe.estimates) > 0 else jacobian
     for k in range(len(recipe.estimates)):
         actual[recipe.estimates[k, 0], recipe.estimates[k, 1]] = 0.0
     trend = run_tape(recipe.trend, inputs[0], 1, recipe.observed)
+    if len(errors.fixed) > 0:
+        persistence = persistence_at(errors, inputs[0])
+        jacobian = widened(jacobian, persistence)
+        actual = widened(actual, persistence)
+        steady_state = beside(steady_state, zeros(1, len(persistence)))
     return Point(cause, jacobian, actual, steady_state, factor, trend, inputs)

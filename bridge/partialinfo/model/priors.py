@@ -134,9 +134,12 @@ def prior_table(priors: Sequence[Prior], lower: Vector, upper: Vector) -> Matrix
 
 @kernel
 def log_prior(table: Matrix, values: Vector) -> float:
-    """Return the log of the joint prior density at `values`, or -inf where the density is zero or infinite."""
+    """Return the log of the joint prior density at `values`, or -inf where the density is zero or infinite.
+
+    An empty `table` gives 0.
+    """
     total = 0.0
-    for i in range(values.size):
+    for i in range(len(table)):
         shape = table[i, _SHAPE]
         a = table[i, _FIRST]
         b = table[i, _SECOND]
@@ -159,3 +162,27 @@ def log_prior(table: Matrix, values: Vector) -> float:
         elif shape == _WEIBULL:
             total += (a - 1.0) * np.log(x) - (x / b) ** a
     return total if np.isfinite(total) else -np.inf
+
+
+@kernel
+def log_prior_gradient(table: Matrix, values: Vector) -> Vector:
+    """Return the gradient of `log_prior`, at `values` where that is finite."""
+    gradient = np.zeros(values.size)
+    for i in range(len(table)):
+        shape = table[i, _SHAPE]
+        a = table[i, _FIRST]
+        b = table[i, _SECOND]
+        x = values[i] - table[i, _LOW]
+        if shape == _BETA:
+            gradient[i] = (a - 1.0) / x - (b - 1.0) / (table[i, _HIGH] - values[i])
+        elif shape == _GAMMA:
+            gradient[i] = (a - 1.0) / x - 1.0 / b
+        elif shape == _NORMAL:
+            gradient[i] = (a - values[i]) / (b * b)
+        elif shape == _INV_GAMMA:
+            gradient[i] = (a / (x * x) - b - 1.0) / x
+        elif shape == _INV_GAMMA2:
+            gradient[i] = (0.5 * a / x - 0.5 * b - 1.0) / x
+        elif shape == _WEIBULL:
+            gradient[i] = (a - 1.0 - a * (x / b) ** a) / x
+    return gradient

@@ -65,6 +65,41 @@ def run_tape(tape: Tape, inputs: Vector, rows: int, columns: int) -> Matrix:
 
     Entries that the tape does not set are zero, and an invalid operation gives NaN.
     """
+    registers = _registers(tape, inputs)
+    result = np.zeros((rows, columns))
+    for i in range(len(tape.outputs)):
+        result[tape.outputs[i, 1], tape.outputs[i, 2]] = registers[tape.outputs[i, 0]]
+    return result
+
+
+@kernel
+def run_tape_backwards(tape: Tape, inputs: Vector, slopes: Matrix) -> Vector:
+    """Return the derivatives of a number with respect to the `inputs`, given its `slopes` in the result of `run_tape`.
+
+    At a kink of abs the derivative is zero, and at one of max or min it is that of the second argument.
+    """
+    code = tape.code
+    offset = inputs.size
+    registers = _registers(tape, inputs)
+    total = np.zeros(registers.size)
+    for i in range(len(tape.outputs)):
+        total[tape.outputs[i, 0]] += slopes[tape.outputs[i, 1], tape.outputs[i, 2]]
+    for i in range(len(code) - 1, -1, -1):
+        slope = total[offset + i]
+        if code[i, 0] < 0 or slope == 0.0:
+            continue
+        x = registers[code[i, 1]]
+        if code[i, 0] < len(BINARY):
+            on_left, on_right = _binary_slopes(code[i, 0], x, registers[code[i, 2]], registers[offset + i])
+            total[code[i, 1]] += slope * on_left
+            total[code[i, 2]] += slope * on_right
+        else:
+            total[code[i, 1]] += slope * _unary_slope(code[i, 0], x, registers[offset + i])
+    return total[:offset]
+
+
+@kernel
+def _registers(tape: Tape, inputs: Vector) -> Vector:
     code = tape.code
     offset = inputs.size
     registers = np.empty(offset + len(code))
@@ -75,10 +110,7 @@ def run_tape(tape: Tape, inputs: Vector, rows: int, columns: int) -> Matrix:
             registers[offset + i] = tape.constants[code[i, 1]]
         else:
             registers[offset + i] = _operate(code[i, 0], registers[code[i, 1]], registers[code[i, 2]])
-    result = np.zeros((rows, columns))
-    for i in range(len(tape.outputs)):
-        result[tape.outputs[i, 1], tape.outputs[i, 2]] = registers[tape.outputs[i, 0]]
-    return result
+    return registers
 
 
 @kernel
@@ -116,4 +148,46 @@ def _operate(code: int, x: float, y: float) -> float:
         case 27: return np.arcsinh(x)
         case 28: return np.arccosh(x)
         case _: return np.arctanh(x)
+    # fmt: on
+
+
+@kernel
+def _binary_slopes(code: int, x: float, y: float, result: float) -> tuple[float, float]:
+    # fmt: off
+    match code:
+        case 0: return 1.0, 1.0
+        case 1: return 1.0, -1.0
+        case 2: return y, x
+        case 3: return 1.0 / y, -result / y
+        case 4: return (0.0 if y == 0.0 else y * x ** (y - 1.0)), (0.0 if result == 0.0 else result * np.log(x))
+        case 5: return (1.0, 0.0) if x > y else (0.0, 1.0)
+        case 6: return (1.0, 0.0) if x < y else (0.0, 1.0)
+        case _: return 0.0, 0.0
+    # fmt: on
+
+
+@kernel
+def _unary_slope(code: int, x: float, result: float) -> float:
+    # fmt: off
+    match code:
+        case 10: return result
+        case 11: return 1.0 / x
+        case 12: return 0.5 / result
+        case 13: return np.sign(x)
+        case 14: return 0.0
+        case 15: return 1.0 / (3.0 * result * result)
+        case 16: return 2.0 * np.exp(-x * x) / np.sqrt(np.pi)
+        case 17: return -2.0 * np.exp(-x * x) / np.sqrt(np.pi)
+        case 18: return np.cos(x)
+        case 19: return -np.sin(x)
+        case 20: return 1.0 + result * result
+        case 21: return 1.0 / np.sqrt(1.0 - x * x)
+        case 22: return -1.0 / np.sqrt(1.0 - x * x)
+        case 23: return 1.0 / (1.0 + x * x)
+        case 24: return np.cosh(x)
+        case 25: return np.sinh(x)
+        case 26: return 1.0 - result * result
+        case 27: return 1.0 / np.sqrt(x * x + 1.0)
+        case 28: return 1.0 / np.sqrt(x * x - 1.0)
+        case _: return 1.0 / (1.0 - x * x)
     # fmt: on

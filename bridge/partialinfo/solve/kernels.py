@@ -187,16 +187,28 @@ def data_motion(known: Matrix, surprise: Matrix, factor: Matrix, layout: Layout)
     Agents' errors are part of its state only if the data are not what agents observe. If the cause is
     NOT_COMPUTED, `inference.careful_data_motion` must decide.
     """
-    state = rows(known, layout.states)
-    measured = measure(layout.data, known, factor)
-    # The products make each cause a plain integer, as in the other branches, and not a compile-time constant.
-    informed = Motion(causes.SOLVED + 0 * layout.information, state, known, measured)
     if layout.information == PERFECT:
-        return informed
+        return informed_motion(known, factor, layout)
     steady, signals = agents_filter(surprise, factor, layout)
+    return motion_through_filter(known, surprise, factor, layout, steady, signals)
+
+
+@kernel
+def informed_motion(known: Matrix, factor: Matrix, layout: Layout) -> Motion:
+    """Return the data's law of motion under full information, given the response to what is `known`."""
+    # The product makes the cause a plain integer, as in every other `Motion`, and not a compile-time constant.
+    cause = causes.SOLVED + 0 * layout.information
+    return Motion(cause, rows(known, layout.states), known, measure(layout.data, known, factor))
+
+
+@kernel
+def motion_through_filter(
+    known: Matrix, surprise: Matrix, factor: Matrix, layout: Layout, steady: SteadyFilter, signals: Matrix
+) -> Motion:
+    """Return `data_motion` of the responses `known` and `surprise`, given `steady` and `signals` of `agents_filter`."""
     if not steady.found:
-        return Motion(causes.NOT_COMPUTED + 0 * layout.information, state, known, measured)
+        return Motion(causes.NOT_COMPUTED + 0 * layout.information, known, known, known)
     if layout.information == SHARED:
-        return shared_motion(informed, steady.news)
+        return shared_motion(informed_motion(known, factor, layout), steady.news)
     joint = joint_motion(known, surprise, steady, signals, layout.states)
     return separate_motion(known, surprise, factor, layout, joint)
