@@ -17,7 +17,8 @@ from scipy.linalg import block_diag
 from partialinfo.arrays import Matrix
 from partialinfo.errors import ComputationFailed
 from partialinfo.linalg.compiling import plain
-from partialinfo.linalg.doubling import MOST_DOUBLINGS, UNIT_ROOT_MARGIN
+from partialinfo.linalg.dense import largest
+from partialinfo.linalg.doubling import MOST_DOUBLINGS, UNIT_ROOT_MARGIN, double_horizon, roots_within
 from partialinfo.linalg.factors import RANK_TOLERANCE
 from partialinfo.linalg.modes import Eigenspace, complement, modes, real_span, unseen
 from partialinfo.linalg.riccati import SteadyFilter, steady_filter
@@ -25,6 +26,8 @@ from partialinfo.linalg.riccati import SteadyFilter, steady_filter
 _SHIFTS = (0.0, 0.4142, -0.5773, 0.7853, -0.8660, 0.9549)
 """Values of a in z = (w + a) / (1 + a w). The larger ones suit signals that come many periods late."""
 _MOST_NEWTON_STEPS = 60
+_EXTRA_NOISE = (1e-10, 1e-5, 1.0)
+"""Variances for the start of Newton's method. Less saves steps, and more is safer."""
 
 
 class Hidden(NamedTuple):
@@ -230,7 +233,12 @@ def _newton(system: _Regular) -> Matrix:
     gain = _gain(motion, noisy, root)
     earlier = np.inf
     for _ in range(_MOST_NEWTON_STEPS):
-        root = _summed_root(motion - gain @ noisy, np.hstack([noise, gain]), judged)
+        try:
+            root = _summed_root(motion - gain @ noisy, np.hstack([noise, gain]), judged)
+        except np.linalg.LinAlgError:
+            if earlier < 1e-7:  # the limit has a unit root, and rounding has carried the gain just past it
+                break
+            raise
         previous = gain
         gain = _gain(motion, noisy, root)
         change = np.abs(gain - previous).max(initial=0.0) / max(1.0, np.abs(gain).max(initial=0.0))
@@ -241,13 +249,24 @@ def _newton(system: _Regular) -> Matrix:
 
 
 def _stabilising_start(system: _Regular) -> Matrix:
-    """A root of a variance whose gain is stabilising: the inverse of what the past tells about the unstable modes."""
-    basis = real_span(modes(system.motion, system.persists), len(system.motion))
-    if basis.size == 0:
-        return basis
-    backward = np.linalg.inv(basis.T @ system.motion @ basis)
-    information = _summed_root(backward.T / 1.02, (system.noisy @ basis @ backward).T, len(backward))
-    return basis @ np.linalg.inv(information.T)
+    """A root of a variance whose gain is stabilising: the solution with a little noise added to every state."""
+    states = len(system.motion)
+    for extra in _EXTRA_NOISE:
+        variance = system.noise @ system.noise.T + extra * np.eye(states)
+        future = system.motion
+        past = future.T
+        feedback = -system.noisy.T @ system.noisy
+        for _ in range(MOST_DOUBLINGS):
+            if not 1e-9 < largest(future) < np.inf:
+                break
+            past, future, added, feedback = double_horizon(past, future, variance, feedback)
+            variance = variance + added
+        if np.isfinite(variance).all():
+            spread, directions = np.linalg.eigh(variance + variance.T)
+            root = directions * np.sqrt(np.maximum(spread / 2.0, 0.0))
+            if roots_within(system.motion - _gain(system.motion, system.noisy, root) @ system.noisy, 1.0):
+                return root
+    raise np.linalg.LinAlgError("no gain is stabilising")
 
 
 def _gain(motion: Matrix, noisy: Matrix, root: Matrix) -> Matrix:

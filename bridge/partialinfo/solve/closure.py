@@ -76,15 +76,20 @@ def close(model: LinearModel, actual: Matrix, factor: Matrix, layout: Layout) ->
 
 def describe_broken_ties(model: LinearModel, closure: Closure, unknown: np.ndarray) -> str:
     """Return the refusal for a `closure` of `model` whose ties agents do not know. `unknown` marks those ties."""
-    equations = leading_names(np.abs(closure.tied_equations[unknown]).max(axis=0), model.equations)
+    candidates = np.flatnonzero(unknown)
+    simplest = candidates[np.argmin(np.sum(np.abs(closure.tied_equations[candidates]) > 1e-8, axis=1))]
     names = [*model.variables, *(f"{model.variables[i]}(-1)" for i in model.states), *model.disturbances]
-    weights = np.abs(closure.tied_terms[unknown]).max(axis=0)
-    return (
-        f"The model cannot be solved under imperfect information as it is written. In {equations}, agents' "
-        f"expectations must equal a combination of the true values of {leading_names(weights, names)}, which what "
-        f"they observe ({listing(model.agents_observe or ('nothing',))}) does not tell them. Let agents observe these "
-        f"terms, or write their estimate of each, as in EXPECTATION(0)({names[int(np.argmax(weights))]})."
+    weights = np.abs(closure.tied_terms[simplest])
+    message = (
+        "No equilibrium under imperfect information was found for the model as it is written. In "
+        f"{leading_names(closure.tied_equations[simplest], model.equations)}, agents' expectations must equal a "
+        f"combination of the true values of {leading_names(weights, names)}, which what they observe "
+        f"({listing(model.agents_observe or ('nothing',))}) does not tell them. Let agents observe these terms, or "
+        f"write their estimate of each, as in EXPECTATION(0)({names[int(np.argmax(weights))]})."
     )
+    if len(candidates) > 1:
+        message += f" This is the simplest of {len(candidates)} such ties."
+    return message
 
 
 def _few_each(combinations: Matrix) -> Matrix:

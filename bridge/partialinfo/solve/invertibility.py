@@ -11,12 +11,14 @@ import numpy as np
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.errors import ComputationFailed
 from partialinfo.linalg.factors import RANK_TOLERANCE
+from partialinfo.linalg.riccati import SteadyFilter
 from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
+from partialinfo.model.causes import SOLVED
 from partialinfo.model.names import leading_names
 from partialinfo.solve.inference import RECOVERED, Inference, assemble, infer, stable_filter
-from partialinfo.solve.kernels import bounded_rows, measure, separate_motion
+from partialinfo.solve.kernels import bounded_rows, measure, separate_motion, shared_motion
 from partialinfo.solve.responses import Responses
-from partialinfo.statespace.layout import PERFECT
+from partialinfo.statespace.layout import PERFECT, Motion
 
 _FRAGILE = "They must have known the state at the start, as they would never see an error in it."
 _CONFOUNDING = "They need their own past estimates to do so: the history of what they observe is not enough."
@@ -62,9 +64,20 @@ class Invertibility:
 
 
 class _Recovery(NamedTuple):
-    unexplained: Matrix
-    unexplained_by_next: Matrix
+    now: Matrix
+    """(shocks, any): the covariance of the unit shocks with the unit innovations of their date."""
+    later: Matrix
+    """The same with those of the next date."""
     innovations: Matrix
+    """The covariance of the signals' innovations."""
+
+    @property
+    def unexplained(self) -> Matrix:
+        return np.eye(len(self.now)) - self.now @ self.now.T
+
+    @property
+    def unexplained_by_next(self) -> Matrix:
+        return np.eye(len(self.later)) - self.later @ self.later.T
 
 
 class _SquareTest(NamedTuple):
@@ -101,9 +114,8 @@ def invertibility(parts: Responses) -> Invertibility:
     if layout.information != PERFECT:
         inference = infer(parts)
         agents = _agents(parts, inference)
-        joint = separate_motion(parts.known, parts.surprise, parts.factor, layout, assemble(parts, inference))
         if np.abs(inference.steady.error_root).max(initial=0.0) > 1e-12 or not agents.verdict.holds:
-            imperfect = _recovery(_of_shocks(joint.state, active), _of_shocks(joint.measured, active))
+            imperfect = _recovery_in_equilibrium(parts._replace(layout=layout), inference, active)
     if not agents.verdict.holds:
         why = "agents' errors move the data in ways that the data do not reveal"
         if np.abs(imperfect.unexplained).max(initial=0.0) < RECOVERED:
@@ -172,19 +184,39 @@ def _agents(parts: Responses, inference: Inference) -> _Agents:
     return _Agents(verdict, test.root, {"J": _rank(seen), "JB": _rank(seen[:, count:])})
 
 
+def _recovery_in_equilibrium(parts: Responses, inference: Inference, active: np.ndarray) -> _Recovery:
+    """What the data leave unknown of the `active` shocks, when agents filter as in `inference`."""
+    layout = parts.layout
+    if not set(parts.model.observed) <= set(parts.model.agents_observe or ()):
+        joint = separate_motion(parts.known, parts.surprise, parts.factor, layout, assemble(parts, inference))
+        return _recovery(_of_shocks(joint.state, active), _of_shocks(joint.measured, active))
+    # Data that agents observe tell of the shocks only through agents' news, which halves the state.
+    informed = Motion(SOLVED, parts.known[layout.states], parts.known, measure(layout.data, parts.known, parts.factor))
+    data = shared_motion(informed, inference.steady.news)
+    of_news = _recovery(data.state, data.measured)
+    of_shocks = _revisions(parts.surprise[layout.states], inference.signals, inference.steady)
+    now = of_shocks.now[active]
+    later = now @ of_news.later + of_shocks.later[active] @ of_news.now
+    return _Recovery(now @ of_news.now, later, of_news.innovations)
+
+
 def _recovery(motion: Matrix, signals: Matrix) -> _Recovery:
-    """What the history of `signals` leaves unknown of the shocks. All is NaN if the filter cannot be computed."""
-    count = len(motion)
-    whole = np.eye(motion.shape[1] - count)
+    """What the history of `signals` tells of the shocks. All is NaN if the filter cannot be computed."""
     try:
         steady = stable_filter(motion, signals)
     except ComputationFailed:
-        return _Recovery(np.nan * whole, np.nan * whole, np.full((len(signals), len(signals)), np.nan))
+        unknown = np.full((motion.shape[1] - len(motion), 1), np.nan)
+        return _Recovery(unknown, unknown, np.full((len(signals), len(signals)), np.nan))
+    innovations = signals @ steady.news
+    return _revisions(motion, bounded_rows(signals), steady)._replace(innovations=innovations @ innovations.T)
+
+
+def _revisions(motion: Matrix, signals: Matrix, steady: SteadyFilter) -> _Recovery:
+    count = len(motion)
     now = steady.news[count:]
     missed = motion[:, count:] - motion @ steady.news @ now.T
-    later = (steady.whitening @ bounded_rows(signals)[:, :count] @ missed).T
-    innovations = signals @ steady.news
-    return _Recovery(whole - now @ now.T, whole - later @ later.T, innovations @ innovations.T)
+    later = (steady.whitening @ signals[:, :count] @ missed).T
+    return _Recovery(now, later, np.zeros((0, 0)))
 
 
 def _rank(matrix: Matrix) -> int:
