@@ -2,9 +2,9 @@ function varargout = on_simult(M_, options_, start, rule, varargin)
 % Dynare's simult_, which follows the decision rule that it is given.
 global oo_
 earlier = pi_hooks.state(options_);
-if earlier.solved && ~any(isfield(rule, {'ghx', 'g_1'}))
+if (earlier.solved || isfield(oo_, 'partialinfo')) && ~any(isfield(rule, {'ghx', 'g_1'}))
     pi_hooks.refuse(['There is no decision rule to follow in simult_, since this solution has none in oo_.dr. Use ' ...
-        'oo_.partialinfo.state_space, or the option periods of stoch_simul.']);
+        'oo_.partialinfo.state_space, which stoch_simul stores, or its option periods.']);
 end
 % Where information makes no difference, the rule in oo_.dr is our solution too.
 if earlier.solved && isfield(oo_, 'partialinfo') && pi_hooks.field_or(oo_.partialinfo, 'equals_perfect_information', false)

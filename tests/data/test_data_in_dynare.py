@@ -74,6 +74,15 @@ def test_blank_bounds_are_no_bounds(folder):
     assert run.oo["MarginalDensity"]["LaplaceApproximation"] == pytest.approx(-29.2363, abs=2e-4)
 
 
+def test_simulating_after_the_smoother_names_the_missing_rule(folder):
+    run = dynare(
+        folder,
+        "options_.usePartInfo = 1;" + MODEL + "calib_smoother(datafile='clean.csv');\n"
+        "simult_(M_, options_, oo_.dr.ys, oo_.dr, zeros(4, 3), 1);",
+    )
+    run.fails_with("no decision rule", "oo_.partialinfo.state_space")
+
+
 def test_dynares_own_commands_see_the_same_data_or_stop(folder):
     var = "bvar_density{} 1;\nfprintf('VAR %.4f\\n', oo_.bvar.log_marginal_data_density);\n"
     run = dynare(
