@@ -96,7 +96,7 @@ class ColumnProfile:
         # A series in five digits that grows by about 90 a quarter looks like a spreadsheet's days.
         may_be_series = self.heading and not mentions_time(self.heading) and self.has_five_digits
         if may_be_series and usual_step(self.steps) not in (1, -1):
-            return False
+            return all(is_year(text[1:]) for text in self.texts)  # the quarter, then the year
         # A long count passes through numbers that look like years or days.
         is_count = len(self.rows) > 12 and set(self.steps) in ({1}, {-1})
         return not is_count or all(map(is_year, self.texts))

@@ -137,7 +137,7 @@ _CALENDAR = (
     "Y年P月D日",
 )
 YEARS = Format(_layouts(12, "A[ya]", "(?:(?:[fc]y|yr|x)_)?Y", r"Y ?(?:年|jj00|\[yr\d{4}\])"), (12,))
-QUARTERS = Format(_layouts(3, "A_[qtk]P", "[qtk]P_Z", "P_[qt]_Z", "Z_[qt]?R", "R_Z", "Y P/4", "S:P"), (3,))
+QUARTERS = Format(_layouts(3, "P_[qt]_Z", "A_[qtk]P", "[qtk]P_Z", "Z_[qt]?R", "R_Z", "Y P/4", "S:P"), (3,))
 _KNOWN = (
     QUARTERS,
     Format(_layouts(1, "A_mP", "mP_Y"), _ANY_STRIDE),
@@ -145,8 +145,8 @@ _KNOWN = (
     YEARS,
     Format(_layouts(1, *_CALENDAR, "D~P~ZT"), _ANY_STRIDE),
     Format(_layouts(1, *_CALENDAR, "P~D~ZT"), _ANY_STRIDE),
-    Format(_layouts(3, "Y_P", "P~Y"), (3,)),
-    Format(_layouts(1, "Y_P", "P~Y", "YC", "S:P"), _ANY_STRIDE),
+    Format(_layouts(3, "Y_P", "P~Y", "PY"), (3,)),
+    Format(_layouts(1, "Y_P", "P~Y", "PY", "YC", "S:P"), _ANY_STRIDE),
     Format(_decimal_year, _ANY_STRIDE),
     Format(_month_in_hundredths, (1,)),
     Format(_fiscal_year, (12,)),

@@ -136,7 +136,8 @@ def _has_numeric_dates(candidate: ColumnProfile, is_leading: bool) -> bool:
 
 def _repeats_years(candidate: ColumnProfile, rows: int, is_leading: bool) -> bool:
     is_named = names_time(candidate.heading)
-    if not ((is_named or is_leading) and candidate.holds_dates and candidate.mostly(is_year)):
+    is_long = len(candidate.rows) > _FEWEST_TO_SHOW_A_PATTERN
+    if not ((is_named or is_leading or is_long) and candidate.holds_dates and candidate.mostly(is_year)):
         return False
     if not candidate.varies:
         return is_named and rows <= 12
@@ -154,7 +155,9 @@ def _runs_like_years(candidate: ColumnProfile) -> bool:
 
 def _holds_seasons(candidate: ColumnProfile) -> bool:
     is_named = names_time(candidate.heading) or bool(season_letter(candidate.heading))
-    if not candidate.mostly(is_season if is_named else _is_written_season, 0.8) or is_monotone(candidate.steps):
+    is_long = len(candidate.rows) >= 2 * _FEWEST_TO_SHOW_A_PATTERN
+    may_be_bare = is_named or (is_long and all(map(is_season, candidate.texts)))
+    if not candidate.mostly(is_season if may_be_bare else _is_written_season, 0.8) or is_monotone(candidate.steps):
         return False
     is_surely_seasonal = names_time(candidate.heading) and season_letter(candidate.heading) in ("Q", "M")
     return is_surely_seasonal or _counts_within_year(candidate)
@@ -190,7 +193,7 @@ def _looks_like_time(candidate: ColumnProfile, is_expected: bool) -> bool:
 def _falls_like_a_code(candidate: ColumnProfile) -> bool:
     """Whether the numbers fall in every row, and are whole or evenly spaced. Data hardly do; dates in reverse do."""
     step = usual_step(candidate.steps)
-    falls = len(candidate.steps) >= 2 * _FEWEST_TO_SHOW_A_PATTERN and max(candidate.steps) < 0
+    falls = len(candidate.steps) >= _FEWEST_TO_SHOW_A_PATTERN and max(candidate.steps) < 0
     return falls and step != -1 and (step is not None or candidate.mostly(str.isdecimal))
 
 

@@ -22,6 +22,8 @@ class Label(NamedTuple):
 def label_text(cell: Cell) -> str:
     """Return `cell` as a label: without a flag or footnote mark, and without the decimals of a whole number."""
     text = as_text(cell)
+    if re.fullmatch(r"\d\.\d{1,20}[eE]\+0\d", text):  # as NumPy and MATLAB write all numbers
+        text = as_text(float(text))
     return text.partition(".")[0] if re.fullmatch(r"-?\d+\.0+", text) else _MARK.sub("", text)
 
 
