@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 import partialinfo
-from partialinfo.estimate.procedure import Plan, draw_sample
+from partialinfo.estimate.procedure import Plan
 from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
+from partialinfo.estimate.sampling import Origin, draw_sample
 from partialinfo.workflow.estimation import target_of
 
 # Sectors, periods and draws.
@@ -51,7 +52,7 @@ def run_chain(exported: Path, draws: int) -> None:
     target.density(target.start)
     plan = Plan(sampler=MetropolisSettings(draws, chains=1), workers=1)
     start = time.process_time()
-    draw_sample(target, plan, target.start, np.eye(1) * 1e-4, exported.with_suffix(".nc"), str)
+    draw_sample(target, plan, Origin(target.start, np.eye(1) * 1e-4), exported.with_suffix(".nc"), str)
     seconds = time.process_time() - start
     # getrusage would count the peak of the parent too.
     peak = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]

@@ -109,18 +109,31 @@ def estimate(
     agents_observe: Agents = None,
     draws: Annotated[int | None, typer.Option(min=0, help="For each chain; 0 stops at the mode.")] = None,
     chains: Annotated[int | None, typer.Option(min=1)] = None,
+    effective_draws: Annotated[int | None, typer.Option(min=1, help="Stop at this many; --draws is the cap.")] = None,
+    sampler: Annotated[str | None, typer.Option(help="mixture, the default, or random_walk.")] = None,
     particles: Annotated[int | None, typer.Option(min=1, help="Use sequential Monte Carlo.")] = None,
-    starts: Annotated[int | None, typer.Option(min=1, help="Starting points for the mode.")] = None,
+    starts: Annotated[int | None, typer.Option(min=1, help="Starts of the optimiser.")] = None,
     seed: Annotated[int | None, typer.Option(min=0)] = None,
     workers: Annotated[int | None, typer.Option(min=1, help="Default: one for each core.")] = None,
     scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler.")] = None,
     out: Annotated[Path | None, typer.Option(help="Default: MODEL_estimate.json; draws go beside it.")] = None,
 ) -> None:
     """Estimate the model. What is not given follows its estimation command."""
-    out = (out or model.with_name(f"{model.stem}_estimate")).with_suffix(".json")
+    from dataclasses import replace
+
+    from partialinfo.dynare.read.source_files import source_digests
+
+    out = out or model.with_name(f"{model.stem}_estimate")
+    if out.name in ("", ".."):
+        raise PartialInfoError(f"--out is the folder {out}. Give the name of a file.")
+    # Only our own suffixes are replaced, since a name such as kappa_0.5 has none.
+    out = out.with_name(f"{out.stem if out.suffix in ('.json', '.nc') else out.name}.json")
+    sources = source_digests(model, out.parent) if model.suffix in (".mod", ".dyn") else {}
     result = _load(model, arguments, agents_observe).estimate(
         draws=draws,
         chains=chains,
+        effective_draws=effective_draws,
+        sampler=sampler,
         particles=particles,
         starts=starts,
         seed=seed,
@@ -129,12 +142,16 @@ def estimate(
         store=out.with_suffix(".nc"),
         report=_show,
     )
-    result.save(out)
+    replace(result, sources=sources).save(out)
     _print(result.table)
+    if len(result.modes) > 1:
+        print("\nModes of the posterior, with the parameters that best tell them apart:")
+        print(result.modes.iloc[:, :9].to_string(float_format="{:.3f}".format))
     print(f"\nLog posterior (or likelihood) at the mode: {result.log_posterior:.6f}")
     for method, value in result.log_marginal_density.items():
-        error = "" if method == "laplace" else f", with standard error {result.log_marginal_density_error:.4f}"
-        print(f"Log data density ({method}): {value:.6f}{error}")
+        error = result.log_marginal_density_errors.get(method)
+        remark = "" if error is None else f", with standard error {error:.4f}"
+        print(f"Log data density ({method}): {value:.6f}{remark}")
     for cause, count in result.rejections.items():
         print(f"Draws rejected for {cause}: {count}")
     print(f"Wrote {out}")
@@ -146,8 +163,13 @@ def compare(
 ) -> None:
     """Tabulate Bayes factors, or likelihood-ratio tests for models without priors."""
     from partialinfo import api
+    from partialinfo.workflow.comparison import Standing, standing_lines
 
-    _print(api.compare(results))
+    table = api.compare(results)
+    if "bayes_factor" in table:
+        print("\n".join(standing_lines({name: Standing(*row) for name, *row in table.itertuples()})))
+    else:
+        _print(table)
 
 
 @app.command()

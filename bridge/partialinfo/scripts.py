@@ -84,10 +84,11 @@ class Scripts:
     def script_estimate(self, request: Tree) -> Tree:
         """Estimate with the settings in `request`, and return the table and the marginal densities."""
         settings = Settings(request["settings"])
-        counts = ("draws", "chains", "particles", "starts", "seed", "workers")
-        positions(list(settings.tree), (*counts, "store"), "option")
+        counts = ("draws", "chains", "effective_draws", "particles", "starts", "seed", "workers")
+        positions(list(settings.tree), (*counts, "sampler", "store"), "option")
         given: Tree = {name: settings.count(name) for name in counts if name in settings.tree}
-        found = self._model(request["key"]).estimate(**given, store=settings.text("store") or None)
+        given |= {name: settings.text(name) or None for name in ("sampler", "store")}
+        found = self._model(request["key"]).estimate(**given)
         return {
             "names": list(found.table.index),
             **{name: column.to_numpy() for name, column in found.table.items()},

@@ -27,7 +27,7 @@ M_.sigma_e_is_diagonal = M_.sigma_e_is_diagonal && ~estimated.ncx;
 [request, services] = pi_hooks.describe(M_, options_, oo_);
 request.estimated = struct('names', {priors.name}, 'start', values, 'lower', lower, 'upper', upper, ...
     'shape', priors.pshape, 'mean', priors.p1, 'sd', priors.p2, 'low', priors.p3, 'high', priors.p4, ...
-    'first', priors.p6, 'second', priors.p7, 'jscale', priors.jscale);
+    'first', priors.p6, 'second', priors.p7, 'jscale', priors.jscale, 'names_sampler', pi_hooks.names_sampler(M_));
 if ~isempty(stored)
     request.mode = stored;
 end

@@ -95,7 +95,7 @@ end
 
 function values = report_draws(var_list, run)
 global M_ options_ oo_ estim_params_ bayestopt_
-drawn = step('sample', struct(), run);
+drawn = step('sample', struct('mean_is_used', ~(run.options.bayesian_irf && is_last_command(M_))), run);
 % Dynare's functions read the draws from its Metropolis files, and some take options from the global.
 asked = options_;
 options_ = run.options;
@@ -129,6 +129,11 @@ if options.bayesian_irf || options.moments_varendo || options.smoother || option
     options.nograph = options.nograph || options.no_graph.posterior;
     pi_hooks.show(reply.figures, M_, options);
 end
+end
+
+function answer = is_last_command(M_)
+driver = pi_hooks.read_driver(M_);
+answer = ~isempty(regexp(driver.after, '^[^\n]*\n\s*(oo_\.time = toc|save\(|disp\(\[''Total computing)', 'once'));
 end
 
 function oo_ = posterior_table(M_, options_, oo_, estim_params_, bayestopt_)

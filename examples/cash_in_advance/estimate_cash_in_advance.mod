@@ -16,9 +16,8 @@ options_.usePartInfo = 1;
 @#if perfect
   options_.partialinfo.agents_observe = 'all';
 @#endif
-options_.partialinfo.tune_proposal = 1;
 // Under imperfect information the mode of psi lies beyond the point where Dynare cuts off its prior by default.
-estimation(datafile='@{data}', loglinear, prior_trunc=0, mh_replic=@{draws}, mh_jscale=0.8, plot_priors=0);
+estimation(datafile='@{data}', loglinear, prior_trunc=0, mh_replic=@{draws}, plot_priors=0);
 oo_.estimation_diagnostics = oo_.partialinfo;  // stoch_simul replaces that field
 
 // At the posterior mean, or without chains at the mode.

@@ -40,10 +40,15 @@ def draw_responses(results: dict[str, dict], path: Path) -> None:
         for panel, (shock, title) in zip(row, SHOCKS.items(), strict=True):
             panel.axhline(0, color="0.8", linewidth=0.8)
             for case, style in zip(CASES, ("--", "-"), strict=True):
-                response = results[case]["irfs"][f"{variable}_{shock}"]
-                panel.plot(np.arange(1, len(response) + 1), response, style, label=f"{case} information")
+                responses = results[case]["PosteriorIRF"]["dsge"]
+                median, low, high = (
+                    responses[field][f"{variable}_{shock}"] for field in ("Median", "HPDinf", "HPDsup")
+                )
+                quarters = np.arange(1, len(median) + 1)
+                (line,) = panel.plot(quarters, median, style, label=f"{case} information")
+                panel.fill_between(quarters, low, high, color=line.get_color(), alpha=0.2, linewidth=0)
             panel.set(title=title if variable == "y" else "", xticks=[1, 5, 10, 15, 20])
-    figure.supxlabel("Quarters after a shock of one standard deviation, at each posterior mean")
+    figure.supxlabel("Quarters after a shock of one standard deviation: posterior medians and 90% bands")
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
     figure.savefig(path, dpi=110)
 
@@ -56,10 +61,13 @@ def main(folder: Path) -> None:
     results = {case: estimate(folder, case) for case in CASES}
     print("\nPOSTERIORS UNDER PERFECT AND IMPERFECT INFORMATION")
     print(pd.concat({case: posterior(results[case]) for case in CASES}, axis=1).round(3).to_string())
-    densities = partialinfo.compare({case: folder / f"{case}.mod" for case in CASES})["log_marginal_density"]
-    difference = densities["imperfect"] - densities["perfect"]
-    print(f"\nLog data density: perfect {densities['perfect']:.2f}, imperfect {densities['imperfect']:.2f}")
-    print(f"Bayes factor of imperfect against perfect information: {np.exp(difference):.4g}")
+    table = partialinfo.compare({case: folder / f"{case}.mod" for case in CASES})
+    densities = table["log_marginal_density"]
+    errors = table["standard_error"]
+    print("\nLog data density:", ", ".join(f"{case} {densities[case]:.2f} ({errors[case]:.2f})" for case in CASES))
+    factor = np.exp(densities["imperfect"] - densities["perfect"])
+    error = factor * np.hypot(*errors)
+    print(f"Bayes factor of imperfect against perfect information: {factor:.3f}, with standard error {error:.3f}")
     draw_responses(results, folder / "responses.png")
     print(f"Responses: {folder / 'responses.png'}")
 

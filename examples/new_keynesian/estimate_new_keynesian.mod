@@ -16,9 +16,10 @@ options_.usePartInfo = 1;
 @#if perfect
   options_.partialinfo.agents_observe = 'all';
 @#endif
-options_.partialinfo.tune_proposal = 1;
-options_.partialinfo.mode_starts = 4;
-estimation(datafile='@{data}', presample=4, mh_replic=@{draws}, mh_drop=0.2, mh_jscale=0.5, plot_priors=0);
+@#if draws == 0
+  options_.partialinfo.mode_starts = 4;  // chains bring their own search
+@#endif
+estimation(datafile='@{data}', presample=4, mh_replic=@{draws}, mh_drop=0.2, plot_priors=0);
 oo_.estimation_diagnostics = oo_.partialinfo;  // stoch_simul replaces that field
 
 // At the posterior mean, or without chains at the mode.

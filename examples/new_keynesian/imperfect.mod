@@ -1,6 +1,4 @@
 // Agents see only the three series in varobs.
 @#include "new_keynesian.inc"
 options_.usePartInfo = 1;
-options_.partialinfo.mode_starts = 4;
-estimation(datafile='us_quarterly.csv', presample=4, mh_replic=100000, mh_jscale=0.5, nograph);
-stoch_simul(irf=20, noprint, nograph) y pi rn;
+estimation(datafile='us_quarterly.csv', presample=4, mh_replic=60000, mh_drop=0.1, bayesian_irf, irf=20, nograph) y pi rn;

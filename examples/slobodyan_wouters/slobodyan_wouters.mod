@@ -21,5 +21,5 @@ options_.learning.penalty = 0;
 
 // lik_init=2 is the authors' start of the filter. The listed variables select the figures.
 estimation(datafile='@{datafile}', first_obs=71, nobs=176, presample=4, kalman_algo=603, lik_init=2,
-           mode_compute=4, optim=('MaxIter', @{iterations}), mh_replic=@{draws}, mh_jscale=0.15,
+           mode_compute=4, optim=('MaxIter', @{iterations}), mh_replic=@{draws},
            plot_priors=0, irf=20, irf_shocks=(em, epinf)) y pinf r w;

@@ -12,24 +12,12 @@
 @#endif
 @#include "smets_wouters.inc"
 
-// With 13 shocks the posterior has several modes. -Dnoisy_start=1 starts the search where a measurement error, and
-// not spending, explains what output does apart from consumption and investment.
-@#ifndef noisy_start
-  @#define noisy_start = 0
-@#endif
-@#if noisy_start
-  estimated_params_init;
-    stderr dy, 0.5; stderr eg, 0.1; crhog, 0.55; cgy, 0.05;
-  end;
-@#endif
-
 options_.usePartInfo = 1;
 @#if perfect
   options_.partialinfo.agents_observe = 'all';
 @#endif
-// As in the paper, the proposal is the inverse Hessian, scaled for an acceptance rate of about a quarter.
-estimation(datafile='@{data}', first_obs=71, nobs=160, presample=4, mh_replic=@{draws}, mh_drop=0.2,
-           mh_jscale=0.3, plot_priors=0);
+// With 13 shocks the posterior has several modes. They are looked for only if there are draws.
+estimation(datafile='@{data}', first_obs=71, nobs=160, presample=4, mh_replic=@{draws}, mh_drop=0.2, plot_priors=0);
 oo_.estimation_diagnostics = oo_.partialinfo;  // stoch_simul replaces that field
 
 // At the posterior mean, or without chains at the mode.

@@ -31,7 +31,7 @@ def test_tutorial_and_the_pages_that_build_on_it(tmp_path):
     assert "Agents cannot recover" in printed and "bayes_factor" in printed and "Warning" not in printed
     assert list((folder / "partial" / "graphs").glob("*IRF*"))
 
-    assert "harmonic_mean" in shell(folder, "".join(blocks("python.md", "sh")))
+    assert "bridge" in shell(folder, "".join(blocks("python.md", "sh")))
     for text in blocks("python.md", "python"):
         (folder / "example.py").write_text(text)
         assert re.search("bayes_factor|rho +0.[78]", shell(folder, "python example.py"))

@@ -131,7 +131,7 @@ def test_an_exported_model_needs_no_octave(folder, monkeypatch):
         through_dynare["partialinfo"]["log_marginal_density_error"]
     )
     assert command_line(folder, "estimate", "model.h5", "--agents-observe", "all", "--out", "perfect").status == 0
-    assert "harmonic_mean" in command_line(folder, "compare", "perfect.json", "model_estimate.json").output
+    assert "bridge" in command_line(folder, "compare", "perfect.json", "model_estimate.json").output
     solved = command_line(folder, "solve", "model.h5", "--set", "rho_z=0.5", "--out", "responses.csv")
     responses = pd.read_csv(folder / "responses.csv").query("shock == 'ez' and kind == 'true'")
     np.testing.assert_allclose(responses.z, 0.3 * 0.5 ** np.arange(40), atol=1e-14)

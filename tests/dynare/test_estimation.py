@@ -118,6 +118,7 @@ def test_mode_hessian_and_laplace_density_are_stock_dynare_s(tmp_path):
     assert_same(again.oo["MarginalDensity"], ours.oo["MarginalDensity"], 1e-6)
 
 
+RANDOM_WALK = "posterior_sampling_method='random_walk_metropolis_hastings'"
 NORMAL_MEAN = """
 var y; varexo e; parameters mu; mu = 0;
 model(linear); y = mu + e; end;
@@ -130,11 +131,11 @@ estimated_params; mu, normal_pdf, 1, 0.5; end;
 @pytest.mark.parametrize(
     ("options", "field"),
     [
-        ("mh_replic=20000, mh_jscale=2.4", "ModifiedHarmonicMean"),
-        ("mh_replic=30000, mh_nblocks=1, mh_tune_jscale, mode_compute=9", "ModifiedHarmonicMean"),
+        ("mh_replic=5000", "BridgeSampling"),
+        (f"mh_replic=30000, mh_nblocks=1, mh_tune_jscale, mode_compute=9, {RANDOM_WALK}", "BridgeSampling"),
         (
-            "mh_replic=20000, mode_compute=0, mcmc_jumping_covariance=prior_variance, mh_jscale=1",
-            "ModifiedHarmonicMean",
+            f"mh_replic=20000, mode_compute=0, mcmc_jumping_covariance=prior_variance, mh_jscale=1, {RANDOM_WALK}",
+            "BridgeSampling",
         ),
         ("posterior_sampling_method='hssmc', posterior_sampler_options=('particles', 8000)", "hssmc"),
     ],
@@ -163,7 +164,7 @@ def test_seeds_extension_and_rejections(tmp_path):
     keynesian_data(tmp_path)
     priors = "estimated_params; tau, 1.2, normal_pdf, 1, 0.02; kappa, gamma_pdf, 0.2, 0.05; end;\n"
     text = KEYNESIAN + "varobs x p;" + priors.replace("1.2", "1.01") + "set_dynare_seed(%d);\n"
-    text += "estimation(partial_information, datafile='sample.csv', nograph, mh_jscale=3, %s);"
+    text += "estimation(partial_information, datafile='sample.csv', nograph, %s);"
     run = dynare(tmp_path, text % (7, "mh_replic=1500"))
     whole = chain(tmp_path)
     assert run.oo["partialinfo"]["rejections"]["indeterminacy"] > 0 and "by cause: " in run.output

@@ -34,6 +34,7 @@ def assert_same_table(oo, estimate):
     densities = oo["MarginalDensity"]
     assert estimate.log_marginal_density["laplace"] == pytest.approx(densities["LaplaceApproximation"], abs=1e-7)
     assert estimate.log_marginal_density["harmonic_mean"] == pytest.approx(densities["ModifiedHarmonicMean"], abs=1e-7)
+    assert estimate.log_marginal_density["bridge"] == pytest.approx(densities["BridgeSampling"], abs=1e-7)
 
 
 def test_the_default_sampler_with_a_chosen_interval(tmp_path):

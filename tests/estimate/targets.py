@@ -105,3 +105,57 @@ class TwoPeaks(Target):
                 math.log(weight) - gap.dot(gap) / width**2 / 2 - len(gap) * math.log(2 * math.pi * width**2) / 2
             )
         return max(terms) + math.log1p(math.exp(min(terms) - max(terms)))
+
+
+class MovingAverages:
+    """Independent MA(1) series, each with an invertible mode and one that is not. Quadrature gives the posterior.
+
+    Each has a coefficient, uniform on (-4, 4), and a standard deviation, uniform on (0, 3).
+    """
+
+    causes = CAUSES
+    portable = True
+
+    def __init__(self, coefficients=(0.5, -0.55, 0.45), periods=150):
+        count = len(coefficients)
+        self.names = tuple(f"{kind}{index}" for kind in ("theta", "sigma") for index in range(count))
+        self.support = np.repeat([-4.0, 0.0], count), np.repeat([4.0, 3.0], count)
+        self.start = np.concatenate([coefficients, np.ones(count)])
+        shocks = np.random.default_rng(4).standard_normal((count, periods + 1))
+        self.data = shocks[:, 1:] + np.array(coefficients)[:, None] * shocks[:, :-1]
+        # Sines are the eigenvectors of every tridiagonal covariance.
+        angles = np.pi * np.arange(1, periods + 1) / (periods + 1)
+        sines = np.sin(np.outer(angles, np.arange(1, periods + 1))) * math.sqrt(2 / (periods + 1))
+        self.squares = (self.data @ sines) ** 2
+        self.cosines = 2 * np.cos(angles)
+        self.constant = -count * periods * math.log(2 * math.pi) / 2
+
+    def __call__(self, values):
+        theta, sigma = values.reshape(2, -1, 1)
+        if not (abs(theta).max() < 4 and sigma.min() > 0 and sigma.max() < 3):
+            return -math.inf, -math.inf, 1
+        variances = sigma * sigma * (1 + theta * (theta + self.cosines))
+        return -len(theta) * math.log(24), self.constant - (np.log(variances) + self.squares / variances).sum() / 2, 0
+
+    def draw_prior(self, generator, count):
+        return generator.uniform(*self.support, (count, len(self.names)))
+
+    def quadrature(self):
+        """The log marginal density, the means, the standard deviations, and each series' invertible share."""
+        theta = (np.arange(2000) + 0.5) / 250 - 4
+        sigma = (np.arange(1000) + 0.5) * 0.003
+        spectra = 1 + theta[:, None] * (theta[:, None] + self.cosines)
+        evidence = self.constant
+        rows = []
+        for squares in self.squares:
+            logs = np.log(spectra).sum(axis=1)[:, None] + 2 * len(squares) * np.log(sigma)
+            logs = -(logs + (squares / spectra).sum(axis=1)[:, None] / sigma**2) / 2
+            masses = np.exp(logs - logs.max())
+            evidence += logs.max() + math.log(masses.mean())
+            masses /= masses.sum()
+            margins = [(masses.sum(axis=1), theta), (masses.sum(axis=0), sigma)]
+            means = [mass @ grid for mass, grid in margins]
+            deviations = [math.sqrt(mass @ grid**2 - (mass @ grid) ** 2) for mass, grid in margins]
+            rows.append([*means, *deviations, masses[abs(theta) < 1].sum()])
+        columns = np.transpose(rows)
+        return evidence, columns[:2].ravel(), columns[2:4].ravel(), columns[4]

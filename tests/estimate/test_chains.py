@@ -8,6 +8,7 @@ import pytest
 from estimate.runs import metropolis
 from estimate.targets import Regression
 from partialinfo.errors import PartialInfoError
+from partialinfo.estimate.samplers.mixture_proposal import MixtureProposal
 from partialinfo.estimate.storage.chains import open_chains
 
 SAMPLE = Path(__file__).parent / "samples" / "chains_v1.nc"
@@ -35,6 +36,14 @@ def test_the_first_format_still_opens():
     np.testing.assert_array_equal(chains.covariance, [[1, 0], [0, 4]])
     np.testing.assert_array_equal(chains.read(1, 1, 3)[0], [[8, 9], [10, 11]])
     np.testing.assert_array_equal(chains.read(0)[1], [-1, -5, -9])
+
+
+def test_the_second_format_opens_with_its_proposal_and_its_peaks():
+    chains = open_chains(SAMPLE.with_name("chains_v2.nc"))
+    assert (chains.sampler, chains.names, chains.chains, chains.draws) == ("mixture", ("rho",), 2, 200)
+    assert MixtureProposal.from_stored(chains.proposal).mixture.weights.sum() == pytest.approx(1)
+    assert chains.peaks.modes[0, 0] == pytest.approx(0.4219, abs=0.005)
+    assert chains.column("rho", 100).mean() == pytest.approx(0.4681725)
 
 
 def test_a_newer_or_damaged_file_is_refused(tmp_path):

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import partialinfo
-from estimate.runs import Fatal, Tripwire, assert_same_run, metropolis, smc
+from estimate.runs import Fatal, Tripwire, assert_same_run, metropolis, mixture, smc
 from estimate.targets import quiet, unbounded
 from partialinfo.errors import PartialInfoError
 from partialinfo.estimate.optimise.search import find_mode
@@ -70,6 +70,9 @@ def test_a_cluster_gives_the_local_draws_even_if_a_worker_is_killed(tmp_path):
         cluster.wait_for_workers(2, timeout=90)
         assert_same_run(metropolis(tmp_path / "whole.nc", scheduler=address), local)
         np.testing.assert_array_equal(searched(address), searched(None))
+        assert_same_run(
+            mixture(tmp_path / "m.nc", scheduler=address, draws=2000), mixture(tmp_path / "n.nc", draws=2000)
+        )
         settings = {"particles": 300, "max_moves": 12}
         assert_same_run(smc(tmp_path / "a.nc", scheduler=address, **settings), smc(tmp_path / "b.nc", **settings))
         assert_same_run(metropolis(tmp_path / "hurt.nc", Fatal(tmp_path / "victim"), scheduler=address), local)

@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from estimate.runs import Tripwire, assert_same_run, metropolis, smc
+from estimate.runs import Tripwire, assert_same_run, metropolis, smc, whole
 from estimate.targets import Regression, Target, quiet
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.estimate.parallel.opening import open_workers
 from partialinfo.estimate.samplers import walker as walk
-from partialinfo.estimate.samplers.metropolis import MetropolisSettings, sample_metropolis
+from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
+from partialinfo.estimate.sampling import Origin, sample_chains
 from partialinfo.estimate.storage.checkpoint import Store
 from partialinfo.estimate.summary import summarise
 
@@ -18,7 +19,9 @@ pytestmark = pytest.mark.filterwarnings("error::partialinfo.errors.PartialInfoWa
 
 def sample(store, target, mode, covariance, **settings):
     with open_workers(target, 1) as workers:
-        return sample_metropolis(workers, mode, covariance, MetropolisSettings(**settings), Store(store, ""), quiet)
+        return sample_chains(
+            workers, Origin(mode, covariance), whole(target), MetropolisSettings(**settings), Store(store, ""), quiet
+        )
 
 
 @pytest.mark.parametrize("proposal", ["normal", "student"])

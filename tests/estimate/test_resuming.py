@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from estimate.runs import Tripwire, assert_same_run, interrupt, metropolis, smc
+from estimate.runs import Tripwire, assert_same_run, interrupt, metropolis, mixture, smc
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.estimate.storage import checkpoint
 from partialinfo.estimate.storage.chains import open_chains
@@ -130,7 +130,55 @@ def test_interrupted_runs_of_format_version_1_resume(tmp_path, sampler, settings
     lines = []
     resumed = SAMPLERS[sampler](tmp_path / "a.nc", report=lines.append, recover=True, **settings)
     assert re.match(r"Resuming the interrupted run after (stage )?[1-9]", lines[0])
-    np.testing.assert_allclose(resumed.read(0)[0], SAMPLERS[sampler](tmp_path / "b.nc", **settings).read(0)[0], 1e-7)
+    if sampler == "metropolis":  # tests/compatibility has the particles that the first release would have made
+        np.testing.assert_allclose(resumed.read(0)[0], metropolis(tmp_path / "b.nc", **settings).read(0)[0], 1e-7)
+
+
+def test_a_random_walk_of_format_version_1_stays_one_however_often_it_is_interrupted_and_lengthened(tmp_path):
+    shutil.copytree(Path(__file__).parent / "samples" / "metropolis_v1.nc.work", tmp_path / "a.nc.work")
+    interrupted("metropolis", tmp_path / "a.nc", at=500, draws=1300, random_walk=False)
+    resumed = metropolis(tmp_path / "a.nc", draws=1500, random_walk=False)
+    np.testing.assert_allclose(resumed.read(1)[0], metropolis(tmp_path / "b.nc", draws=1500).read(1)[0], 1e-7)
+
+
+def test_a_later_random_walk_is_not_taken_for_the_default_sampler(tmp_path):
+    interrupted("metropolis", tmp_path / "a.nc", at=500, draws=1300)
+    with pytest.warns(PartialInfoWarning, match="another sampler"):
+        assert metropolis(tmp_path / "a.nc", draws=1300, random_walk=False).sampler == "mixture"
+
+
+@pytest.fixture(scope="module")
+def unbroken_mixture(tmp_path_factory):
+    target = Tripwire()
+    return mixture(tmp_path_factory.mktemp("mixture") / "a.nc", target), target.calls
+
+
+@pytest.mark.parametrize(
+    ("calls_left", "line"),
+    [(22_000, "the search for modes after"), (13_000, "the warm-up after"), (3000, "the interrupted run after")],
+)
+def test_a_kill_in_search_warm_up_or_sampling_resumes_to_the_same_draws(tmp_path, unbroken_mixture, calls_left, line):
+    expected, calls = unbroken_mixture
+    assert child("mixture", tmp_path / "a.nc", "kill", calls - calls_left).returncode == -signal.SIGKILL
+    lines = []
+    target = Tripwire()
+    assert_same_run(mixture(tmp_path / "a.nc", target, report=lines.append, recover=True), expected)
+    assert lines[0].startswith(f"Resuming {line}")
+    assert target.calls < calls
+    assert not (tmp_path / "a.nc.work").exists()
+
+
+def test_asking_for_more_draws_extends_a_checkpoint_and_fewer_starts_afresh(tmp_path, unbroken_mixture):
+    expected, calls = unbroken_mixture
+    with pytest.raises(KeyboardInterrupt):
+        mixture(tmp_path / "a.nc", Tripwire(calls - 3000, interrupt))
+    shutil.copytree(tmp_path / "a.nc.work", tmp_path / "b.nc.work")
+    longer = mixture(tmp_path / "a.nc", draws=11_000)
+    assert longer.draws == 11_000
+    np.testing.assert_array_equal(longer.read(1, 0, 5000)[0], expected.read(1)[0])
+    with pytest.warns(PartialInfoWarning, match=r"draws \(was 5000\). Starting afresh") as caught:
+        assert_same_run(mixture(tmp_path / "b.nc", draws=300), mixture(tmp_path / "c.nc", draws=300))
+    assert len(caught) == 1
 
 
 def test_chains_and_checkpoints_under_an_earlier_fingerprint_are_accepted(tmp_path):

@@ -63,7 +63,7 @@ def test_the_error_covers_the_bias_that_many_parameters_cause(tmp_path):
 def test_a_parameter_that_has_not_settled_is_named(tmp_path, chains):
     values = autoregressions((1, 4000, 3), 0.0)
     values[0, 2000:, 1] += 1
-    with pytest.warns(PartialInfoWarning, match="R-hat exceeds 1.05 for 'p1';"):
+    with pytest.warns(PartialInfoWarning, match="R-hat exceeds 1.01 for 'p1';"):
         assert not summarise(stored(tmp_path, values.reshape(chains, -1, 3)), 0).converged
 
 

@@ -60,7 +60,7 @@ def test_ctrl_c_stops_tasks_at_their_next_evaluation():
 
 def test_importing_the_samplers_loads_no_slow_library():
     modules = ", ".join(
-        f"partialinfo.estimate.{name}" for name in ("optimise.search", "samplers.metropolis", "samplers.smc", "summary")
+        f"partialinfo.estimate.{name}" for name in ("optimise.search", "exploration", "sampling", "summary")
     )
     code = f"import sys, {modules}; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout

@@ -11,13 +11,16 @@ import pandas as pd
 
 from partialinfo.api.estimates import Estimate, basis_of
 from partialinfo.dynare.read.results import read_results
+from partialinfo.dynare.read.source_files import changed_sources
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
+from partialinfo.estimate.evidence.bridge import Evidence
+from partialinfo.workflow.comparison import Contender, Standing, standings
 
 Result = Estimate | str | os.PathLike[str]
 
 
-class _Evidence(NamedTuple):
-    densities: dict[str, float]
+class _Entry(NamedTuple):
+    contender: Contender
     basis: dict[str, str]
     log_likelihood: float
     estimated: tuple[str, ...]
@@ -26,8 +29,10 @@ class _Evidence(NamedTuple):
 def compare(results: Mapping[str, Result] | Sequence[Result]) -> pd.DataFrame:
     """Rank estimates, saved estimates, Dynare's results files, or the .mod files that produced those.
 
-    The Bayes factor is each model's against the best. All are judged by the draws if all have them,
-    and otherwise by the Laplace approximation; the column "method" says which.
+    `results` is a list of them, or a mapping from names. The Bayes factor is each model's against the best, with its
+    standard error. All are judged by the best density that all have: bridge sampling or sequential Monte Carlo,
+    then the harmonic mean, then the Laplace approximation. The column "method" says which. Warnings about a run's
+    convergence are repeated, and there is one if its .mod file has changed since.
     Models estimated by maximum likelihood get likelihood-ratio tests instead.
     """
     if not isinstance(results, Mapping):
@@ -42,11 +47,15 @@ def compare(results: Mapping[str, Result] | Sequence[Result]) -> pd.DataFrame:
             message = f"The models were estimated with different {what}, so they are not comparable."
             warnings.warn(message, PartialInfoWarning, stacklevel=2)
     if all(np.isfinite(each.log_likelihood) for each in read.values()):
+        for name, each in read.items():
+            for doubt in each.contender.doubts:
+                warnings.warn(f"{name}: {doubt}", PartialInfoWarning, stacklevel=2)
         return _likelihood_ratios(read)
-    return _bayes_factors({name: each.densities for name, each in read.items()})
+    ranked = standings({name: each.contender for name, each in read.items()})
+    return pd.DataFrame.from_dict(ranked, orient="index", columns=list(Standing._fields))
 
 
-def _likelihood_ratios(read: dict[str, _Evidence]) -> pd.DataFrame:
+def _likelihood_ratios(read: dict[str, _Entry]) -> pd.DataFrame:
     """Test each model against the one with the most parameters, if that one estimates all of its own."""
     from scipy.special import chdtrc
 
@@ -64,37 +73,20 @@ def _likelihood_ratios(read: dict[str, _Evidence]) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index", columns=names).sort_values(names[0], ascending=False)
 
 
-def _bayes_factors(read: dict[str, dict[str, float]]) -> pd.DataFrame:
-    for methods in (("smc", "harmonic_mean"), ("laplace",), ("smc", "harmonic_mean", "laplace")):
-        chosen = {
-            name: next((method for method in methods if np.isfinite(densities.get(method, np.nan))), None)
-            for name, densities in read.items()
-        }
-        if all(chosen.values()):
-            break
-    else:
-        raise PartialInfoError(
-            f"There is no valid marginal density for {', '.join(name for name in chosen if not chosen[name])}. "
-            "Estimate all the models with priors or none, and run chains if the Hessian was not positive definite."
-        )
-    densities = pd.Series({name: read[name][str(method)] for name, method in chosen.items()})
-    factors = np.exp(densities - densities.max())
-    table = {
-        "log_marginal_density": densities,
-        "method": pd.Series(chosen),
-        "log_bayes_factor": densities - densities.max(),
-        "bayes_factor": factors,
-        "probability": factors / factors.sum(),
-    }
-    return pd.DataFrame(table).sort_values("log_marginal_density", ascending=False)
-
-
-def _read(result: Result) -> _Evidence:
+def _read(result: Result) -> _Entry:
+    changes: list[str] = []
     if not isinstance(result, Estimate) and Path(result).suffix == ".json":
+        folder = Path(result).parent
         result = Estimate.open(result)
+        changes = changed_sources(result.sources, folder)
     if isinstance(result, Estimate):
+        errors = result.log_marginal_density_errors
+        densities = {
+            method: Evidence(value, errors.get(method, np.nan)) for method, value in result.log_marginal_density.items()
+        }
         maximum = np.nan if result.bayesian else result.log_posterior
-        return _Evidence(result.log_marginal_density, result.basis, maximum, tuple(result.table.index))
+        contender = Contender(densities, (*result.doubts, *changes))
+        return _Entry(contender, result.basis, maximum, tuple(result.table.index))
     found = read_results(Path(result))
     basis = basis_of(found.data, found.unscored_periods, found.start_kind)
-    return _Evidence(found.densities, basis, found.log_likelihood, found.estimated)
+    return _Entry(found.contender, basis, found.log_likelihood, found.estimated)

@@ -13,7 +13,7 @@ from partialinfo.api.density import NamedDensity, Parameters, Values, names_and_
 from partialinfo.api.estimates import Estimate, run_estimation
 from partialinfo.api.solution import Solution, data_matrix
 from partialinfo.arrays import Vector
-from partialinfo.dynare.options.estimation import estimation_options, plan_of
+from partialinfo.dynare.options.estimation import estimation_options, plan_of, sampler_named
 from partialinfo.dynare.read.source import DynareSource
 from partialinfo.errors import PartialInfoError
 from partialinfo.likelihood.protocol import Likelihood
@@ -136,6 +136,8 @@ class Model:
         *,
         draws: int | None = None,
         chains: int | None = None,
+        effective_draws: int | None = None,
+        sampler: str | None = None,
         particles: int | None = None,
         starts: int | None = None,
         seed: int | None = None,
@@ -146,8 +148,10 @@ class Model:
     ) -> Estimate:
         """Find the mode, sample the posterior and return the result. What is not given follows the .mod file.
 
-        `draws` is the length of each of the Metropolis `chains`, and 0 stops at the mode. `particles` selects
-        sequential Monte Carlo instead. `starts` is the number of starting points for the mode. The same `seed`
+        `draws` is the length of each of the Markov `chains`, and 0 stops at the mode. With `effective_draws`
+        they stop as soon as every parameter has that many, and `draws` is their cap. `sampler` is "mixture", which
+        moves between modes and is the default, or "random_walk". `particles` selects sequential Monte Carlo instead.
+        `starts` is the number of starts of the optimiser, besides the search that chains bring. The same `seed`
         gives the same draws, whatever the number of threads in `workers` or the Dask `scheduler`.
         With `store`, a netCDF file, the draws are kept and an interrupted run resumes. `report` gets each line
         of progress, and None shows none.
@@ -160,11 +164,14 @@ class Model:
             seed=_whole(seed, "seed", 0),
             workers=_whole(workers, "workers", 1),
             scheduler=scheduler,
+            effective_draws=_whole(effective_draws, "effective_draws", 1),
+            sampler=sampler,
         )
         source = self._problem.source
         source.estimated.check()
         if isinstance(source, DynareSource):
-            options = estimation_options(source, overrides.applied_to(plan_of(source), source.estimated))
+            plan = overrides.applied_to(plan_of(source), source.estimated, sampler_named(source))
+            options = estimation_options(source, plan)
         else:
             options = EstimationOptions(overrides.applied_to(None, source.estimated))
         estimation = Estimation(self._problem, options, report or (lambda _: None))

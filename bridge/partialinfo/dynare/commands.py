@@ -129,8 +129,8 @@ class Commands:
         return self._estimation.diagnose(request["values"].ravel())
 
     def sample(self, request: Fields) -> Fields:
-        """Draw from its posterior, and return the statistics of the draws."""
-        return self._estimation.sample()
+        """Draw from its posterior, and return their statistics. `request` says if their mean serves as a point."""
+        return self._estimation.sample(bool(request["mean_is_used"].item()))
 
     def marginal(self, request: Fields) -> Fields:
         """Return the row of Dynare's posterior table for the draws in `request`."""
@@ -148,6 +148,12 @@ class Commands:
             self._running.close()
         self._running = None
         return {}
+
+    def compare_models(self, request: Fields) -> Fields:
+        """Return the Bayes factors between the results in `request`, and warn if Dynare's differ."""
+        from partialinfo.dynare.fields.comparison import comparison_reply
+
+        return comparison_reply(dict(zip(request["names"], request["results"], strict=True)), request["method"])
 
     def source_for_script(self, request: Fields, has_own_data: bool) -> "DynareSource":
         """Return the model that a script describes in `request`, with its options' data unless it `has_own_data`."""

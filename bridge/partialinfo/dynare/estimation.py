@@ -20,6 +20,7 @@ from partialinfo.dynare.options.estimation import estimation_options, plan_of
 from partialinfo.dynare.options.likelihood import problem_of
 from partialinfo.dynare.read.beliefs import check_beliefs_last
 from partialinfo.dynare.read.source import DynareSource
+from partialinfo.dynare.read.source_files import source_digests
 from partialinfo.errors import PartialInfoWarning
 from partialinfo.estimate.density import Report
 from partialinfo.files import exclusive, replacing
@@ -41,6 +42,11 @@ class EstimationCommand:
         source.estimated.check()
         self._estimation = Estimation(problem_of(source), estimation_options(source, plan_of(source)), report)
         self._draws: Draws | None = None
+        self._store = folder / "metropolis" / f"{self._model_name}_chains.nc"
+        # Taken now, since the files may be edited while the chains run.
+        self._digests: dict[str, str] = {}
+        for suffix in (".mod", ".dyn"):
+            self._digests |= source_digests(Path(self._model_name + suffix), Path())
         self._held = ExitStack()
         self._held.enter_context(exclusive(folder / "estimation.lock", f"the folder {folder}"))
 
@@ -66,13 +72,17 @@ class EstimationCommand:
             lines.append("  Every draw runs on the compiled path. Its Jacobian agrees with Dynare's.")
         else:
             lines.append("  Every draw runs on the Octave fallback.")
+        finds_mode = (has_mode or estimation.needs_hessian) and not from_prior
+        samples = estimation.options.plan.sampler is not None
+        if (finds_mode or samples) and (note := estimation.search_note()):
+            lines.append(f"  {note}")
         lines += ["", f"Initial value of the log posterior (or likelihood): {value:.6f}"]
         return {
             "oo": {"likelihood_at_initial_parameters": -value, "partialinfo": {"compiled": compiled}},
             "display": [self._heading(), text(*lines)],
             "bounds": {"lb": estimation.target.lower, "ub": estimation.target.upper},
-            "finds_mode": (has_mode or estimation.needs_hessian) and not from_prior,
-            "samples": estimation.options.plan.sampler is not None,
+            "finds_mode": finds_mode,
+            "samples": samples,
         }
 
     def _heading(self) -> Item:
@@ -91,10 +101,10 @@ class EstimationCommand:
 
     def find_mode(self) -> Fields:
         """Search for the mode, write its file, and return it with its standard errors."""
-        fit = self._estimation.find_mode(quietly=self._settings.flag("silent_optimizer"))
+        fit = self._estimation.find_mode(self._store, quietly=self._settings.flag("silent_optimizer"))
         if self._estimation.options.plan.optimisers:
             self._write_mode_file("mode", xparam1=fit.values, hh=fit.hessian, fval=-fit.log_density)
-        return mode_reply(fit, self._source.estimated.names)
+        return mode_reply(fit, self._source.estimated.names, self._digests)
 
     def diagnose(self, values: Vector) -> Fields:
         """Return the solution and its invertibility at the estimated `values`; nothing under learning."""
@@ -106,17 +116,20 @@ class EstimationCommand:
             solution["oo"]["dsge_var"] = {"posterior_mode": var_fields(likelihood, values)}
         return {"oo": solution["oo"], "display": solution["invertibility"]}
 
-    def sample(self) -> Fields:
-        """Draw from the posterior, write Dynare's files of the chains, and return their statistics."""
-        folder = self._folder / "metropolis"
-        self._draws = draws = self._estimation.sample(folder / f"{self._model_name}_chains.nc")
+    def sample(self, mean_is_used: bool) -> Fields:
+        """Draw from the posterior, write Dynare's files of the chains, and return their statistics.
+
+        `mean_is_used` says whether anything may be computed at the posterior mean alone.
+        """
+        folder = self._store.parent
+        self._draws = draws = self._estimation.sample(self._store, mean_is_used)
         summary = draws.summary
         most_bytes = self._settings.number("MaxNumberOfBytes", 1e8)
         write_dynare_chains(draws.chains, folder, self._model_name, most_bytes, summary.first_draw)
         precision = draws.precision()
         self._write_mode_file("mean", xparam1=summary.mean, hh=precision, SIGMA=summary.covariance)
         self._write_mode_file("mh_mode", xparam1=summary.best_values, hh=precision, fval=-summary.best_log_posterior)
-        return draws_reply(draws, brief=self._settings.flag("nodiagnostic"))
+        return draws_reply(draws, self._digests, brief=self._settings.flag("nodiagnostic"))
 
     def posterior_statistics(self, listed: list[str]) -> Fields:
         """Return the statistics over the draws that the options ask for, of the variables `listed`."""

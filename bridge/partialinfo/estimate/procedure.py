@@ -1,26 +1,27 @@
-"""The steps of an estimation, in the order in which every front end takes them."""
+"""What an estimation is to do, and its first step: the mode and the curvature there."""
 
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from partialinfo.arrays import Matrix, Vector
+from partialinfo.estimate.coordinates import Coordinates
 from partialinfo.estimate.density import Density, Report
-from partialinfo.estimate.messages import warn
+from partialinfo.estimate.messages import require, warn
 from partialinfo.estimate.optimise.curvature import Curvature, curvature_from, hessian_at
 from partialinfo.estimate.optimise.differences import Visit
 from partialinfo.estimate.optimise.search import Mode, find_mode
 from partialinfo.estimate.parallel.opening import open_workers
-from partialinfo.estimate.samplers.metropolis import sample_metropolis
+from partialinfo.estimate.peaks import Peaks
 from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
-from partialinfo.estimate.samplers.smc import SmcSettings, sample_smc
-from partialinfo.estimate.storage.chains import Chains
+from partialinfo.estimate.samplers.smc import SmcSettings
 from partialinfo.estimate.storage.checkpoint import Store
-from partialinfo.likelihood.fingerprints import fingerprints
-from partialinfo.likelihood.posterior import Posterior
 
 # A gain in log density below this is within the reach of an optimiser's tolerance.
 NOTABLE_GAIN = 1e-3
+MOST_STARTS = 10_000
 
 
 class Target(NamedTuple):
@@ -36,18 +37,18 @@ class Target(NamedTuple):
     fingerprint: str
     earlier_fingerprints: tuple[str, ...] = ()
     """What earlier releases called this same posterior. Chains and checkpoints that carry one are accepted."""
+    support: tuple[Vector, Vector] | None = None
+    """The lower and upper ends of the range in which the density is positive; None if it has no ends."""
 
+    @property
+    def coordinates(self) -> Coordinates:
+        """The unbounded coordinates of the support."""
+        far = np.full(len(self.start), np.inf)
+        return Coordinates(*(np.array(ends, dtype=float) for ends in self.support or (-far, far)))
 
-def target_of(posterior: Posterior, model: object) -> Target:
-    """`model` stands for the model in the fingerprint, by its repr."""
-    estimated = posterior.estimated
-    return Target(
-        posterior,
-        estimated.start,
-        *estimated.search_bounds(),
-        estimated.spread(),
-        fingerprints(posterior, None, model)[-1],
-    )
+    def store_at(self, path: Path) -> Store:
+        """Return the store of this posterior's draws in the file `path`."""
+        return Store(Path(path).absolute(), self.fingerprint, self.earlier_fingerprints)
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,12 @@ class Plan:
     workers: int | None = None
     scheduler: str | None = None
 
+    def __post_init__(self) -> None:
+        require(
+            1 <= self.starts <= MOST_STARTS,
+            f"The number of starts of the mode search must be from 1 to {MOST_STARTS}, not {self.starts}.",
+        )
+
 
 class Fit(NamedTuple):
     """The mode that a search found, any other modes, and the curvature there if it was measured."""
@@ -76,6 +83,8 @@ class Fit(NamedTuple):
     curvature: Curvature | None
     better: Vector | None = None
     """A point of higher density than `values`, if measuring the Hessian came across one."""
+    peaks: Peaks | None = None
+    """Where the mass gathers, if other modes were looked for on behalf of the chains."""
 
 
 def fit_mode(target: Target, plan: Plan, report: Report, hessian: Matrix | None = None) -> Fit:
@@ -121,18 +130,3 @@ def _report_if_better(target: Target, values: Vector, log_density: float, cost: 
         f"{-cost:.6f}, against {log_density:.6f}, with {moved}. Search again from there, or with another optimiser."
     )
     return point
-
-
-def draw_sample(
-    target: Target, plan: Plan, centre: Vector | None, covariance: Matrix | None, store: Path, report: Report
-) -> Chains:
-    """Run the plan's sampler, which must be set, and write its draws to the file `store`.
-
-    New chains start around `centre`, with a proposal shaped by `covariance`. Both may be None otherwise.
-    """
-    assert plan.sampler is not None
-    kept = Store(Path(store).absolute(), target.fingerprint, target.earlier_fingerprints)
-    with open_workers(target.density, plan.workers, plan.scheduler) as workers:
-        if isinstance(plan.sampler, SmcSettings):
-            return sample_smc(workers, plan.sampler, kept, report)
-        return sample_metropolis(workers, centre, covariance, plan.sampler, kept, report)

@@ -18,6 +18,9 @@ class Stream(IntEnum):
     PARTICLE_START = 5
     PARTICLE_STAGE = 6
     THINNING = 7
+    SURVEY = 8
+    WARM_UP = 9
+    BRIDGE = 10
 
 
 def generator_for(seed: int, stream: Stream, *position: int) -> np.random.Generator:

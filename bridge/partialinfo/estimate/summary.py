@@ -1,24 +1,25 @@
-"""Posterior moments, marginal density and convergence diagnostics of stored draws."""
+"""Posterior moments, modes, marginal densities and convergence diagnostics of stored draws."""
 
 import math
 import warnings
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
+from partialinfo.estimate.convergence import Diagnostics, diagnose, first_kept_draw, shortcomings
+from partialinfo.estimate.evidence.bridge import Evidence
 from partialinfo.estimate.evidence.harmonic import halves, modified_harmonic_mean
-from partialinfo.estimate.messages import named, require, warn
-from partialinfo.estimate.parallel.workers import local_cores, pin_blas
+from partialinfo.estimate.messages import require, warn
+from partialinfo.estimate.modes import ModeTable, missed_modes, mode_table
+from partialinfo.estimate.parallel.workers import pin_blas
 from partialinfo.estimate.randomness import Stream, generator_for
 from partialinfo.estimate.running_moments import SampleMoments, moments_of, pooled
 from partialinfo.estimate.storage.chains import SLAB, Chains
 
-LARGEST_RHAT = 1.05
-FEWEST_EFFECTIVE_DRAWS_PER_CHAIN = 100
-FEWEST_DRAWS_TO_DIAGNOSE = 20
+# In log points: an error, or a gap between two estimates, that would spoil a comparison of models.
 LARGEST_MARGINAL_ERROR = 1.0
+UNKNOWN = Evidence()
 
 
 @dataclass(frozen=True)
@@ -34,64 +35,30 @@ class Summary:
     best_values: Vector
     best_log_posterior: float
     log_marginal_density: float
-    """The modified harmonic mean for Metropolis; for particles, the sampler's own estimate."""
+    """The modified harmonic mean for chains; for particles, the sampler's own estimate."""
     log_marginal_density_error: float
     harmonic_mean: float
     """Also for particles, where it is a second estimate and NaN if unreliable."""
+    bridge: Evidence
+    """The density to quote for chains. It is NaN for particles, and for chains that are too short to give it."""
     rhat: Vector
     effective_draws: Vector
+    """In the bulk of each parameter's posterior."""
+    tail_effective_draws: Vector
     effective_draws_per_second: float
-    """Of the worst parameter, over the whole time spent tuning and sampling."""
+    """Of the worst parameter, over the whole time spent warming up and sampling."""
     converged: bool | None
     """None for particles."""
+    modes: ModeTable
+    doubts: tuple[str, ...]
+    """The warnings that the chains have not converged or have missed a mode, for whatever uses them later."""
 
 
-def first_kept_draw(chains: Chains, drop_fraction: float) -> int:
-    """Return the position in each chain of the first draw after burn-in. Particles need none, so theirs is 0."""
-    require(0 <= drop_fraction < 1, f"The share of draws to drop must be in [0, 1), not {drop_fraction}.")
-    return 0 if chains.sampler == "smc" else math.floor(drop_fraction * chains.draws)
+def summarise(chains: Chains, drop_fraction: float, bridge: Evidence = UNKNOWN) -> Summary:
+    """Summarise each chain's draws from floor(drop_fraction * draws) on, and warn of what is wrong with them.
 
-
-def _diagnose(chains: Chains, first: int) -> tuple[Vector, Vector]:
-    """Rank-normalised split R-hat and bulk effective sample size; NaN where a chain never moves."""
-    from arviz_stats.base import array_stats
-
-    def diagnose(parameter: int) -> tuple[float, float]:
-        draws = chains.column(parameter, first)
-        length = draws.shape[1]
-        if length < FEWEST_DRAWS_TO_DIAGNOSE or not np.ptp(draws, axis=1).all():
-            return math.nan, math.nan
-        compared = draws if len(draws) > 1 else draws[:, length % 2 :].reshape(2, -1)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return float(array_stats.rhat(compared)), float(array_stats.ess(draws, method="bulk"))
-
-    # Each thread holds a few copies of one parameter's draws, so there are not many. ArviZ swaps the warning
-    # filters without a lock, and could leave them silenced.
-    with warnings.catch_warnings(), ThreadPoolExecutor(min(local_cores(), 4)) as pool:
-        rhat, effective = np.array(list(pool.map(diagnose, range(len(chains.names))))).T
-    return rhat, effective
-
-
-def _check_convergence(chains: Chains, rhat: Vector, effective: Vector) -> bool:
-    fewest = FEWEST_EFFECTIVE_DRAWS_PER_CHAIN * chains.chains
-    unknown = np.isnan(rhat) | np.isnan(effective)
-    findings = {
-        "they are too short or too stuck to judge": unknown,
-        f"R-hat exceeds {LARGEST_RHAT} for": rhat > LARGEST_RHAT,
-        f"there are fewer than {fewest} effective draws of": effective < fewest,
-    }
-    problems = [f"{what} {named(chains.names, flags)}" for what, flags in findings.items() if flags.any()]
-    if problems:
-        rates = ", ".join(f"{rate:.2f}" for rate in chains.acceptance_rates)
-        warn(
-            f"The chains have not converged: {'; '.join(problems)}. Run longer chains, and tune the "
-            f"proposal if the acceptance rates ({rates}) are far from 0.25."
-        )
-    return not problems
-
-
-def summarise(chains: Chains, drop_fraction: float) -> Summary:
-    """Summarise each chain's draws from floor(drop_fraction * draws) on."""
+    `bridge` is their density by bridge sampling, if known. The harmonic mean is then judged against it.
+    """
     first = first_kept_draw(chains, drop_fraction)
     pieces: list[list[SampleMoments]] = [[], []]
     best_values = np.full(len(chains.names), np.nan)
@@ -103,26 +70,28 @@ def summarise(chains: Chains, drop_fraction: float) -> Summary:
                 best_values = values[log_posterior.argmax()].copy()
                 best = float(log_posterior.max())
         by_half = [pooled(half) for half in pieces if half]
+        moments = pooled(by_half)
+        modes = mode_table(chains, first, moments.mean)
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            harmonic = Evidence(*modified_harmonic_mean(chains, first, by_half))
+        complaints = [str(warning.message) for warning in caught]
+        doubts: tuple[str, ...]
         if chains.log_marginal_density is not None and chains.log_marginal_density_error is not None:
-            marginal = chains.log_marginal_density
-            error = chains.log_marginal_density_error
-            rhat, effective = np.full((2, len(chains.names)), np.nan)
+            own = Evidence(chains.log_marginal_density, chains.log_marginal_density_error)
+            diagnostics = Diagnostics(*np.full((3, len(chains.names)), np.nan))
             converged = None
-            with warnings.catch_warnings(record=True, action="always") as doubts:
-                harmonic_mean, its_error = modified_harmonic_mean(chains, first, by_half)
-            if doubts or not its_error < LARGEST_MARGINAL_ERROR:
-                harmonic_mean = math.nan
+            doubts = (chains.doubt,) if chains.doubt else ()
+            if complaints or not harmonic.error < LARGEST_MARGINAL_ERROR:
+                harmonic = Evidence()
         else:
-            rhat, effective = _diagnose(chains, first)
-            converged = _check_convergence(chains, rhat, effective)
-            marginal, error = modified_harmonic_mean(chains, first, by_half)
-            harmonic_mean = marginal
-            if error > LARGEST_MARGINAL_ERROR:
-                warn(
-                    f"The modified harmonic mean, {marginal:.2f}, may be off by {error:.2g} or more. "
-                    "Run longer chains before using it to compare models."
-                )
-    moments = pooled(by_half)
+            own = harmonic
+            diagnostics = diagnose(chains, first)
+            unconverged = shortcomings(chains, diagnostics)
+            converged = unconverged is None
+            missed = missed_modes(modes, chains.names) if chains.sampler == "metropolis" else None
+            doubts = tuple(doubt for doubt in (unconverged, missed) if doubt)
+            for message in (*doubts, *_about_densities(harmonic, complaints, bridge)):
+                warn(message)
     return Summary(
         names=chains.names,
         first_draw=first,
@@ -131,13 +100,43 @@ def summarise(chains: Chains, drop_fraction: float) -> Summary:
         covariance=moments.covariance,
         best_values=best_values,
         best_log_posterior=best,
-        log_marginal_density=marginal,
-        log_marginal_density_error=error,
-        harmonic_mean=harmonic_mean,
-        rhat=rhat,
-        effective_draws=effective,
-        effective_draws_per_second=float(effective.min() / chains.seconds),
+        log_marginal_density=own.log_density,
+        log_marginal_density_error=own.error,
+        harmonic_mean=harmonic.log_density,
+        bridge=bridge,
+        rhat=diagnostics.rhat,
+        effective_draws=diagnostics.bulk,
+        tail_effective_draws=diagnostics.tail,
+        effective_draws_per_second=float(diagnostics.bulk.min() / chains.seconds),
         converged=converged,
+        modes=modes,
+        doubts=doubts,
+    )
+
+
+def _about_densities(harmonic: Evidence, complaints: list[str], bridge: Evidence) -> list[str]:
+    """The harmonic mean's own `complaints` matter only if there is no better density to judge it by."""
+    if math.isfinite(bridge.log_density) and math.isfinite(harmonic.log_density):
+        gap = far_from_bridge("modified harmonic mean", harmonic.log_density, bridge)
+        return [gap] if gap else []
+    if harmonic.error > LARGEST_MARGINAL_ERROR:
+        return [
+            *complaints,
+            f"The modified harmonic mean, {harmonic.log_density:.2f}, may be off by {harmonic.error:.2g} or more. "
+            "Run longer chains before using it to compare models.",
+        ]
+    return complaints
+
+
+def far_from_bridge(method: str, log_density: float, bridge: Evidence) -> str | None:
+    """Return the warning that `log_density`, by the named `method`, is over a log point from `bridge`; else None."""
+    gap = abs(log_density - bridge.log_density)
+    if not gap > LARGEST_MARGINAL_ERROR:
+        return None
+    remedy = "Quote the latter" if gap > 3 * bridge.error else "Run longer chains before quoting either"
+    return (
+        f"The {method}, {log_density:.2f}, is {gap:.1f} log points from the density by bridge sampling, "
+        f"{bridge.log_density:.2f} with standard error {bridge.error:.2g}. {remedy}."
     )
 
 

@@ -13,10 +13,16 @@ from partialinfo.arrays import Indices, Matrix, Vector
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.estimate.correlations import fit_over_correlations
 from partialinfo.estimate.density import Report
-from partialinfo.estimate.procedure import Fit, Target, draw_sample
+from partialinfo.estimate.evidence.bridge import Evidence
+from partialinfo.estimate.exploration import explore, survey_budget
+from partialinfo.estimate.messages import warn
+from partialinfo.estimate.modes import mean_between_modes
+from partialinfo.estimate.procedure import Fit, Target
 from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
+from partialinfo.estimate.samplers.smc import SmcSettings
+from partialinfo.estimate.sampling import Origin, draw_sample
 from partialinfo.estimate.storage.chains import Chains
-from partialinfo.estimate.summary import Summary, summarise, thin
+from partialinfo.estimate.summary import Summary, far_from_bridge, summarise, thin
 from partialinfo.likelihood.fingerprints import fingerprints
 from partialinfo.likelihood.posterior import Posterior
 from partialinfo.workflow.estimation_options import EstimationOptions
@@ -37,6 +43,19 @@ class Draws:
     def are_particles(self) -> bool:
         """Whether sequential Monte Carlo made them, so that their order means nothing."""
         return self.chains.sampler == "smc"
+
+    @property
+    def densities(self) -> dict[str, Evidence]:
+        """The log marginal densities by "bridge" and "harmonic_mean", or by "smc". The first is the one to quote."""
+        own = Evidence(self.summary.log_marginal_density, self.summary.log_marginal_density_error)
+        if self.are_particles:
+            return {"smc": own}
+        return {"bridge": self.summary.bridge, "harmonic_mean": own}
+
+    @property
+    def quoted(self) -> Evidence:
+        """The first of the `densities` that the draws could give."""
+        return next((each for each in self.densities.values() if np.isfinite(each.log_density)), Evidence())
 
     def precision(self) -> Matrix | None:
         """Return the inverse of their covariance, which stands in for a Hessian; None for a single draw."""
@@ -70,7 +89,9 @@ def target_of(problem: Problem) -> Target:
     identity = problem.source.identity(posterior.likelihood.family)
     current, *earlier = fingerprints(posterior, identity.current, identity.version_1)
     lower, upper = estimated.search_bounds()
-    return Target(posterior, estimated.start, lower, upper, estimated.spread(), current, tuple(earlier))
+    return Target(
+        posterior, estimated.start, lower, upper, estimated.spread(), current, tuple(earlier), estimated.support()
+    )
 
 
 class Estimation:
@@ -82,12 +103,12 @@ class Estimation:
         self.options = options
         self.posterior = posterior_of(problem)
         self.target = target_of(problem)
-        self._report = report
+        self.report = report
         self._fit: Fit | None = None
 
     @property
     def needs_hessian(self) -> bool:
-        """Whether the sampler takes the shape of its steps from the curvature at the mode."""
+        """Whether new chains are to begin, and were given no covariance in place of the curvature at the mode."""
         sampler = self.options.plan.sampler
         new_walk = isinstance(sampler, MetropolisSettings) and not sampler.extend
         return new_walk and self.options.proposal_covariance is None
@@ -100,9 +121,11 @@ class Estimation:
 
     def check_plan(self) -> None:
         """Refuse a plan whose steps cannot follow one another."""
-        if self.needs_hessian and not self.options.plan.with_hessian:
+        plan = self.options.plan
+        is_random_walk = isinstance(plan.sampler, MetropolisSettings) and plan.sampler.random_walk
+        if is_random_walk and self.needs_hessian and not plan.with_hessian:
             raise PartialInfoError(
-                "The chains need the Hessian, which cova_compute=0 turns off. "
+                "A random walk needs the Hessian, which cova_compute=0 turns off. "
                 "Remove that option, or set mcmc_jumping_covariance."
             )
 
@@ -111,30 +134,70 @@ class Estimation:
         log_prior, log_likelihood, _ = self.posterior(values)
         return log_prior + log_likelihood
 
-    def find_mode(self, quietly: bool = False) -> Fit:
-        """Run the plan's optimisers and measure the curvature, with no lines of progress if `quietly`."""
-        report = (lambda _: None) if quietly else self._report
-        self._fit = fit_over_correlations(self.target, self.options.plan, report, self._stored_hessian())
+    def find_mode(self, store: Path, quietly: bool = False) -> Fit:
+        """Run the plan's optimisers and measure the curvature, with no lines of progress if `quietly`.
+
+        If new chains are to follow, look for other modes too, with a checkpoint beside their file `store`.
+        """
+        plan = self.options.plan
+        report = (lambda _: None) if quietly else self.report
+        if survey_budget(plan, len(self.target.start)):
+            self._fit = explore(self.target, plan, store, report)
+        else:
+            self._fit = fit_over_correlations(self.target, plan, report, self._stored_hessian())
         return self._fit
+
+    def search_note(self) -> str | None:
+        """Return the line that says that other modes are not looked for, and why; None if they are."""
+        plan = self.options.plan
+        sampler = plan.sampler
+        if isinstance(sampler, SmcSettings) or survey_budget(plan, len(self.target.start)):
+            return None
+        if sampler is not None and sampler.extend:
+            return None
+        if not plan.optimisers:
+            return "Other modes were not looked for, since no mode search was asked for."
+        reason = "no draws were asked for" if sampler is None else "so few draws were asked for"
+        beyond = f" beyond the {plan.starts} starts" if plan.starts > 1 else ""
+        return f"Other modes were not looked for{beyond}, since {reason}."
 
     def equilibrium_at(self, values: Vector) -> Equilibrium:
         """Solve the model at the estimated `values` with the agents' steady filter, whichever likelihood is used."""
         return solve(self.problem.linear(self.posterior.names, values), self.problem.options.stability_radius)
 
-    def sample(self, store: Path) -> Draws:
-        """Draw from the posterior into the netCDF file `store`, resuming any unfinished run there."""
-        centre = self._fit.values if self._fit else self.target.start
-        covariance = self.options.proposal_covariance
-        if covariance is None and self._fit and self._fit.curvature:
-            covariance = self._fit.curvature.covariance
-        chains = draw_sample(self.target, self.options.plan, centre, covariance, store, self._report)
-        return Draws(chains, summarise(chains, self.options.plan.drop))
+    def sample(self, store: Path, mean_is_used: bool = True) -> Draws:
+        """Draw from the posterior into the netCDF file `store`, resuming any unfinished run there.
+
+        If `mean_is_used` as a point, warn if it lies between modes.
+        """
+        plan = self.options.plan
+        if self.options.unused:
+            self.report(
+                f"Note: the default sampler tunes itself, so it has no use for {', '.join(self.options.unused)}. "
+                "For a random walk instead, set posterior_sampling_method='random_walk_metropolis_hastings'."
+            )
+        chains, bridge = draw_sample(self.target, plan, self._origin(), store, self.report)
+        summary = summarise(chains, plan.drop, bridge)
+        curvature = self._fit.curvature if self._fit else None
+        if curvature and (gap := far_from_bridge("Laplace approximation", curvature.laplace, bridge)):
+            warn(gap)
+        if mean_is_used and summary.modes.mean_is_between:
+            warn(mean_between_modes(summary.modes, chains.names))
+        return Draws(chains, summary)
+
+    def _origin(self) -> Origin:
+        fit = self._fit
+        covariance = fit.curvature.covariance if fit and fit.curvature else None
+        sampler = self.options.plan.sampler
+        if self.options.proposal_covariance is not None and isinstance(sampler, MetropolisSettings):
+            covariance = self.options.proposal_covariance if sampler.random_walk else None
+        return Origin(fit.values if fit else self.target.start, covariance, fit.peaks if fit else None)
 
     def statistics(self, draws: Draws, count: int, chosen: Indices, wanted: DrawOptions) -> dict[Quantity, Spread]:
         """Summarise what is `wanted` of the `chosen` variables over a random subsample of `count` of the `draws`."""
         plan = self.options.plan
         subsample = thin(draws.chains, plan.drop, count, plan.seed)
-        return summarise_over_draws(self.posterior.likelihood, subsample, chosen, wanted, self._report)
+        return summarise_over_draws(self.posterior.likelihood, subsample, chosen, wanted, self.report)
 
     def _stored_hessian(self) -> Matrix | None:
         stored = self.options.stored_mode

@@ -12,6 +12,19 @@ from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
 from partialinfo.estimate.samplers.smc import SmcSettings
 from partialinfo.model.estimated import Estimated
 
+MIXTURE = "mixture"
+RANDOM_WALK = "random_walk"
+SAMPLERS = (MIXTURE, RANDOM_WALK)
+USUAL_DRAWS = 20_000
+# The cap on each chain when only a number of effective draws is asked for.
+USUAL_CAP = 1_000_000
+
+
+def check_sampler(name: object, option: str) -> None:
+    """Raise PartialInfoError, naming the `option`, unless `name` is one of `SAMPLERS`."""
+    if name not in SAMPLERS:
+        raise PartialInfoError(f"{option} is {name!r}. Use '{MIXTURE}' or '{RANDOM_WALK}'.")
+
 
 class StoredMode(NamedTuple):
     """What a mode file says about the starting values."""
@@ -32,6 +45,8 @@ class EstimationOptions:
     stored_mode: StoredMode | None = None
     coverage: float = 0.9
     """The probability in each parameter's credible interval."""
+    unused: tuple[str, ...] = ()
+    """The options of a random walk that the user has set, although the plan has none."""
 
 
 @dataclass(frozen=True)
@@ -45,26 +60,41 @@ class Overrides:
     seed: int | None = None
     workers: int | None = None
     scheduler: str | None = None
+    effective_draws: int | None = None
+    sampler: str | None = None
 
-    def applied_to(self, plan: Plan | None, estimated: Estimated) -> Plan:
-        """Return `plan` with these choices. If it is None, start from a default for the `estimated` parameters."""
+    def applied_to(self, plan: Plan | None, estimated: Estimated, named_sampler: str = MIXTURE) -> Plan:
+        """Return `plan` with these choices. If it is None, start from a default for the `estimated` parameters.
+
+        `named_sampler` is the model's own kind of chains, in case `plan` has none.
+        """
         bayesian = estimated.bayesian
-        tuning = max(1000, min(self.draws or 20_000, 10_000))
-        tuned = MetropolisSettings(20_000, scale=2.38 / len(estimated.names) ** 0.5, tune=True, tuning_draws=tuning)
+        tuned = MetropolisSettings(
+            draws=USUAL_CAP if self.effective_draws else USUAL_DRAWS,
+            scale=2.38 / len(estimated.names) ** 0.5,
+            tune=True,
+            tuning_draws=max(1000, min(self.draws or USUAL_DRAWS, 10_000)),
+            random_walk=named_sampler == RANDOM_WALK,
+        )
         plan = plan or Plan(sampler=tuned if bayesian else None)
-        if (self.draws or self.particles) and not bayesian:
+        for_chains = self._given("draws", "chains", "effective_draws", "sampler")
+        if (self.draws or self.particles or self.effective_draws or self.sampler) and not bayesian:
             raise PartialInfoError("Sampling needs priors. Give them, or ask for no draws.")
-        if self.particles and (self.draws or self.chains):
-            raise PartialInfoError(
-                "`particles` selects another sampler than `draws` and `chains`. Give one or the other."
-            )
+        if self.particles and any(for_chains.values()):
+            others = " and ".join(f"`{name}`" for name in for_chains)
+            raise PartialInfoError(f"`particles` selects another sampler than {others}. Give one or the other.")
+        if self.draws == 0 and self.effective_draws:
+            raise PartialInfoError("`draws` is the cap on reaching `effective_draws`, so it cannot be 0. Raise it.")
+        if self.sampler is not None:
+            check_sampler(self.sampler, "The sampler")
+            for_chains["random_walk"] = for_chains.pop("sampler") == RANDOM_WALK
         if self.particles:
             plan = replace(plan, optimisers=(), with_hessian=False, sampler=SmcSettings(self.particles))
         elif self.draws == 0:
             plan = replace(plan, sampler=None)
-        elif self.draws or self.chains:
+        elif for_chains:
             usual = plan.sampler if isinstance(plan.sampler, MetropolisSettings) else tuned
-            plan = replace(plan, sampler=replace(usual, **self._given("draws", "chains")))
+            plan = replace(plan, sampler=replace(usual, **for_chains))
         plan = replace(plan, **self._given("starts", "seed", "workers", "scheduler"))
         return replace(plan, sampler=plan.sampler and replace(plan.sampler, seed=plan.seed))
 

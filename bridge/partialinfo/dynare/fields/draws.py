@@ -1,6 +1,6 @@
 """The mode and the draws, in Dynare's fields and on the screen."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -8,13 +8,19 @@ from partialinfo.analysis.marginals import kernel_density, marginal_of
 from partialinfo.arrays import Vector
 from partialinfo.dynare.fields.display import Fields, Item, by_name, table, text
 from partialinfo.dynare.fields.posterior import spread_fields
+from partialinfo.dynare.read.results import DENSITY_FIELDS
+from partialinfo.estimate.modes import ModeTable
 from partialinfo.estimate.procedure import Fit
 from partialinfo.likelihood.dsge_var import DsgeVarLikelihood
+from partialinfo.workflow.comparison import METHODS
 from partialinfo.workflow.estimation import Draws
 
 
-def mode_reply(fit: Fit, names: Sequence[str]) -> Fields:
-    """Return what the hook stores and prints about `fit`, the mode of the parameters `names`."""
+def mode_reply(fit: Fit, names: Sequence[str], digests: Mapping[str, str]) -> Fields:
+    """Return what the hook stores and prints about `fit`, the mode of the parameters `names`.
+
+    `digests` are those of the model's files.
+    """
     curvature = fit.curvature
     optimization = {
         "mode": fit.values,
@@ -28,18 +34,23 @@ def mode_reply(fit: Fit, names: Sequence[str]) -> Fields:
     if fit.modes:
         ours["modes"] = np.column_stack([mode.values for mode in fit.modes])
         ours["mode_log_densities"] = np.array([mode.log_density for mode in fit.modes])
-    if len(fit.modes) > 1:
+    if len(fit.modes) > 1 and fit.peaks is None:  # or else the table follows the draws, with their shares
         headers = ["", *(f"mode {i + 1}" for i in range(len(fit.modes)))]
         values = np.vstack([ours["modes"], ours["mode_log_densities"]])
         items.append(table("DISTINCT MODES", "modes", headers, [*names, "log density"], values))
     return {
-        "oo": {"posterior": {"optimization": optimization}, "partialinfo": ours},
+        "oo": {"posterior": {"optimization": optimization, "partialinfo": _record(digests)}, "partialinfo": ours},
         "values": fit.values,
         "errors": curvature.standard_errors if curvature else np.full(len(fit.values), np.nan),
         "hessian": fit.hessian,
         "laplace": curvature and curvature.laplace,
         "display": items,
     }
+
+
+def _record(digests: Mapping[str, str]) -> Fields:
+    """What a comparison needs. It goes in `oo_.posterior`, since later commands replace `oo_.partialinfo`."""
+    return {"files": list(digests), "digests": list(digests.values())}
 
 
 def var_fields(likelihood: DsgeVarLikelihood, values: Vector) -> Fields:
@@ -51,8 +62,11 @@ def var_fields(likelihood: DsgeVarLikelihood, values: Vector) -> Fields:
     return {**dict(zip(("PHI_tilde", "SIGMA_u_tilde", "iXX"), posterior, strict=True)), "prior": fields | freedom}
 
 
-def draws_reply(draws: Draws, brief: bool) -> Fields:
-    """Return what the hook stores and prints about `draws`, without the table of diagnostics if `brief`."""
+def draws_reply(draws: Draws, digests: Mapping[str, str], brief: bool) -> Fields:
+    """Return what the hook stores and prints about `draws`, without the table of diagnostics if `brief`.
+
+    `digests` are those of the model's files.
+    """
     chains = draws.chains
     summary = draws.summary
     causes = [cause.replace(" ", "_") for cause in chains.rejections]
@@ -61,17 +75,25 @@ def draws_reply(draws: Draws, brief: bool) -> Fields:
         "rejections": by_name(causes, np.array([*chains.rejections.values()])),
         "rhat": summary.rhat,
         "effective_draws": summary.effective_draws,
+        "tail_effective_draws": summary.tail_effective_draws,
         "effective_draws_per_second": summary.effective_draws_per_second,
         "converged": summary.converged,
-        "log_marginal_density_error": summary.log_marginal_density_error,
+        "log_marginal_density_error": draws.quoted.error,
+        "sampler": chains.sampler,
     }
-    densities = {"hssmc" if draws.are_particles else "ModifiedHarmonicMean": summary.log_marginal_density}
+    if summary.modes.modes:
+        ours["mode_table"] = _mode_fields(summary.modes)
+    densities = {DENSITY_FIELDS[method]: each.log_density for method, each in draws.densities.items()}
+    errors = {DENSITY_FIELDS[method]: each.error for method, each in draws.densities.items()}
     if draws.are_particles and np.isfinite(summary.harmonic_mean):  # Dynare's model_comparison knows no other
         densities["ModifiedHarmonicMean"] = summary.harmonic_mean
     return {
         "oo": {
             "MarginalDensity": densities,
-            "posterior": {"metropolis": {"mean": summary.mean, "Variance": summary.covariance}},
+            "posterior": {
+                "metropolis": {"mean": summary.mean, "Variance": summary.covariance},
+                "partialinfo": _record(digests) | {"standard_errors": errors, "doubts": list(summary.doubts)},
+            },
             "partialinfo": ours,
         },
         "log_marginal_density": summary.log_marginal_density,
@@ -82,26 +104,58 @@ def draws_reply(draws: Draws, brief: bool) -> Fields:
     }
 
 
+def _mode_fields(found: ModeTable) -> Fields:
+    modes = found.modes
+    return {
+        "values": np.column_stack([mode.values for mode in modes]),
+        "log_posterior": np.array([mode.height for mode in modes]),
+        "share": np.array([mode.share for mode in modes]),
+        "share_error": np.array([mode.share_error for mode in modes]),
+        "laplace_share": np.array([mode.laplace_share for mode in modes]),
+        "telling": list(found.telling),
+        "mean_is_between": found.mean_is_between,
+    }
+
+
+def _mode_items(draws: Draws) -> list[Item]:
+    found = draws.summary.modes
+    names = draws.chains.names
+    if len(found.modes) < 2:
+        return [text("The search found one mode that holds any of the mass.")] if found.modes else []
+    telling = [names.index(name) for name in found.telling]
+    headers = ["Mode", "Log posterior", "Share of mass", "Its error", *found.telling]
+    rows = np.array([[mode.height, mode.share, mode.share_error, *mode.values[telling]] for mode in found.modes])
+    items = [table("MODES OF THE POSTERIOR", "modes", headers, [str(i + 1) for i in range(len(rows))], rows, 3)]
+    if found.mean_is_between:
+        items.append(text("The posterior mean lies between these modes."))
+    return items
+
+
 def _draw_items(draws: Draws, brief: bool) -> list[Item]:
     chains = draws.chains
     summary = draws.summary
     rejected = ", ".join(f"{cause} {count}" for cause, count in chains.rejections.items()) or "none"
-    method = "sequential Monte Carlo" if draws.are_particles else "modified harmonic mean"
-    unit = "particles" if draws.are_particles else "draws"
+    kind = {"smc": "particles", "metropolis": "draws of a random walk", "mixture": "draws"}[chains.sampler]
     lines = [
         "",
-        f"{chains.chains} x {chains.draws} {unit} in {chains.seconds:.1f} s.",
+        f"{chains.chains} x {chains.draws} {kind} in {chains.seconds:.1f} s.",
         "Acceptance rates: " + ", ".join(f"{rate:.1%}" for rate in chains.acceptance_rates),
         f"Draws rejected as unsolvable, by cause: {rejected}",
-        f"Log data density by {method}: {summary.log_marginal_density:.4f}, "
-        f"with standard error {summary.log_marginal_density_error:.4f}",
+        *(_density_line(METHODS[method], *each) for method, each in draws.densities.items()),
     ]
     if draws.are_particles or brief:
-        return [text(*lines)]
+        return [text(*lines), *_mode_items(draws)]
     lines.append(f"Effective draws per second, for the slowest parameter: {summary.effective_draws_per_second:.1f}")
-    values = np.column_stack([summary.rhat, summary.effective_draws])
-    headers = ["Parameter", "R-hat", "Effective draws"]
-    return [text(*lines), table("MCMC CONVERGENCE DIAGNOSTICS", "convergence", headers, chains.names, values, 3)]
+    values = np.column_stack([summary.rhat, summary.effective_draws, summary.tail_effective_draws])
+    headers = ["Parameter", "R-hat", "Effective draws", "In the tails"]
+    diagnostics = table("MCMC CONVERGENCE DIAGNOSTICS", "convergence", headers, chains.names, values, 3)
+    return [text(*lines), diagnostics, *_mode_items(draws)]
+
+
+def _density_line(method: str, log_density: float, error: float) -> str:
+    if np.isnan(log_density):
+        return f"Log data density by {method}: not available from so few draws"
+    return f"Log data density by {method}: {log_density:.4f}, with standard error {error:.4f}"
 
 
 def marginal_reply(draws: Vector, coverage: float) -> Fields:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from partialinfo.arrays import Matrix, Vector
+from partialinfo.arrays import Matrix
 from partialinfo.data import read_matrix
 from partialinfo.dynare.read.source import DynareSource
 from partialinfo.dynare.settings import Settings
@@ -13,13 +13,23 @@ from partialinfo.estimate.procedure import Plan
 from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
 from partialinfo.estimate.samplers.smc import SmcSettings
 from partialinfo.model.names import listing
-from partialinfo.workflow.estimation_options import EstimationOptions, StoredMode, is_covariance
+from partialinfo.workflow.estimation_options import (
+    MIXTURE,
+    RANDOM_WALK,
+    EstimationOptions,
+    StoredMode,
+    check_sampler,
+    is_covariance,
+)
 
 OPTIMISERS = {"bfgs": (1, 3, 4, 5, 101), "simplex": (7, 8), "cmaes": (2, 6, 9, 10, 12, 102)}
 METROPOLIS = "random_walk_metropolis_hastings"
 SMC = "hssmc"
 _METHOD = "posterior_sampler_options.posterior_sampling_method"
 _SAMPLER_OPTIONS = "posterior_sampler_options.sampling_opt"
+_PROPOSAL_ENTRIES = ("proposal_distribution", "student_degrees_of_freedom")
+# Dynare 5's default. Later versions leave mh_jscale empty.
+_USUAL_SCALE = 0.2
 _NAMED_COVARIANCES = ("hessian", "identity_matrix", "prior_variance")
 
 
@@ -30,7 +40,43 @@ def estimation_options(source: DynareSource, plan: Plan) -> EstimationOptions:
         proposal_covariance=_proposal_covariance(source) if isinstance(plan.sampler, MetropolisSettings) else None,
         stored_mode=_stored_mode(source),
         coverage=source.settings.number("mh_conf_sig", 0.9),
+        unused=_unused(source, plan),
     )
+
+
+def sampler_named(source: DynareSource) -> str:
+    """Return the kind of Markov chains that the options of `source` ask for, as one of `SAMPLERS`."""
+    settings = source.settings
+    named = source.estimated_field("names_sampler").any() and settings.text(_METHOD, METROPOLIS) == METROPOLIS
+    shaped = not settings.pairs(_SAMPLER_OPTIONS).keys().isdisjoint(_PROPOSAL_ENTRIES)
+    chosen = settings.text("partialinfo.sampler", RANDOM_WALK if named or shaped else MIXTURE)
+    check_sampler(chosen, "options_.partialinfo.sampler")
+    if chosen != RANDOM_WALK and (named or shaped):
+        raise PartialInfoError(
+            f"options_.partialinfo.sampler is '{chosen}', but the estimation command asks for a random walk. "
+            "Remove one of the two."
+        )
+    return chosen
+
+
+def _unused(source: DynareSource, plan: Plan) -> tuple[str, ...]:
+    """The options that are set, and that concern only a random walk, if `plan` starts chains of another kind."""
+    sampler = plan.sampler
+    if not isinstance(sampler, MetropolisSettings) or sampler.random_walk or sampler.extend:
+        return ()
+    settings = source.settings
+    scale = settings.number("mh_jscale", _USUAL_SCALE)
+    own_scales = source.estimated_field("jscale")
+    is_set = {
+        "mh_jscale": scale != _USUAL_SCALE,
+        "the scales in estimated_params": (own_scales[~np.isnan(own_scales)] != scale).any(),
+        "mh_init_scale": settings.number("mh_init_scale", 2 * scale) not in (2 * scale, 2 * _USUAL_SCALE),
+        "mh_init_scale_factor": settings.number("mh_init_scale_factor", 2) != 2,
+        "mh_tune_jscale": settings.flag("mh_tune_jscale.status"),
+        "mcmc_jumping_covariance": _covariance_choice(settings) != "hessian",
+        "tune_proposal": settings.flag("partialinfo.tune_proposal"),
+    }
+    return tuple(name for name, found in is_set.items() if found)
 
 
 def plan_of(source: DynareSource) -> Plan:
@@ -107,12 +153,15 @@ def _sampler(source: DynareSource, tuned: bool) -> MetropolisSettings | SmcSetti
             f"posterior_sampling_method='{method}' is not supported under partial information. "
             f"Use '{METROPOLIS}' or '{SMC}'."
         )
-    return _random_walk(settings, source.estimated_field("jscale"), tuned)
+    return _chains(source, tuned)
 
 
 def _particles(settings: Settings) -> SmcSettings:
     if settings.flag("load_mh_file"):
         raise PartialInfoError("load_mh_file extends Metropolis chains, and cannot be used with hssmc. Remove it.")
+    for name in ("effective_draws", "sampler"):
+        if settings.flag(f"partialinfo.{name}"):
+            raise PartialInfoError(f"options_.partialinfo.{name} is for Markov chains, and not for hssmc. Remove it.")
     known = ("particles", "steps", "lambda", "target", "scale")
     pairs = _known_pairs(settings, _SAMPLER_OPTIONS, "posterior_sampler_options", known)
     usual = SmcSettings()
@@ -128,8 +177,10 @@ def _particles(settings: Settings) -> SmcSettings:
     )
 
 
-def _random_walk(settings: Settings, own_scales: Vector, tuned: bool) -> MetropolisSettings:
-    known = ("proposal_distribution", "student_degrees_of_freedom", "save_tmp_file")
+def _chains(source: DynareSource, tuned: bool) -> MetropolisSettings:
+    settings = source.settings
+    own_scales = source.estimated_field("jscale")
+    known = (*_PROPOSAL_ENTRIES, "save_tmp_file")
     pairs = _known_pairs(settings, _SAMPLER_OPTIONS, "posterior_sampler_options", known)
     tune_scale = settings.flag("mh_tune_jscale.status")
     tune_all = tuned or settings.flag("partialinfo.tune_proposal")
@@ -147,6 +198,8 @@ def _random_walk(settings: Settings, own_scales: Vector, tuned: bool) -> Metropo
         target_acceptance=settings.number("mh_tune_jscale.target") if tune_scale else 0.25,
         proposal=pairs.get("proposal_distribution", "normal").removeprefix("rand_multivariate_"),
         degrees_of_freedom=_number(pairs, "student_degrees_of_freedom", 3.0),
+        random_walk=sampler_named(source) == RANDOM_WALK,
+        effective_draws=settings.count("partialinfo.effective_draws", 0, 1) or None,
         extend=settings.flag("load_mh_file"),
         recover=settings.flag("mh_recover"),
     )

@@ -83,9 +83,11 @@ OPTIONS = (
     Option("mode_check mode_check_neighbourhood_size mode_check_symmetric_plots mode_check_number_of_points "
            "cova_compute prior_trunc plot_priors posterior_graph posterior_nograph silent_optimizer", HONOURED, "",
            _E, fields="use_calibration_initialization"),
-    Option("mh_replic mh_nblocks mh_drop mh_jscale mh_init_scale mh_init_scale_factor mh_tune_jscale mh_tune_guess "
-           "mh_conf_sig mh_recover mh_posterior_mode_estimation mcmc_jumping_covariance load_mh_file", HONOURED, "",
-           _E, fields="mh_nblck MCMC_jumping_covariance"),
+    Option("mh_replic mh_nblocks mh_drop mh_conf_sig mh_recover mh_posterior_mode_estimation load_mh_file", HONOURED,
+           "", _E, fields="mh_nblck"),
+    Option("mh_jscale mh_init_scale mh_init_scale_factor mh_tune_jscale mh_tune_guess mcmc_jumping_covariance",
+           HONOURED, "They shape a random walk. The default sampler tunes itself, and names any that it has no use "
+           "for.", _E, fields="MCMC_jumping_covariance"),
     Option("posterior_sampling_method posterior_sampler_options", HONOURED, "See the table of samplers.", _E),
     Option("bayesian_irf moments_varendo sub_draws posterior_max_subsample_draws nodiagnostic taper_steps "
            "geweke_interval raftery_lewis_diagnostics raftery_lewis_qrs brooks_gelman_plotrows", HONOURED, "", _E,
@@ -170,8 +172,10 @@ OUR_OPTIONS = {
     "instruments": "The exogenous variables that are policy instruments in the ACES export.",
     "aces_file": "`stoch_simul` writes ACES Form 2 to this file: `.h5`, `.mat`, or with no suffix both.",
     "markov": "The Markov chain of a model with limited information.",
-    "mode_starts": "The number of starting points for the mode search. The default is 1.",
-    "tune_proposal": "1 tunes the proposal's scale and covariance before the chains start.",
+    "effective_draws": "Stop the chains once every parameter has this many effective draws. `mh_replic` is the cap.",
+    "sampler": "`'mixture'`, the default, or `'random_walk'`, for scripts that have no estimation command to name it.",
+    "mode_starts": "The number of starts of the optimiser, 1 by default. Chains bring their own search besides.",
+    "tune_proposal": "1 tunes a random walk's scale and covariance before the chains start.",
     "workers": "The number of threads. The default is one for each core.",
     "scheduler": "The address of a Dask scheduler that runs the chains, particles and starts.",
 }

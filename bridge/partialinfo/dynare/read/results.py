@@ -1,20 +1,30 @@
 """What a comparison needs from Dynare's results file."""
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from partialinfo.arrays import Matrix
+from partialinfo.dynare.read.source_files import changed_sources
 from partialinfo.errors import PartialInfoError
+from partialinfo.estimate.convergence import doubts_in_hindsight
+from partialinfo.estimate.evidence.bridge import Evidence
+from partialinfo.workflow.comparison import Contender
 
-_METHODS = {"LaplaceApproximation": "laplace", "ModifiedHarmonicMean": "harmonic_mean", "hssmc": "smc"}
+DENSITY_FIELDS = {
+    "laplace": "LaplaceApproximation",
+    "harmonic_mean": "ModifiedHarmonicMean",
+    "bridge": "BridgeSampling",
+    "smc": "hssmc",
+}
+"""The field of `oo_.MarginalDensity` for each method."""
 
 
 class Results(NamedTuple):
-    """The marginal densities of one estimation by their method, and what it was estimated on."""
+    """The marginal densities of one estimation with any doubts about them, and what it was estimated on."""
 
-    densities: dict[str, float]
+    contender: Contender
     data: Matrix
     unscored_periods: int
     start_kind: int
@@ -26,6 +36,40 @@ class Results(NamedTuple):
 def results_file(model: Path) -> Path:
     """Return where Dynare puts the results of the .mod file `model`."""
     return model.parent / model.stem / "Output" / f"{model.stem}_results.mat"
+
+
+def _texts(cell: Any) -> list[str]:
+    return [str(each) for each in np.ravel(cell)]
+
+
+def _number(value: Any) -> float:
+    return float(np.ravel(value)[0])
+
+
+def contender_of(oo: dict[str, Any], folder: Path) -> Contender:
+    """Return the marginal densities in `oo`, which is Dynare's `oo_` for a model in `folder`, and any doubts."""
+    found = oo.get("MarginalDensity", {})
+    record = oo.get("posterior", {}).get("partialinfo", {})
+    errors = record.get("standard_errors", {})
+    doubts = _texts(record.get("doubts", []))
+    if not record and "rhat" in (ours := oo.get("partialinfo", {})):  # The first release kept only this.
+        errors = {"hssmc" if "hssmc" in found else "ModifiedHarmonicMean": ours["log_marginal_density_error"]}
+        doubts += doubts_in_hindsight(ours["rhat"], ours["effective_draws"])
+    digests = dict(zip(_texts(record.get("files", [])), _texts(record.get("digests", [])), strict=True))
+    densities = {
+        method: Evidence(_number(found[field]), _number(errors.get(field, np.nan)))
+        for method, field in DENSITY_FIELDS.items()
+        if field in found
+    }
+    return Contender(densities, (*doubts, *changed_sources(digests, folder)))
+
+
+def _outdated(oo: dict[str, Any], path: Path) -> list[str]:
+    """Results that have no digest of their .mod file are judged by its date."""
+    model = path.absolute().parent.parent.with_suffix(".mod") if path.parent.name == "Output" else path
+    if "partialinfo" in oo.get("posterior", {}) or not model.is_file() or model.stat().st_mtime <= path.stat().st_mtime:
+        return []
+    return [f"{model.name} has been saved since this run, and may have changed. If so, run it again."]
 
 
 def read_results(path: Path) -> Results:
@@ -45,8 +89,9 @@ def read_results(path: Path) -> Results:
         data = data[:, None] if data.ndim == 1 else data
         ours = options.get("partialinfo", {})
         diffuse = options["diffuse_filter"] or options["kalman_algo"] in (3, 4)
+        contender = contender_of(stored["oo_"], path.absolute().parent.parent.parent)
         return Results(
-            {method: float(found[field]) for field, method in _METHODS.items() if field in found},
+            contender._replace(doubts=(*contender.doubts, *_outdated(stored["oo_"], path))),
             data - np.nanmean(data, axis=0) if options["prefilter"] else data,
             int(options["presample"]) + (ours.get("error_treatment") == "anderson"),
             3 if diffuse else int(options["lik_init"]),

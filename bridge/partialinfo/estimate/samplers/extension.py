@@ -10,7 +10,9 @@ from partialinfo.estimate.density import Density, Report
 from partialinfo.estimate.messages import require, warn
 from partialinfo.estimate.parallel.workers import Workers
 from partialinfo.estimate.samplers.loop import Departure
+from partialinfo.estimate.samplers.mixture_proposal import MixtureProposal
 from partialinfo.estimate.samplers.random_walk import RandomWalk
+from partialinfo.estimate.samplers.walker import Proposal
 from partialinfo.estimate.storage.chains import Chains, open_chains
 from partialinfo.estimate.storage.checkpoint import Checkpoint, Store
 
@@ -78,5 +80,9 @@ class Extension:
     def outcome(self, workers: Workers, state: ChainEnds, store: Store) -> Departure:
         """Return the stored chains, ready to go on."""
         earlier = self.earlier
-        proposal = RandomWalk(earlier.scale, earlier.covariance, earlier.degrees_of_freedom)
-        return Departure(proposal, state.values, state.log_posterior, self.seed, self.draws, state.seconds, earlier)
+        proposal: Proposal = RandomWalk(earlier.scale, earlier.covariance, earlier.degrees_of_freedom)
+        if earlier.proposal is not None:
+            proposal = MixtureProposal.from_stored(earlier.proposal)
+        return Departure(
+            proposal, state.values, state.log_posterior, self.seed, self.draws, state.seconds, earlier, earlier.peaks
+        )

@@ -8,11 +8,13 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
+from partialinfo.estimate.convergence import Goal
 from partialinfo.estimate.density import Report
-from partialinfo.estimate.messages import occasionally
+from partialinfo.estimate.messages import occasionally, warn
 from partialinfo.estimate.parallel.workers import Workers
+from partialinfo.estimate.peaks import Peaks
 from partialinfo.estimate.randomness import Stream
-from partialinfo.estimate.samplers.walker import Proposal, Walker, by_cause, walk_all
+from partialinfo.estimate.samplers.walker import Proposal, Walker, by_cause, padded, walk_all
 from partialinfo.estimate.stages import Stages, State, run_stages
 from partialinfo.estimate.storage.chains import Chains, Run, Slabs, write_chains
 from partialinfo.estimate.storage.checkpoint import Checkpoint, Store
@@ -32,6 +34,8 @@ class Departure(NamedTuple):
     """The time taken so far."""
     earlier: Chains | None = None
     """The stored chains that these go on from."""
+    peaks: Peaks | None = None
+    """What the search found, to be stored with the draws."""
 
 
 class Sample(NamedTuple):
@@ -51,10 +55,13 @@ class Sampler(Stages[State], Protocol[State]):
         """Return what the last state stands for."""
 
 
-def run_sampler(sampler: Sampler[State], workers: Workers, store: Store, recover: bool, report: Report) -> Chains:
+def run_sampler(
+    sampler: Sampler[State], workers: Workers, store: Store, recover: bool, report: Report, goal: Goal | None = None
+) -> Chains:
     """Run `sampler`, or resume it if this very run was interrupted, and write its draws to `store`.
 
     The caller must be `owning` the store. With `recover`, raises instead of starting afresh.
+    Chains stop early if they meet the `goal`.
     """
     checkpoint = Checkpoint(store, sampler.identity() | {"parameters": workers.density.names})
     state, resumed = run_stages(sampler, workers, checkpoint, recover, report)
@@ -63,7 +70,10 @@ def run_sampler(sampler: Sampler[State], workers: Workers, store: Store, recover
         running = _RunningChains(workers, outcome, checkpoint)
         if resumed:
             report(f"Resuming the interrupted run after {running.draws:,} draws.")
-        running.finish(report)
+        if goal is None:
+            running.advance(running.cap, report)
+        else:
+            running.pursue(goal, report)
         outcome = running.sample(store.fingerprint)
     chains = write_chains(store.path, outcome.run, outcome.slabs)
     checkpoint.discard()
@@ -91,6 +101,9 @@ class _RunningChains:
         self._seconds = departure.seconds
         self._accepted = np.zeros(len(self._walkers))
         self._failures = np.zeros(len(workers.density.causes), dtype=np.int64)
+        self._probe = checkpoint.folder / "chains_so_far.nc"
+        self._first = first
+        self.cap = first + departure.draws
         self.draws = 0
         for chain, journal in enumerate(self._journals):
             for stretch, seconds in journal.replay():
@@ -99,12 +112,29 @@ class _RunningChains:
     def _add(self, chain: int, stretch: Stretch, seconds: float) -> None:
         self._walkers[chain] = self._walkers[chain].after(stretch)
         self._accepted[chain] += stretch.accepted
-        self._failures += stretch.failures
+        self._failures += padded(stretch.failures, len(self._failures))
         self._seconds = max(self._seconds, seconds)
         self.draws += stretch.length
 
-    def finish(self, report: Report) -> None:
-        total = self._departure.draws * len(self._walkers)
+    def pursue(self, goal: Goal, report: Report) -> None:
+        length = max(walker.position for walker in self._walkers)
+        while True:
+            length = min(goal.next_check(len(self._walkers), length), self.cap)
+            self.advance(length, report)
+            if goal.met_by(write_chains(self._probe, *self.sample(""))):
+                report(f"Every parameter has {goal.effective_draws:,} effective draws after {length:,} draws a chain.")
+                return
+            if length == self.cap:
+                warn(
+                    f"The chains reached their cap of {length:,} draws each before they had converged with "
+                    f"{goal.effective_draws:,} effective draws of every parameter. Allow more draws."
+                )
+                return
+            length += 1
+
+    def advance(self, length: int, report: Report) -> None:
+        self._walkers = [walker._replace(stop=length) for walker in self._walkers]
+        total = (length - self._first) * len(self._walkers)
         began = time.monotonic()
         seconds_before = self._seconds
         draws_before = self.draws
@@ -135,6 +165,7 @@ class _RunningChains:
             acceptance_rates=accepted / length,
             rejections=by_cause(density.causes, self._failures, earlier.rejections if earlier else None),
             seconds=self._seconds,
+            peaks=self._departure.peaks,
             **self._departure.proposal.stored(),
         )
         slabs = [

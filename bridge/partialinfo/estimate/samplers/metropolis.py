@@ -1,7 +1,7 @@
 """Random-walk Metropolis: chains that start around the mode, after any tuning of their proposal."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,16 +11,15 @@ from partialinfo.errors import PartialInfoError
 from partialinfo.estimate.density import Report
 from partialinfo.estimate.messages import warn
 from partialinfo.estimate.parallel.workers import Workers
+from partialinfo.estimate.peaks import Peaks
 from partialinfo.estimate.randomness import Stream
 from partialinfo.estimate.running_moments import SampleMoments, moments_of, pooled
-from partialinfo.estimate.samplers.extension import Extension, chains_to_extend
-from partialinfo.estimate.samplers.loop import Departure, run_sampler, walkers_at
+from partialinfo.estimate.samplers.loop import Departure, walkers_at
 from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings, first_proposal, starting_points
 from partialinfo.estimate.samplers.random_walk import RandomWalk
 from partialinfo.estimate.samplers.tuning import ROUNDS, TuningRound, retuned, warn_if_missed
 from partialinfo.estimate.samplers.walker import excursion
-from partialinfo.estimate.storage.chains import Chains
-from partialinfo.estimate.storage.checkpoint import Checkpoint, Store, owning
+from partialinfo.estimate.storage.checkpoint import Checkpoint, Store
 
 # Another processor rounds differently, and a Hessian from finite differences magnifies that.
 SAME_COVARIANCE = 1e-3
@@ -41,6 +40,8 @@ class Tuning(NamedTuple):
     round_means: Matrix = np.zeros(0)
     round_covariances: Matrix = np.zeros(0)
     round_accepted: Indices = np.zeros(0, dtype=np.int64)
+    peaks: str = ""
+    """What the search found, as JSON, since a run may be resumed without its search."""
 
     @property
     def proposal(self) -> RandomWalk:
@@ -55,11 +56,12 @@ class RandomWalkSampler:
     settings: MetropolisSettings
     mode: Vector | None
     covariance: Matrix | None
+    peaks: Peaks | None = None
     state_type = Tuning
 
     def identity(self) -> dict[str, Any]:
         """Return the settings that an interrupted run must share to be resumed."""
-        return asdict(self.settings) | {"sampler": "metropolis", "recover": None, "chains to extend": None}
+        return self.settings.identity()
 
     def start(self, workers: Workers) -> Tuning:
         """Return the untuned proposal, and starting points that have a solution."""
@@ -76,6 +78,7 @@ class RandomWalkSampler:
             log_posterior=log_posterior,
             given_covariance=self.covariance,
             rounds_left=ROUNDS if settings.tune or settings.tune_covariance else 0,
+            peaks=self.peaks.as_json() if self.peaks else "",
         )
 
     def step(self, workers: Workers, state: Tuning, progress: Report) -> Tuning:
@@ -123,7 +126,7 @@ class RandomWalkSampler:
 
     def outcome(self, workers: Workers, state: Tuning, store: Store) -> Departure:
         """Return the chains, ready to run."""
-        return self._departure(state)
+        return self._departure(state)._replace(peaks=Peaks.from_json(state.peaks) if state.peaks else self.peaks)
 
     def _departure(self, state: Tuning) -> Departure:
         settings = self.settings
@@ -137,26 +140,3 @@ def _same_covariance(present: Matrix, stored: Matrix) -> bool:
         return False
     deviations = np.sqrt(np.diag(stored))
     return bool((np.abs(present - stored) <= SAME_COVARIANCE * np.outer(deviations, deviations)).all())
-
-
-def sample_metropolis(
-    workers: Workers,
-    mode: Vector | None,
-    covariance: Matrix | None,
-    settings: MetropolisSettings,
-    store: Store,
-    report: Report,
-) -> Chains:
-    """Run the chains, or resume them if this very run was interrupted, and write them to `store`.
-
-    `mode` and `covariance` are not used, and may be None, when extending or resuming.
-    """
-    sampler = RandomWalkSampler(settings, mode, covariance)
-    with owning(store.path):
-        if not settings.extend:
-            return run_sampler(sampler, workers, store, settings.recover, report)
-        earlier = chains_to_extend(store, workers.density, settings.chains)
-        if settings.draws == 0 and not settings.recover:
-            return earlier
-        extension = Extension(earlier, settings.draws, settings.seed, sampler.identity())
-        return run_sampler(extension, workers, store, settings.recover, report)

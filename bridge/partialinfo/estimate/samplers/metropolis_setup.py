@@ -1,7 +1,8 @@
 """What a Metropolis run is asked to do, and where its chains begin."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 
@@ -15,11 +16,15 @@ from partialinfo.estimate.samplers.random_walk import RandomWalk
 
 TRIALS_PER_DISPERSION = 100
 DISPERSIONS = 20
+MOST_CHAINS = 1000
 
 
 @dataclass(frozen=True)
 class MetropolisSettings:
-    """What a run of random-walk Metropolis is asked to do. Raises if a setting is out of range."""
+    """What a run of Markov chains is asked to do. Raises if a setting is out of range.
+
+    `scale`, `start_scale` and the fields from `tune` to `degrees_of_freedom` concern only the random walk.
+    """
 
     draws: int
     """For each chain."""
@@ -41,9 +46,15 @@ class MetropolisSettings:
     """Add `draws` to the finished chains in the store, with their proposal."""
     recover: bool = False
     """Refuse to start afresh."""
+    random_walk: bool = True
+    """Whether new chains are a random walk, rather than the default sampler's."""
+    effective_draws: int | None = None
+    """Stop before `draws` once every parameter has this many."""
 
     def __post_init__(self) -> None:
-        require(self.chains >= 1, f"The number of chains must be at least 1, not {self.chains}.")
+        require(
+            1 <= self.chains <= MOST_CHAINS, f"The number of chains must be from 1 to {MOST_CHAINS}, not {self.chains}."
+        )
         require(
             self.draws >= (0 if self.extend else 1),
             f"The number of draws must be positive, not {self.draws}.",
@@ -63,6 +74,11 @@ class MetropolisSettings:
             self.start_scale is None or np.all(np.isfinite(self.start_scale) & np.greater_equal(self.start_scale, 0)),
             "The scale of the starting points must not be negative.",
         )
+
+    def identity(self) -> dict[str, Any]:
+        """Return the settings that an interrupted random walk or extension must share to be resumed."""
+        free = {"recover": None, "random_walk": None, "effective_draws": None, "chains to extend": None}
+        return asdict(self) | free | {"sampler": "metropolis"}
 
 
 def _per_parameter(scale: float | Vector, size: int) -> Vector:

@@ -1,12 +1,14 @@
 """Metropolis moves that spread resampled particles over the tempered posterior.
 
-Two kernels alternate. An autoregressive step around a fitted Student density forgets its start in
-a few moves if the posterior is roughly elliptical, however many parameters it has. A step along the
-difference of two other particles takes its shape from the population, and so copes with several modes.
+Two kernels take turns. The default sampler's moves, around a Student mixture that is fitted at each stage, forget
+their start quickly and pass between modes. A step along the difference of two other particles needs no fit.
+Where no mixture can be fitted, and in runs that the first release began, an autoregressive step around a single
+Student density of the parameters takes the place of the first.
 A group's proposals are shaped by the other groups only: shaped by itself, they would bias the
 marginal density by an amount that grows with the square of the number of parameters.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -14,8 +16,12 @@ import numpy as np
 
 from partialinfo.arrays import Indices, Matrix, Vector
 from partialinfo.errors import PartialInfoError
+from partialinfo.estimate.coordinates import Coordinates
+from partialinfo.estimate.mixture import Mixture
+from partialinfo.estimate.mixture_fitting import Cloud, fitted_afresh
 from partialinfo.estimate.parallel.workers import Workers
 from partialinfo.estimate.running_moments import moments_of
+from partialinfo.estimate.samplers.mixture_proposal import FLATTENING, MixtureProposal
 from partialinfo.estimate.samplers.particles import Particles, evaluated
 from partialinfo.estimate.samplers.tuning import scale_correction
 
@@ -87,6 +93,28 @@ def _differential(
     return values + lengths * (first - second), np.zeros(len(values))
 
 
+def _mixtures(particles: Particles, temperature: float, coordinates: Coordinates) -> list[Mixture]:
+    """For each half of the groups, a mixture fitted to the other half; none if the particles are too alike."""
+    heights = particles.log_prior + temperature * particles.log_likelihood + coordinates.log_volume(particles.values)
+    halves = zip(np.split(coordinates.points(particles.values), 2), np.split(heights, 2), strict=True)
+    try:
+        return [fitted_afresh(Cloud(*half)) for half in halves][::-1]
+    except np.linalg.LinAlgError:
+        return []
+
+
+def _around_mixtures(
+    values: Matrix, mixtures: list[Mixture], coordinates: Coordinates, scale: float, generator: np.random.Generator
+) -> tuple[Matrix, Vector]:
+    moves: list[tuple[Vector, float]] = []
+    for half, mixture in zip(np.split(values, 2), mixtures, strict=True):
+        proposal = MixtureProposal(coordinates, mixture.flattened(FLATTENING), scale, 2 / math.sqrt(values.shape[1]))
+        propose = proposal.moves(generator, len(half))
+        moves += map(propose, half, generator.permutation(len(half)).tolist())
+    points, log_ratios = zip(*moves, strict=True)
+    return np.array(points), np.array(log_ratios)
+
+
 def _ranks(particles: Particles) -> Matrix:
     """Standardised ranks of each parameter and, in the last row, of the log likelihood."""
     rows = np.vstack([particles.values.T, particles.log_likelihood])
@@ -106,8 +134,15 @@ def mutate(
     max_moves: int,
     generator: np.random.Generator,
     on_move: Callable[[int], None],
+    coordinates: Coordinates | None,
 ) -> Mutation:
-    """Move every particle until the population has forgotten where it was, or `max_moves` times."""
+    """Move every particle until the population has forgotten where it was, or `max_moves` times.
+
+    The `particles` form `groups`, and stand for the posterior at this `temperature`. The `scales` of the two kernels
+    adapt to the `target` acceptance rate. `on_move` is told the number of each move. Mixtures are fitted in
+    `coordinates`, and not at all if they are None.
+    """
+    mixtures = _mixtures(particles, temperature, coordinates) if coordinates else []
     shapes = _shapes(particles.values, groups)
     origin = _ranks(particles)
     scales = scales.copy()
@@ -117,9 +152,12 @@ def mutate(
     mixed = False
     while len(rates) < max_moves and not mixed:
         kernel = len(rates) % 2
-        points, log_ratio = (_autoregressive, _differential)[kernel](
-            particles.values, shapes, scales[kernel], generator
-        )
+        if coordinates and mixtures and len(rates) % MOVES_PER_CHECK != 1:
+            kernel = 0
+            points, log_ratio = _around_mixtures(particles.values, mixtures, coordinates, scales[0], generator)
+        else:
+            move = (_autoregressive, _differential)[kernel]
+            points, log_ratio = move(particles.values, shapes, scales[kernel], generator)
         proposed, failed = evaluated(workers, points)
         log_ratio += proposed.log_prior - particles.log_prior
         log_ratio += temperature * (proposed.log_likelihood - particles.log_likelihood)

@@ -5,12 +5,13 @@ marginal density, and their disagreement gives its standard error (Durham and Ge
 """
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from partialinfo.arrays import Indices, Matrix, Vector
+from partialinfo.estimate.coordinates import Coordinates
 from partialinfo.estimate.density import Density, Report
 from partialinfo.estimate.messages import require, warn
 from partialinfo.estimate.parallel.workers import Workers
@@ -26,11 +27,12 @@ from partialinfo.estimate.samplers.particles import (
     next_temperature,
     resample,
 )
-from partialinfo.estimate.samplers.walker import by_cause
+from partialinfo.estimate.samplers.walker import by_cause, padded
 from partialinfo.estimate.storage.chains import Chains, Run
 from partialinfo.estimate.storage.checkpoint import Checkpoint, Store, owning
 
 GROUPS = 10
+MOST_PARTICLES = 1_000_000
 MAX_ADAPTIVE_STAGES = 2000
 # Beyond these, a few groups or particles dominate and the standard error is itself unreliable.
 LARGEST_ERROR = 0.4
@@ -57,6 +59,7 @@ class SmcSettings:
     recover: bool = False
 
     def __post_init__(self) -> None:
+        require(self.particles <= MOST_PARTICLES, f"Use at most {MOST_PARTICLES:,} particles, not {self.particles:,}.")
         require(self.steps is None or self.steps >= 1, "The number of tempering steps must be at least 1.")
         require(0 < self.exponent < math.inf, "The exponent of the tempering schedule must be positive.")
         require(0 < self.effective_share < 1, "The share of effective particles must lie between 0 and 1.")
@@ -81,6 +84,8 @@ class Tempering(NamedTuple):
     smallest_share: float = 1.0
     unmixed_stages: int = 0
     seconds: float = 0.0
+    fits_mixtures: bool = False
+    """False in a run that the first release began, which keeps its own moves."""
 
     @property
     def particles(self) -> Particles:
@@ -93,6 +98,7 @@ class TemperingSampler:
     """Sequential Monte Carlo, with a step for each rise in temperature."""
 
     settings: SmcSettings
+    coordinates: Coordinates
     state_type = Tempering
 
     def identity(self) -> dict[str, Any]:
@@ -105,11 +111,12 @@ class TemperingSampler:
         particles, log_shares, failures = from_prior(
             workers, GROUPS, math.ceil(settings.particles / GROUPS), settings.seed
         )
-        return Tempering(*particles, log_shares, failures, np.array([min(settings.scale, 1.0), settings.scale]))
+        scales = np.array([min(settings.scale, 1.0), settings.scale])
+        return Tempering(*particles, log_shares, failures, scales, fits_mixtures=True)
 
     def step(self, workers: Workers, state: Tempering, progress: Report) -> Tempering:
         """Raise the temperature, resample and move."""
-        return _stage(workers, self.settings, state, progress)
+        return _stage(workers, self.settings, self.coordinates, state, progress)
 
     def finished(self, state: Tempering) -> bool:
         """Say whether the particles have reached the posterior."""
@@ -122,14 +129,18 @@ class TemperingSampler:
     def outcome(self, workers: Workers, state: Tempering, store: Store) -> Sample:
         """Return the particles as one chain, and warn if they are not to be trusted."""
         run = _describe(workers.density, store.fingerprint, state)
-        _warn_about(state, run.log_marginal_density_error or 0.0)
+        run = replace(run, doubt=_doubt_about(state, run.log_marginal_density_error or 0.0))
+        if run.doubt:
+            warn(run.doubt)
         # Resampling leaves relatives side by side; shuffled, any slice of the file is a fair sample.
         order = generator_for(self.settings.seed, Stream.PARTICLE_STAGE, 0).permutation(run.draws)
         particles = state.particles.take(order)
         return Sample(run, [[(particles.values, particles.log_prior + particles.log_likelihood)]])
 
 
-def _stage(workers: Workers, settings: SmcSettings, state: Tempering, progress: Report) -> Tempering:
+def _stage(
+    workers: Workers, settings: SmcSettings, coordinates: Coordinates, state: Tempering, progress: Report
+) -> Tempering:
     particles = state.particles
     stage = state.stage + 1
     if settings.steps is None:
@@ -163,17 +174,19 @@ def _stage(workers: Workers, settings: SmcSettings, state: Tempering, progress: 
         settings.max_moves,
         generator,
         on_move,
+        coordinates if state.fits_mixtures else None,
     )
     return Tempering(
         *moved.particles,
         log_masses=state.log_masses + [log_mean_exp(row) for row in log_weights],
-        failures=state.failures + moved.failures,
+        failures=padded(state.failures, len(moved.failures)) + moved.failures,
         scales=moved.scales,
         stage=stage,
         temperature=temperature,
         acceptance_rate=moved.acceptance_rate,
         smallest_share=min(state.smallest_share, effective_share(log_weights.ravel())),
         unmixed_stages=state.unmixed_stages + (not moved.mixed),
+        fits_mixtures=state.fits_mixtures,
     )
 
 
@@ -188,7 +201,7 @@ def _describe(density: Density, fingerprint: str, state: Tempering) -> Run:
         chains=1,
         draws=len(state.values),
         acceptance_rates=np.array([state.acceptance_rate]),
-        rejections=by_cause(density.causes, state.failures),
+        rejections=by_cause(density.causes, padded(state.failures, len(density.causes))),
         scale=np.full(len(density.names), state.scales[1]),
         covariance=moments_of(state.values).covariance,
         degrees_of_freedom=None,
@@ -198,7 +211,7 @@ def _describe(density: Density, fingerprint: str, state: Tempering) -> Run:
     )
 
 
-def _warn_about(state: Tempering, error: float) -> None:
+def _doubt_about(state: Tempering, error: float) -> str | None:
     findings = {
         f"its groups of particles disagree, giving an error of {error:.2g} (use more particles)": error > LARGEST_ERROR,
         f"one stage kept only {state.smallest_share:.2%} effective particles (use more steps, or the "
@@ -207,13 +220,16 @@ def _warn_about(state: Tempering, error: float) -> None:
         "moves)": state.unmixed_stages > state.stage / 4,
     }
     if problems := [finding for finding, found in findings.items() if found]:
-        warn(
+        return (
             "Sequential Monte Carlo may be further from the true marginal density and posterior than its "
             f"standard error suggests: {'; '.join(problems)}."
         )
+    return None
 
 
-def sample_smc(workers: Workers, settings: SmcSettings, store: Store, report: Report) -> Chains:
+def sample_smc(
+    workers: Workers, settings: SmcSettings, store: Store, report: Report, coordinates: Coordinates
+) -> Chains:
     """Write equally weighted posterior particles to `store`, resuming an interrupted run if there is one.
 
     Prior draws without a solution count as a likelihood of 0: the prior is not renormalised.
@@ -221,4 +237,4 @@ def sample_smc(workers: Workers, settings: SmcSettings, store: Store, report: Re
     fewest = max(10 * GROUPS, 10 * len(workers.density.names))
     require(settings.particles >= fewest, f"Use at least {fewest} particles, not {settings.particles}.")
     with owning(store.path):
-        return run_sampler(TemperingSampler(settings), workers, store, settings.recover, report)
+        return run_sampler(TemperingSampler(settings, coordinates), workers, store, settings.recover, report)

@@ -122,6 +122,7 @@ class Excursion(NamedTuple):
 
     walkers: list[Walker]
     draws: list[Matrix]
+    log_posterior: list[Vector]
     accepted: int
 
 
@@ -131,7 +132,13 @@ def excursion(workers: Workers, walkers: Sequence[Walker]) -> Excursion:
     moved = walk_all(workers, walkers, lambda index, stretch: stretches[index].append(stretch))
     # Joined, so that rounding in later sums does not depend on where the tasks happened to stop.
     draws = [np.concatenate([stretch.draws().values for stretch in chain]) for chain in stretches]
-    return Excursion(moved, draws, sum(stretch.accepted for chain in stretches for stretch in chain))
+    heights = [np.concatenate([stretch.draws().log_posterior for stretch in chain]) for chain in stretches]
+    return Excursion(moved, draws, heights, sum(stretch.accepted for chain in stretches for stretch in chain))
+
+
+def padded(failures: Indices, causes: int) -> Indices:
+    """Return counts of `failures` for that many `causes`. An earlier release, which stored them, knew fewer."""
+    return np.pad(failures, (0, causes - len(failures)))
 
 
 def by_cause(causes: Sequence[str], failures: Indices, earlier: dict[str, int] | None = None) -> dict[str, int]:

@@ -14,10 +14,11 @@ import numpy as np
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.errors import PartialInfoError
 from partialinfo.estimate.messages import require
+from partialinfo.estimate.peaks import Peaks
 from partialinfo.estimate.storage.guarded_file import ShelteredFile, write_sheltered
 from partialinfo.files import replacing
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SLAB = 20_000
 
 
@@ -37,7 +38,7 @@ class Run:
     """Everything about a finished run except its draws."""
 
     sampler: str
-    """'metropolis' or 'smc'. Particles are stored as one chain whose order means nothing."""
+    """'mixture', 'metropolis' for a random walk, or 'smc'. Particles are one chain whose order means nothing."""
     fingerprint: str
     names: tuple[str, ...]
     chains: int
@@ -53,6 +54,12 @@ class Run:
     log_marginal_density: float | None = None
     """Only sequential Monte Carlo gives this and its standard error as it runs."""
     log_marginal_density_error: float | None = None
+    doubt: str | None = None
+    """Its warning that they may be wrong."""
+    proposal: dict[str, Any] | None = None
+    """Of the sampler 'mixture', whose `scale` and `covariance` are empty."""
+    peaks: Peaks | None = None
+    """What the search found before the chains began."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,6 +146,8 @@ def open_chains(path: Path) -> Chains:
         run = json.loads(_text(file.attrs["run"]))
         run |= {name: np.array(run[name], dtype=float) for name in ("acceptance_rates", "scale", "covariance")}
         run["names"] = tuple(run["names"])
+        if "peaks" in file.attrs:
+            run["peaks"] = Peaks.from_json(_text(file.attrs["peaks"]))
         return Chains(**run, path=path, run_id=_text(file.attrs["run_id"]))
 
 
@@ -154,11 +163,13 @@ def _group(file: Any, name: str, run: Run) -> Any:
 def _fill(run: Run, slabs: Slabs, target: ShelteredFile) -> None:
     import h5netcdf
 
-    description = {field.name: getattr(run, field.name) for field in fields(Run)}
+    description = {field.name: getattr(run, field.name) for field in fields(Run) if field.name != "peaks"}
     with h5netcdf.File(target, "w") as file:
         file.attrs["partialinfo_format"] = FORMAT_VERSION
         file.attrs["run_id"] = uuid.uuid4().hex
         file.attrs["run"] = json.dumps(description, default=lambda array: array.tolist())
+        if run.peaks is not None:
+            file.attrs["peaks"] = run.peaks.as_json()
         posterior = _group(file, "posterior", run)
         statistics = _group(file, "sample_stats", run)
         shape = ("chain", "draw")

@@ -65,6 +65,7 @@ def example7(work: Workspace) -> None:
     _compare_posterior(work, data, pair, "PI", None)
     differs = KnownDifference(_INCONSISTENT.format(gap=perfect - imperfect), _OURS_UNDER_II)
     _compare_posterior(work, data, pair, "II", differs)
+    estimated.report_ranking(work, "Cash in advance", pair, 1298.679945 - 1299.240091)
     estimated.tabulate_posteriors(work, "Posteriors", pair, _DRAWS)
     draw_responses(work, "Responses to money growth at each posterior mean", pair, ("gp_obs", "gy_obs"), "e_m")
     work.findings.summary.append(estimated.density_line("Cash in advance", pair, "Laplace"))
@@ -116,6 +117,9 @@ def _estimates(results: Results) -> Iterator[_Measured]:
     share = _SAMPLING_ERRORS / np.min(sampling["effective_draws"]) ** 0.5
     for name in _PARAMETERS:
         yield _Measured(f"Mean of {name}", means[name], share * spreads[name])
-    tolerances = {"Laplace": 0.05, "harmonic mean": _SAMPLING_ERRORS * sampling["log_marginal_density_error"]}
+    tolerances = {
+        "Laplace": 0.05,
+        "harmonic mean": _SAMPLING_ERRORS * estimated.density_error(results, "harmonic mean"),
+    }
     for kind, tolerance in tolerances.items():
         yield _Measured(estimated.density_label(kind), estimated.density(results, kind), tolerance)

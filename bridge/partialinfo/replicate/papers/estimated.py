@@ -1,5 +1,6 @@
 """What the estimated examples share: posteriors under both kinds of information, and their fit to the data."""
 
+import math
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -12,10 +13,11 @@ from partialinfo.arrays import Matrix
 from partialinfo.replicate.findings import ComparisonGroup, KnownDifference
 from partialinfo.replicate.papers.common import INFORMATION, deviations
 from partialinfo.replicate.workspace import ExampleData, Results, Workspace
+from partialinfo.workflow.comparison import factor_with_error, with_error
 
 Pair = Mapping[str, Results]
 """The results under "PI" and "II"."""
-_DENSITIES = {"Laplace": "LaplaceApproximation", "harmonic mean": "ModifiedHarmonicMean"}
+_DENSITIES = {"Laplace": "LaplaceApproximation", "harmonic mean": "ModifiedHarmonicMean", "bridge": "BridgeSampling"}
 _LAGS = 10
 
 
@@ -28,10 +30,22 @@ def estimate_both(work: Workspace, case: str, name: str, **macros: str | float) 
 
 
 def density(results: Results, kind: str) -> float:
-    """Return a log density of `results`. `kind` is "mode", for the posterior there, "Laplace" or "harmonic mean"."""
+    """Return a log density of `results`. `kind` is "mode", for the posterior there, or a marginal density.
+
+    Those are "Laplace", "harmonic mean" and "bridge".
+    """
     if kind == "mode":
         return float(results["posterior"]["optimization"]["log_density"])
     return float(results["MarginalDensity"][_DENSITIES[kind]])
+
+
+def density_error(results: Results, kind: str) -> float:
+    """Return the standard error of a `density` of `results` whose `kind` comes from draws."""
+    return float(results["posterior"]["partialinfo"]["standard_errors"][_DENSITIES[kind]])
+
+
+def _converged(pair: Pair) -> bool:
+    return all(results["estimation_diagnostics"]["converged"] for results in pair.values())
 
 
 def density_label(kind: str) -> str:
@@ -48,14 +62,39 @@ def compare_densities(group: ComparisonGroup, pair: Pair, kind: str, published: 
     """Add this `kind` of `density` in `pair` to `group`. `published` has it under PI, under II, and II less PI."""
     labels = (f"{density_label(kind)}, {which}" for which in (*pair, "II less PI"))
     group.numbers(labels, published, [*(density(results, kind) for results in pair.values()), gain(pair, kind)])
-    if kind == "harmonic mean" and not all(results["estimation_diagnostics"]["converged"] for results in pair.values()):
+    if kind == "harmonic mean" and not _converged(pair):
         group.note = "Our chains have not converged, so our harmonic means are provisional."
 
 
-def compare_ranking(group: ComparisonGroup, pair: Pair) -> None:
-    """Add to `group` the claim that `pair` favours II, judged by the Laplace densities, which need no chains."""
-    difference = gain(pair, "Laplace")
-    group.claim("The data favour II (Laplace)", True, difference > 0 if np.isfinite(difference) else None)
+def report_ranking(work: Workspace, title: str, pair: Pair, published: float) -> bool | None:
+    """Say in the findings of `work`, under `title`, whether bridge sampling ranks `pair` as the paper does.
+
+    `published` is the paper's log data density under II less that under PI. Returns whether ours favour II, or None
+    if the difference is within two standard errors of zero.
+    """
+    errors = [density_error(results, "bridge") for results in pair.values()]
+    difference = gain(pair, "bridge")
+    error = math.hypot(*errors)
+    favours_imperfect = difference > 0 if abs(difference) > 2 * error else None
+    verdict = "is left undecided"
+    if favours_imperfect is not None:
+        verdict = "holds" if favours_imperfect == (published > 0) else "does not hold"
+    sentence = (
+        f"The paper's ranking, that the data favour {'II' if published > 0 else 'PI'}, {verdict} here: by bridge "
+        f"sampling the log data density under II less that under PI is {with_error(difference, error)}, against the "
+        f"paper's {published:.2f}."
+    )
+    if not _converged(pair):
+        sentence += " The chains have not converged, so that is provisional."
+    rows = [
+        [f"Log data density, {which}", with_error(density(results, "bridge"), own)]
+        for (which, results), own in zip(pair.items(), errors, strict=True)
+    ]
+    rows.append(["II less PI", with_error(difference, error)])
+    rows.append(["Bayes factor of II against PI", factor_with_error(float(np.exp(min(difference, 700))), error)])
+    work.findings.table(f"{title}: ranking", ["", "By bridge sampling (standard error)"], rows, sentence)
+    work.findings.summary.append(f"{title}: {sentence}")
+    return favours_imperfect
 
 
 def density_line(label: str, pair: Pair, kind: str) -> str:
@@ -89,10 +128,14 @@ def tabulate_posteriors(work: Workspace, title: str, pair: Pair, draws: int) -> 
         measures = (np.mean(found["acceptance_rates"]), np.max(found["rhat"]), found["log_marginal_density_error"])
         converged = "yes" if found["converged"] else "NO"
         rows.append([which, draws, np.min(found["effective_draws"]).round(), *np.round(measures, 3), converged])
-        if len(modes := np.ravel(found.get("mode_log_densities", []))) > 1:
+        modes = found.get("mode_table", {"share": [], "log_posterior": []})
+        if len(shares := np.ravel(modes["share"])) > 1:
+            listed = (
+                f"{share:.1%} at {height:.2f}" for share, height in zip(shares, modes["log_posterior"], strict=True)
+            )
             work.findings.notes.append(
-                f"{title}: under {which} the search found modes with log posteriors "
-                f"{', '.join(f'{mode:.2f}' for mode in modes)}. The Laplace density covers only the highest."
+                f"{title}: under {which} the mass divides among modes, given here by their log posteriors: "
+                f"{', '.join(listed)}. The Laplace density covers only the highest."
             )
         if not found["converged"]:
             work.findings.summary.append(f"The {which} chains have not converged: their figures are provisional.")
