@@ -7,6 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+import pandas as pd
+
 import partialinfo
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
@@ -18,6 +20,8 @@ class Case(NamedTuple):
     stock: str
     ours: str
     target: float
+    centre: dict[str, float] | None = None
+    """Where to time ours, with draws around it, if the cost depends on the distance from the starting values."""
 
     def export(self, folder: Path) -> Path:
         (folder / "ours.mod").write_text(self.ours)
@@ -46,6 +50,16 @@ def learning(folder: Path) -> Case:
     return Case("Slobodyan-Wouters, AR(2) learning", model + COMMAND % "lik_init=2, ", ours, 2)
 
 
+def groups(folder: Path) -> Case:
+    model = (EXAMPLES / "groups" / "three_groups.inc").read_text()
+    data = pd.read_csv(EXAMPLES / "groups" / "three_groups_simulated.csv")
+    (folder / "sample.m").write_text("".join(f"{name} = {data[name].tolist()}';\n" for name in data))
+    (folder / "true.mod").write_text(model + "stoch_simul(order=1);")
+    truth = dict(partialinfo.load(folder / "true.mod").parameters)
+    ours = model + "options_.usePartInfo = 1;\n" + COMMAND % ""
+    return Case("New Keynesian, three groups", model + COMMAND % "", ours, 0.33, truth)
+
+
 def cases() -> list[Callable[[Path], Case]]:
     large = (EXAMPLES / "smets_wouters" / "smets_wouters.inc").read_text()
     small = (EXAMPLES / "new_keynesian" / "new_keynesian.inc").read_text()
@@ -56,4 +70,5 @@ def cases() -> list[Callable[[Path], Case]]:
         ),
         partial(imperfect, "New Keynesian", small, 98, 50),
         learning,
+        groups,
     ]

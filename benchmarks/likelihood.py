@@ -7,6 +7,7 @@ import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
+import itertools
 import platform
 import shutil
 import subprocess
@@ -97,15 +98,21 @@ def spread(times: list[float]) -> str:
 def measure(folder: Path, case: Case) -> tuple[dict[str, object], dict[str, float]]:
     posterior = posterior_of(partialinfo.load(case.export(folder))._problem)
     values = posterior.estimated.start
-    posterior.checked(values)
+    points = values[None]
+    if case.centre:
+        centre = np.array([case.centre[name] for name in posterior.names])
+        points = centre * np.exp(0.05 * np.random.default_rng(0).normal(size=(50, len(centre))))
+    for point in points:
+        posterior.checked(point)
+    turns = itertools.cycle(points)
     with start_stock(folder, case) as octave:
-        rounds = [(stock_round(octave), seconds_per_call(lambda: posterior(values))) for _ in range(ROUNDS)]
+        rounds = [(stock_round(octave), seconds_per_call(lambda: posterior(next(turns)))) for _ in range(ROUNDS)]
         octave.communicate("0\n")
     stock, ours = map(list, zip(*rounds, strict=True))
     row = {
         "stock Dynare, ms": spread(stock),
         "ours, ms": spread(ours),
-        "times as fast": round(np.median(np.divide(stock, ours)), 1),
+        "times as fast": round(np.median(np.divide(stock, ours)), 2),
         "must reach": case.target,
     }
     parts = steps(posterior.likelihood, values) if isinstance(posterior.likelihood, RationalLikelihood) else {}

@@ -1,6 +1,7 @@
 """Write the simulated data that stand in for the papers' own: python simulate_data.py.
 
-Each file is one seeded draw from a model under perfect information, as long as the data that it replaces.
+Each file is one seeded draw from a model under perfect information, as long as the data that it replaces. The data of
+the three-group model come from that model itself.
 """
 
 import shutil
@@ -30,11 +31,20 @@ def simulate(name: str, quarters: int, seed: int, parameters: dict[str, float] |
     return pd.DataFrame({name: paths[name] + paths.get(f"{name}_error_level", 0) for name in model.observed})
 
 
+def write_three_groups() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        model = partialinfo.load(shutil.copytree(HERE / "groups", Path(scratch) / "groups") / "three_groups.mod")
+    paths = model.solve().simulate(BURN_IN + 160, seed=4).iloc[BURN_IN:]
+    data = pd.DataFrame({name: paths[name] + paths[f"{name}_error"] for name in model.observed})
+    data.to_csv(HERE / "groups" / "three_groups_simulated.csv", index=False, float_format="%.7g")
+
+
 def write(name: str, frame: pd.DataFrame) -> None:
     frame.to_csv(HERE / name / f"{name}_simulated.csv", index=False, float_format="%.7g")
 
 
 def main() -> None:
+    write_three_groups()
     write("cash_in_advance", simulate("cash_in_advance", 192, seed=1))
     smets_wouters = simulate("smets_wouters", 246, seed=2)
     write("smets_wouters", smets_wouters.iloc[:230])

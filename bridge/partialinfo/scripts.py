@@ -61,9 +61,13 @@ class Scripts:
             "belief_irfs": {},
         }
         for shock in shares.columns:
-            for field in ("irfs", "belief_irfs"):
-                paths = solution.impulse_responses(shock, periods, beliefs=field != "irfs").to_numpy()
-                reply[field] |= response_fields(model.variables, shock, paths)
+            homes: list[tuple[Tree, bool | str]] = [(reply["irfs"], False)]
+            homes += [(reply["belief_irfs"].setdefault(group, {}), group) for group in solution.groups]
+            for home, beliefs in homes if solution.groups else [*homes, (reply["belief_irfs"], True)]:
+                paths = solution.impulse_responses(shock, periods, beliefs=beliefs).to_numpy()
+                home |= response_fields(model.variables, shock, paths)
+        if solution.groups:
+            return reply | {"residual": solution.residual, "order": solution.order}
         return reply | (invertibility_fields(solution.invertibility()) if model.observed else {})
 
     def script_simulate(self, request: Tree) -> Tree:
@@ -73,9 +77,13 @@ class Scripts:
         periods = Settings(request).count("periods", 1, 1)
         seed = Settings(request).count("seed")
         true = solution.simulate(periods, seed=seed).to_numpy()
-        believed = solution.simulate(periods, seed=seed, beliefs=True).to_numpy()
         count = len(model.variables)
-        return {"variables": true[:, :count], "beliefs": believed[:, :count], "shocks": true[:, count:]}
+
+        def believed(by: bool | str) -> np.ndarray:
+            return solution.simulate(periods, seed=seed, beliefs=by).to_numpy()[:, :count]
+
+        beliefs = {group: believed(group) for group in solution.groups} or believed(True)
+        return {"variables": true[:, :count], "beliefs": beliefs, "shocks": true[:, count:]}
 
     def script_likelihood(self, request: Tree) -> Tree:
         """Return the log likelihood at the parameters in `request`."""
@@ -166,6 +174,10 @@ def _columns(table: pd.DataFrame) -> Tree:
 def _matrices(fields: Tree) -> Tree:
     given = Settings(fields)
     result = {name: given.names(name) if name in _NAME_LISTS else value for name, value in fields.items()}
+    if "groups" in fields or "agents" in fields:
+        raise PartialInfoError(
+            "From Octave, groups of agents are stated in a .mod file. For bare matrices, use Python."
+        )
     return result | ({"steady_state": np.ravel(fields["steady_state"])} if "steady_state" in fields else {})
 
 

@@ -51,7 +51,7 @@ options = pi_hooks.without(options_, {'ms', 'ep', 'particle', 'parallel', 'paral
     'csminwel', 'newrat', 'particleswarm', 'rwgmh', 'pac', 'lcppath', 'mcppath', 'bnlms', 'occbin'});
 changed = pi_hooks.changed_options(M_, options);
 options.filter_initial_state = any(~cellfun('isempty', pi_hooks.field_or(M_, 'filter_initial_state', {})));
-options.agents_tag = pi_hooks.has_tag(M_, 'agents');
+[model, options] = pi_hooks.describe_groups(model, options, tags);
 options.differentiate_forward_vars = any(model.auxiliary(:, 2) == 5);
 if isfield(M_.aux_vars, 'orig_expr')
     options.auxiliary_meanings = cell2struct({M_.aux_vars.orig_expr}', M_.endo_names([M_.aux_vars.endo_index]), 1);

@@ -56,10 +56,10 @@ values = vertcat(lines{:});
 if min(values) <= 0 && max(values) >= 0
     plot(periods([1 end]), [0 0], '-r', 'LineWidth', 0.5);
 end
-styles = {'-k', '--b', ':m'};
+styles = {'-k', '--b', ':m', '-.g', '--c', ':r'};
 handles = [];
 for i = 1:numel(lines)
-    handles = [handles, plot(periods, lines{i}, styles{i}, 'LineWidth', 1.5)]; %#ok<AGROW>
+    handles = [handles, plot(periods, lines{i}, styles{min(i, 2 + mod(i - 2, numel(styles) - 1))}, 'LineWidth', 1.5)]; %#ok<AGROW>
 end
 hold off
 box on

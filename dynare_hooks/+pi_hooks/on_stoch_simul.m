@@ -85,6 +85,11 @@ oo_ = pi_hooks.without(oo_, {'variance_decomposition', 'variance_decomposition_M
 if isfield(oo_, 'partialinfo')
     oo_.partialinfo = pi_hooks.without(oo_.partialinfo, {'blanchard_kahn', 'aces', 'error_irfs', 'endo_simul_beliefs', ...
         'error_simul', 'variance_decomposition_errors', 'conditional_variance_decomposition_errors'});
+    if isfield(oo_.partialinfo, 'groups') % only a single group without private noise has these
+        names = fieldnames(oo_.partialinfo);
+        pattern = '^([AE]_invertible|[FB]_|root_|rank$|reasons$|diagonals$|eigenvalues$|agents_observe$)';
+        oo_.partialinfo = pi_hooks.without(oo_.partialinfo, names(~cellfun('isempty', regexp(names, pattern, 'once'))));
+    end
 end
 if ~were_ours
     oo_ = pi_hooks.without(oo_, {'irfs'});

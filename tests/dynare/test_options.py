@@ -121,7 +121,7 @@ def test_tags_of_agents_and_unknown_settings_on_a_markov_chain_are_refused(tmp_p
     for name, text in models.items():
         (tmp_path / f"{name}.mod").write_text(text)
     printed = by_section(octave(tmp_path, sections({name: f"dynare {name} nograph" for name in models})))
-    assert "The equation tag [agents=...] is not supported" in printed["ours"]
+    assert "are 'households', but there is no such group" in printed["ours"]
     assert "uses full information" in printed["theirs"] and "FINISHED" in printed["theirs"]
     assert "[agents=...] is not supported on a Markov chain" in printed["chain"]
     assert "does not know options_.irf_kind" in printed["unknown"]

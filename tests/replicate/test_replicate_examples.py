@@ -29,6 +29,9 @@ COUNTS = {
     "example7": (42, 21),
     "appendix-a3": (6, 0),
     "slobodyan-wouters": (0, 0),
+    "woodford": (4, 0),
+    "timing": (11, 0),
+    "three-groups": (21, 0),
 }
 RUN_FROM_THE_SHELL = ("ireland", "limited-participation")
 CUT_SHORT = ("example4", "example6", "slobodyan-wouters")

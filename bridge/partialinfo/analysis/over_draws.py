@@ -106,6 +106,7 @@ def _responses(space: StateSpace, chosen: Indices, options: ResponseOptions) -> 
     return {
         Quantity(statistic, shock=shock): path
         for statistic, rows in kinds.items()
+        if len(rows)
         for shock, path in selected_responses(space, rows[chosen], options).items()
     }
 
@@ -138,7 +139,8 @@ def _within_sample(history: History, chosen: Indices, options: DrawOptions) -> d
         found[Quantity(Statistic.UPDATED)] = history.levels(history.paths.updated.variables)[:, chosen]
     if options.smoother:
         found[Quantity(Statistic.SMOOTHED_SHOCKS)] = smoothed.disturbances[:, : len(model.shocks)]
-        found[Quantity(Statistic.SMOOTHED_BELIEFS)] = history.levels(smoothed.beliefs)[:, chosen]
+        if len(history.space.beliefs):
+            found[Quantity(Statistic.SMOOTHED_BELIEFS)] = history.levels(smoothed.beliefs)[:, chosen]
         if model.errors:
             found[Quantity(Statistic.SMOOTHED_ERRORS)] = history.errors
     for ahead in sorted(set(options.filter_steps) - {0}):

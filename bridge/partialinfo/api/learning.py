@@ -16,6 +16,7 @@ from partialinfo.dynare.read.source import DynareSource
 from partialinfo.errors import PartialInfoError
 from partialinfo.learning.history import aggregate_beliefs, expectations, laws_in_levels, volatilities
 from partialinfo.likelihood.learning import LearningLikelihood
+from partialinfo.model.groups import refuse_groups
 from partialinfo.workflow.learning import learn_from_data
 
 
@@ -45,6 +46,7 @@ def with_learning(model: Model, kalman_algo: int, **options: float | str | os.Pa
 
     The keywords are the fields of `options_.learning`, and replace all earlier ones.
     """
+    refuse_groups(model._problem.groups, "Learning")
     problem = model._problem
     if problem.information.get("agents_observe") is not None:
         raise PartialInfoError("Learning cannot be combined with partial information. Leave out `with_information`.")

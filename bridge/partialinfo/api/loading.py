@@ -61,6 +61,9 @@ def from_matrices(**matrices: Any) -> Model:
     `now` and `impact` are required, and `lead`, `lag` and `estimate` are zero if left out. The other
     keywords are `variables`, `shocks`, `shock_covariance`, `steady_state`, `observed`,
     `error_covariance`, `error_ar`, `agents_observe` and `agents_know`.
+
+    For groups of agents, `agents` names a group or None for each equation, `groups` is as in `Model.with_groups`, and
+    `group_tolerance` is the largest residual to accept.
     """
     model = _built(matrices)
     return Model(Problem(FunctionSource(lambda _: model, {}, _estimated({}, {}, {}))))

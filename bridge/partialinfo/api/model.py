@@ -1,7 +1,7 @@
 """A model whose parameters can be changed and estimated."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -61,13 +61,39 @@ class Model:
         return self._problem.source.estimated.names
 
     def with_information(self, agents_observe: Sequence[str] | Literal["all"]) -> "Model":
-        """Return a copy whose agents see the variables and shocks `agents_observe`. "all" is perfect information."""
-        information: dict[str, Any] = {"agents_observe": None, "agents_know": ()}
+        """Return a copy whose agents see the variables and shocks `agents_observe`. "all" is perfect information.
+
+        A model with groups takes only "all", which removes them.
+        """
+        information: dict[str, Any] = {"agents_observe": None, "agents_know": (), "groups": None}
         if agents_observe != "all":
+            if self._problem.groups:
+                raise PartialInfoError("The model has groups of agents. Change what they see with `with_groups`.")
             self._refuse_learning("with_information", "Learning cannot be combined with partial information.")
             names = (agents_observe,) if isinstance(agents_observe, str) else tuple(agents_observe)
-            information = {"agents_observe": names}
+            information = {"agents_observe": names, "groups": None}
         return Model(replace(self._problem, information=information))
+
+    def with_groups(
+        self,
+        groups: Mapping[str, Mapping[str, Any]],
+        agents: Sequence[str | None] | None = None,
+        *,
+        tolerance: float | None = None,
+    ) -> "Model":
+        """Return a copy with these `groups` of agents, in place of any that the model has.
+
+        Each name maps to `observe`, a list of variables and shocks or "all"; `private_noise`, a standard error for some
+        of those; and `knows_past`. For example {"firms": {"observe": ["x", "u"], "private_noise": {"x": 2}}}. In a
+        model from a .mod file, a standard error may be a parameter's name. `agents` names the group of each equation,
+        or None for the model's other agents, and by default follows the model's tags. `tolerance` is the largest
+        residual to accept.
+        """
+        self._refuse_learning("with_groups", "Learning cannot be combined with partial information.")
+        if agents is None and (earlier := self._problem.information.get("groups")):
+            agents = earlier.tags[: self._problem.linear().declared]
+        found = self._problem.source.groups_from(groups, agents, tolerance)
+        return Model(replace(self._problem, information={**self._problem.information, "groups": found}))
 
     def with_data(
         self, data: Any, *, presample: int | None = None, lik_init: int | None = None, anderson: bool = False

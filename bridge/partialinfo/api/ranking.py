@@ -15,6 +15,7 @@ from partialinfo.api.density import Parameters
 from partialinfo.api.model import Model
 from partialinfo.api.verdicts import drawing, verdict_table
 from partialinfo.errors import PartialInfoError
+from partialinfo.model.groups import refuse_groups
 from partialinfo.model.linear import LinearModel, joint_covariance
 from partialinfo.model.names import positions
 from partialinfo.solve.layout import lay_out
@@ -57,6 +58,7 @@ def rank_observables(
     The candidates are by default all declared variables. One that has a measurement error in the model
     keeps it, and agents go on seeing any shocks that they observe there. At most 5000 sets are compared.
     """
+    refuse_groups(model._problem.groups, "`rank_observables`")
     linear = model._linear(parameters)
     if linear.error_levels:
         raise PartialInfoError("Sets of observables cannot be ranked with error_ar. Write the errors in the model.")

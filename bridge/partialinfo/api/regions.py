@@ -15,6 +15,7 @@ from partialinfo.api.model import Model
 from partialinfo.api.verdicts import drawing, verdict_table
 from partialinfo.arrays import Vector
 from partialinfo.errors import PartialInfoError
+from partialinfo.model.groups import refuse_groups
 
 MOST_POINTS = 10_000
 _COLOURS = {
@@ -57,6 +58,7 @@ def invertibility_map(
 
     `parameters` changes others throughout. At most 10,000 points are judged. The result has a `table` and a `plot`.
     """
+    refuse_groups(model._problem.groups, "`invertibility_map`")
     if not (isinstance(grid, Mapping) and len(grid) == 2):
         raise PartialInfoError("The map needs two different parameters, each with its values.")
     axes = [_values(name, values) for name, values in grid.items()]

@@ -17,6 +17,7 @@ from partialinfo.data import read_table, select_sample
 from partialinfo.data.frames import table_from_frame
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.linalg.compiling import plain
+from partialinfo.model.groups import refuse_groups
 from partialinfo.model.names import positions
 from partialinfo.solve.aces import aces_form, write_aces
 from partialinfo.solve.blanchard_kahn import BlanchardKahn, blanchard_kahn
@@ -34,7 +35,8 @@ MOST_VALUES = 10**8
 class Solution:
     """A solved model. Get one from `Model.solve`.
 
-    With `beliefs=True`, a method gives agents' estimates of the variables in place of their true values.
+    With `beliefs=True`, a method gives agents' estimates of the variables in place of their true values. In a model
+    with groups, `beliefs` is a group's name, and the estimates are the average ones of its members.
     Shocks are orthogonalised in their order, and measurement errors are named "VARIABLE_error".
     """
 
@@ -49,21 +51,41 @@ class Solution:
         """The steady state of each variable."""
         return pd.Series(self._space.model.steady_state, index=self._space.model.variables)
 
-    def impulse_responses(self, shock: str, periods: int = 40, *, beliefs: bool = False) -> pd.DataFrame:
+    @property
+    def groups(self) -> tuple[str, ...]:
+        """The names of the groups of agents. "untagged" is among them if equations without a tag hold expectations."""
+        return self._equilibrium.groups.names if self._equilibrium.groups else ()
+
+    @property
+    def residual(self) -> float:
+        """The standard deviation of the equations' errors, as a share of their terms. It is 0 without groups."""
+        return self._equilibrium.groups.residual if self._equilibrium.groups else 0.0
+
+    @property
+    def order(self) -> int:
+        """The number of states beyond the lagged variables."""
+        return len(self._space.state) - len(self._space.model.states)
+
+    @property
+    def uniqueness_count(self) -> int | None:
+        """With groups: 0 if the equilibrium is locally unique, and more in a continuum. None if not established."""
+        return self._equilibrium.groups.count if self._equilibrium.groups else None
+
+    def impulse_responses(self, shock: str, periods: int = 40, *, beliefs: bool | str = False) -> pd.DataFrame:
         """Return the deviations from the steady state after one standard deviation of `shock` in period 1.
 
         The table has a row for each of `periods` and a column for each variable. With `beliefs`, it holds what
         agents take the variables to be. For example, `solution.impulse_responses("e_demand", 8)["output"]`.
         """
         which = positions([shock], self._space.model.disturbances, "shock")[0]
-        return self._paths(impulse_responses(self._space, self._rows(beliefs), self._checked(periods))[which])
+        return self._paths(impulse_responses(*self._view(beliefs), self._checked(periods))[which])
 
-    def covariance(self, lag: int = 0, *, beliefs: bool = False) -> pd.DataFrame:
+    def covariance(self, lag: int = 0, *, beliefs: bool | str = False) -> pd.DataFrame:
         """Return the covariance of each row's variable with each column's, `lag` periods earlier.
 
         An infinite one is NaN. With `beliefs`, they are the covariances of agents' estimates of the variables.
         """
-        found = theory.moments(self._space, self._rows(beliefs), self._space.layout.units, self._checked(lag, 0))
+        found = theory.moments(*self._view(beliefs), self._space.layout.units, self._checked(lag, 0))
         names = self._space.model.variables
         return pd.DataFrame(found.autocovariances[lag], index=names, columns=names)
 
@@ -79,7 +101,7 @@ class Solution:
             (shares,) = theory.shares_by_horizon(space, space.variables, space.layout.units, (self._checked(horizon),))
         return pd.DataFrame(shares, index=space.model.variables, columns=space.model.disturbances)
 
-    def simulate(self, periods: int, *, seed: int = 0, beliefs: bool = False) -> pd.DataFrame:
+    def simulate(self, periods: int, *, seed: int = 0, beliefs: bool | str = False) -> pd.DataFrame:
         """Return a sample of `periods` that starts from the steady state, and is the same for the same `seed`.
 
         The columns hold the variables in levels, and then the shocks and measurement errors. With `beliefs`, agents'
@@ -87,17 +109,15 @@ class Solution:
         """
         space = self._space
         shocks = np.random.default_rng(seed).normal(size=(self._checked(periods), len(space.factor)))
-        return self._paths(
-            trace(space, self._rows(beliefs), shocks) + space.model.steady_state, shocks @ space.factor.T
-        )
+        return self._paths(trace(*self._view(beliefs), shocks) + space.model.steady_state, shocks @ space.factor.T)
 
-    def smooth(self, data: Any, *, beliefs: bool = False) -> pd.DataFrame:
+    def smooth(self, data: Any, *, beliefs: bool | str = False) -> pd.DataFrame:
         """Return the expected levels and shocks in each period given all of `data`, which must have no trend.
 
         `data` takes the same forms as in `Model.with_data`. With `beliefs`, the levels are those of agents' estimates.
         The filter starts from the stationary distribution, and is diffuse along any unit root.
         """
-        space = self._space
+        space, _ = self._view(beliefs)
         model = space.model
         sample = observations(model, data_matrix(data, model.observed))
         centred = (sample.values - model.steady_state[sample.columns]) / space.layout.data.units
@@ -106,12 +126,14 @@ class Solution:
 
     def invertibility(self) -> Invertibility:
         """Return whether agents and a VAR can recover the shocks, and the measures of fundamentalness."""
+        refuse_groups(self._space.model.groups, "Invertibility")
         if not (self._space.model.observed or self._space.model.agents_observe):
             raise PartialInfoError("Invertibility is a property of observed variables, and the model has none.")
         return invertibility(self._equilibrium.parts)
 
     def blanchard_kahn_form(self) -> BlanchardKahn:
         """Return the generalised Blanchard-Kahn form, solved by its own route."""
+        refuse_groups(self._space.model.groups, "The Blanchard-Kahn form")
         return blanchard_kahn(self._space.model, self._equilibrium.parts.radius)
 
     def export_aces(self, path: str | os.PathLike[str], *, instruments: Sequence[str] = ()) -> list[Path]:
@@ -121,8 +143,12 @@ class Solution:
         """
         return write_aces(path, aces_form(self._space.model, instruments))
 
-    def _rows(self, beliefs: bool) -> Matrix:
-        return self._space.beliefs if beliefs else self._space.variables
+    def _view(self, beliefs: bool | str) -> tuple[StateSpace, Matrix]:
+        """A state space, and its rows for the true values or for the `beliefs`."""
+        if not beliefs:
+            return self._space, self._space.variables
+        space = self._equilibrium.seen_by(beliefs if isinstance(beliefs, str) else None)
+        return space, space.beliefs
 
     def _checked(self, periods: int, least: int = 1) -> int:
         most = MOST_VALUES // (len(self._space.variables) * len(self._space.factor))

@@ -192,6 +192,8 @@ def _described(request: Fields, command: str) -> Description:
     learning.check_options(settings, command)
     check_changed(request["changed_options"], command, request["model"]["steady_file"])
     description = Description(request["model"], settings)
+    if description.has_groups and learning.requested(settings):
+        raise PartialInfoError("Learning (kalman_algo above 100) cannot be combined with groups of agents. Keep one.")
     if command == ESTIMATION and settings.count("forecast"):
         description.refuse_announced_paths()
     return description

@@ -18,6 +18,7 @@ from partialinfo.likelihood.direct import (
     differentiate,
     score_draws,
 )
+from partialinfo.likelihood.groups import for_differences
 from partialinfo.likelihood.protocol import Likelihood
 from partialinfo.likelihood.rational import RationalLikelihood
 from partialinfo.linalg.compiling import Held, compiled, plain
@@ -118,7 +119,9 @@ class Posterior:
         density, value, cause = self(values)
         if cause:
             return Gradient(density, value, cause, *np.full((2, len(values)), np.nan)), ""
-        slopes = _central_differences(self.likelihood, values, value, self._steps(values))
+        smooth = for_differences(self.likelihood)
+        centre = value if smooth is self.likelihood else smooth(values)[0]
+        slopes = _central_differences(smooth, values, centre, self._steps(values))
         found = Gradient(density, value, cause, plain(log_prior_gradient)(self._table, values), slopes)
         if not isinstance(self.likelihood, RationalLikelihood):
             return found, "any likelihood but the usual one of rational agents with a steady gain"

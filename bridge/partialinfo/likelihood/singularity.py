@@ -2,20 +2,24 @@
 
 import numpy as np
 
+from partialinfo.arrays import Vector
 from partialinfo.model.names import leading_names
 from partialinfo.solve.inference import careful_data_motion, stable_filter
 from partialinfo.solve.responses import Responses
+from partialinfo.statespace.layout import Motion
 
 _MOST_SHOWN = 3
 
 
 def describe_singularity(parts: Responses) -> str:
     """Return a message that gives the combinations of observables that the past determines exactly in `parts`."""
+    return describe_singular_motion(careful_data_motion(parts), parts.model.observed, parts.layout.data.units)
+
+
+def describe_singular_motion(motion: Motion, names: tuple[str, ...], units: Vector) -> str:
+    """Return that message for any `motion` of the observables `names`, which it gives in these `units`."""
     from scipy.linalg import qr
 
-    names = parts.model.observed
-    units = parts.layout.data.units
-    motion = careful_data_motion(parts)
     steady = stable_filter(motion.state, motion.measured)
     rank = len(steady.whitening)
     if rank == len(names):

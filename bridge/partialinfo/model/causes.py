@@ -20,7 +20,8 @@
     DIVERGENT_BELIEFS,
     SINGULAR_FORECAST_ERRORS,
     NOT_COMPUTED,
-) = range(19)
+    GROUPS_UNSETTLED,
+) = range(20)
 
 DESCRIPTIONS = (
     "solved",
@@ -42,5 +43,6 @@ DESCRIPTIONS = (
     "beliefs diverge",
     "collinear forecast errors",
     "solution could not be computed accurately",
+    "no equilibrium found for the groups",
 )
 """A few words for each cause, in the same order."""

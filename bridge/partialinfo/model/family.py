@@ -34,7 +34,7 @@ class Point(NamedTuple):
     trend: Matrix
     """(1, observed): growth of the observables for each period."""
     inputs: Matrix
-    """(1, inputs): the parameters and levels at the steady state, for a model that has them."""
+    """(1, inputs): the parameters and levels at the steady state of a model that has them; else any private noise."""
 
 
 class Family(Protocol):
@@ -144,6 +144,8 @@ class FunctionFamily:
         for field in ("variables", "shocks", "observed", "errors", "agents_observe", "agents_know"):
             if first and getattr(model, field) != getattr(first, field):
                 raise PartialInfoError(f"The model's `{field}` changed with the parameters. Keep them fixed.")
+        if first and (model.groups and model.groups.identity) != (first.groups and first.groups.identity):
+            raise PartialInfoError("The model's groups changed with the parameters. Only their private noise may.")
         return point_of(model)
 
 
@@ -152,7 +154,8 @@ def point_of(model: LinearModel) -> Point:
     factor = lower_factor(model.covariance)[0]
     trend = np.zeros((1, len(model.observed)))
     level = np.array(model.steady_state, ndmin=2)
-    return Point(causes.SOLVED, model.jacobian, model.actual, level, factor, trend, np.zeros((1, 0)))
+    inputs = model.groups.deviations[None] if model.groups else np.zeros((1, 0))
+    return Point(causes.SOLVED, model.jacobian, model.actual, level, factor, trend, inputs)
 
 
 def model_at(template: LinearModel, point: Point) -> LinearModel:
@@ -165,6 +168,7 @@ def model_at(template: LinearModel, point: Point) -> LinearModel:
         actual=point.actual,
         steady_state=point.steady_state[0],
         covariance=point.factor @ point.factor.T,
+        groups=template.groups and template.groups.at(point.inputs[0]),
     )
 
 

@@ -1,7 +1,8 @@
 """A linear model at one set of parameters, with who observes what."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 from partialinfo.arrays import Indices, Matrix, Vector
 from partialinfo.errors import PartialInfoError
 from partialinfo.linalg.factors import lower_factor
+from partialinfo.model.groups import Groups, Vocabulary, checked_groups
 from partialinfo.model.names import positions
 
 MOST_VARIABLES = 1500
@@ -48,6 +50,8 @@ class LinearModel:
     column for each one's innovation."""
     auxiliary: int = 0
     """How many variables at the end of `economy` the user did not declare, such as copies for long lags."""
+    groups: Groups | None = None
+    """With groups, `agents_observe` is only about the agents of the equations that name none."""
 
     def __post_init__(self) -> None:
         if len(self.variables) > MOST_VARIABLES:
@@ -145,6 +149,9 @@ def linear_model(
     error_covariance: ArrayLike | None = None,
     agents_observe: Sequence[str] | None = None,
     agents_know: Sequence[str] = (),
+    agents: Sequence[str | None] | None = None,
+    groups: Mapping[str, Mapping[str, Any]] | None = None,
+    group_tolerance: float | None = None,
 ) -> LinearModel:
     """Describe  lead E y(t+1) + now y(t) + estimate E y(t) + lag y(t-1) + impact e(t) = 0.
 
@@ -153,6 +160,9 @@ def linear_model(
     `observed`. Omitted matrices are zero, but `shock_covariance` is the identity. Variables are
     named y1, y2, ... and shocks e1, e2, ... unless names are given. `agents_know` names variables that
     never surprise agents, which selects one solution where `now` is singular.
+
+    With `groups`, `agents` names the group that forms each equation's expectations, or has None for the agents above.
+    `checked_groups` describes both, and `group_tolerance`.
 
     `impact` is (variables, shocks), `steady_state` has an entry for each variable, and the other
     matrices are square. Raises PartialInfoError if a shape, an entry or a name is wrong.
@@ -180,7 +190,7 @@ def linear_model(
     level = np.zeros(size)
     if steady_state is not None:
         level = checked_matrix(steady_state, "steady_state", (size, 1)).ravel()
-    return LinearModel(
+    model = LinearModel(
         variables=variables,
         shocks=shocks,
         equations=tuple(f"equation {i + 1}" for i in range(size)),
@@ -194,6 +204,19 @@ def linear_model(
         agents_observe=(observed or None) if agents_observe is None else _as_tuple(agents_observe),
         agents_know=agents_know,
     )
+    if agents is None and groups is None and group_tolerance is None:
+        return model
+    return replace(model, groups=groups_in(model, groups or {}, agents, group_tolerance).varying())
+
+
+def groups_in(model: LinearModel, statement: Any, tags: Any, tolerance: Any, parameters: Any = None) -> Groups:
+    """Return `checked_groups` of a `statement`, `tags` and `tolerance` about the declared equations of `model`.
+
+    `parameters` maps the names that private noise may have to their values, in the order of a point's `inputs`.
+    """
+    signals = model.economy[: model.declared] + model.shocks
+    known = Vocabulary(signals, model.equations[: model.declared], parameters or {})
+    return checked_groups(statement, tags, known, tolerance)
 
 
 def joint_covariance(shocks: Matrix, errors: Matrix) -> Matrix:

@@ -10,6 +10,7 @@ from partialinfo.model.names import positions
 from partialinfo.replicate import datasets
 
 _TOOLKIT = "Levine, Pearlman and Yang (2020)"
+_MANUAL = "The manual's page on groups"
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,9 @@ EXAMPLES = (
     Example(
         "limited-participation", "Limited information on a Markov chain", "Albanesi (2008)", "limited_participation"
     ),
+    Example("woodford", "Dispersed information about nominal spending", "Woodford (2003)", "groups"),
+    Example("timing", "Prices set before the policy shock", _MANUAL, "groups"),
+    Example("three-groups", "Households, firms and a bank with different signals", _MANUAL, "groups"),
 )
 
 

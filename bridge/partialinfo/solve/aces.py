@@ -16,6 +16,7 @@ import numpy as np
 
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.files import replacing
+from partialinfo.model.groups import refuse_groups
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.names import listing, positions
 from partialinfo.solve.first_order_form import first_order_form, observing
@@ -30,6 +31,7 @@ def aces_form(model: LinearModel, instruments: Sequence[str]) -> dict[str, Any]:
     `instruments` names the shocks that policy sets. Agents know them, and they need no rule, since nothing
     is solved. One that has a variance gives a warning.
     """
+    refuse_groups(model.groups, "The ACES export")
     instruments = (instruments,) if isinstance(instruments, str) else tuple(instruments)
     set_by_policy = positions(instruments, model.shocks, "instrument")
     if random := [model.shocks[i] for i in set_by_policy if model.covariance[i, i] > 0]:

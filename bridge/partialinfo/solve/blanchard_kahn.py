@@ -13,6 +13,7 @@ from partialinfo.errors import PartialInfoError
 from partialinfo.linalg.any_filter import any_filter
 from partialinfo.linalg.factors import RANK_TOLERANCE
 from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
+from partialinfo.model.groups import refuse_groups
 from partialinfo.model.linear import LinearModel
 from partialinfo.solve.first_order_form import FirstOrderForm, first_order_form, observing
 from partialinfo.solve.kernels import ERROR_RADIUS
@@ -84,6 +85,7 @@ def blanchard_kahn(model: LinearModel, radius: float = ALLOW_UNIT_ROOTS) -> Blan
     Roots smaller than `radius` count as stable. Raises PartialInfoError if there is no unique saddle path
     or no stable filter.
     """
+    refuse_groups(model.groups, "The Blanchard-Kahn form")
     form = first_order_form(model)
     size = len(form.predetermined)
     count = len(model.covariance)

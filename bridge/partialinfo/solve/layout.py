@@ -8,6 +8,7 @@ from partialinfo.arrays import Matrix, Vector
 from partialinfo.errors import ComputationFailed, PartialInfoError, Unsolvable
 from partialinfo.linalg.doubling import finite_sum
 from partialinfo.linalg.scaling import column_scales
+from partialinfo.model.groups import refuse_groups
 from partialinfo.model.linear import LinearModel
 from partialinfo.solve.full import known_response
 from partialinfo.solve.residues import coefficient_sizes, rough_sizes, shock_sizes, without_residues
@@ -19,6 +20,7 @@ def lay_out(model: LinearModel, radius: float) -> Layout:
 
     Roots smaller than `radius` count as stable. Raises Unsolvable if there is no unique stable solution.
     """
+    refuse_groups(model.groups, "This computation")
     model = without_residues(model)
     states = model.states
     balanced, known = _first_solution(model, radius)

@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from partialinfo.arrays import Indices, Matrix, Vector
 
-PERFECT, SHARED, SEPARATE = range(3)
-"""Agents see everything, exactly the data, or some other set."""
+PERFECT, SHARED, SEPARATE, GROUPS = range(4)
+"""Agents see everything, exactly the data, some other set, or a set for each group."""
 
 
 class Signals(NamedTuple):
@@ -31,9 +33,19 @@ class Layout(NamedTuple):
     anchor: Matrix
     """(forward, states): the saddle path at the starting parameters, from which others are measured."""
     information: int
-    """PERFECT, SHARED or SEPARATE."""
+    """PERFECT, SHARED, SEPARATE or GROUPS."""
     agents: Signals
     data: Signals
+
+
+def by_state(values: np.ndarray, size: int, layout: Layout) -> np.ndarray:
+    """Extend `values`, one for each lagged variable of `layout`, to a state of this `size`.
+
+    Agents' errors repeat them. With groups, the further states belong to no variable, and get ones.
+    """
+    if layout.information == GROUPS:
+        return np.concatenate([values, np.ones(size - len(values), dtype=values.dtype)])
+    return np.resize(values, size)
 
 
 class Motion(NamedTuple):
@@ -42,8 +54,8 @@ class Motion(NamedTuple):
     cause: int
     """One of `model.causes`. The matrices mean nothing unless it is SOLVED."""
     state: Matrix
-    """This period's state, which starts with agents' estimate of the lagged variables, s(t|t)."""
+    """This period's state, which starts with agents' estimate of the lagged variables, s(t|t), or under GROUPS s(t)."""
     beliefs: Matrix
-    """Agents' estimates of all the variables."""
+    """Agents' estimates of all the variables, or under GROUPS their true values."""
     measured: Matrix
     """The data."""

@@ -9,7 +9,7 @@ from partialinfo.errors import PartialInfoError
 from partialinfo.linalg.compiling import Runner
 from partialinfo.linalg.kalman import Filtered, Process, kalman_filter, kalman_smoother
 from partialinfo.linalg.square_root_filter import Roots, has_small_variance, square_root_filter
-from partialinfo.statespace.layout import Layout, Motion
+from partialinfo.statespace.layout import GROUPS, Layout, Motion
 from partialinfo.statespace.starts import WIDE, Start, process_of, roots_of
 from partialinfo.statespace.state_space import FirstPeriod, StateSpace
 
@@ -93,21 +93,24 @@ def _stacked(rows: StateSpace | FirstPeriod, layout: Layout) -> Matrix:
     """All that the filter follows, in the layout's units."""
     units = layout.units[:, None]
     measured = rows.measured / layout.data.units[:, None]
-    return np.vstack([rows.state, measured, rows.variables / units, rows.beliefs / units, rows.disturbances])
+    beliefs = rows.beliefs / units[: len(rows.beliefs)]
+    return np.vstack([rows.state, measured, rows.variables / units, beliefs, rows.disturbances])
 
 
 def _unpacked(path: Matrix, space: StateSpace) -> Estimates:
     """Undo `_stacked`, for a path with a column for each of its rows."""
     counts = [len(space.state), len(space.measured), len(space.variables), len(space.beliefs)]
     state, _, variables, beliefs, disturbances = np.hsplit(path, np.cumsum(counts))
-    return Estimates(state, variables * space.layout.units, beliefs * space.layout.units, disturbances)
+    units = space.layout.units
+    return Estimates(state, variables * units, beliefs * units[: len(space.beliefs)], disturbances)
 
 
 def _motion(space: StateSpace) -> tuple[Motion, Matrix]:
     """A constant space in the layout's units, and the rows that the filter only carries along."""
     count = len(space.variables)
     _, measured, extra = np.vsplit(_stacked(space, space.layout), np.cumsum([len(space.state), len(space.measured)]))
-    return Motion(0, space.state, extra[count : 2 * count], measured), extra
+    first = 0 if space.layout.information == GROUPS else count
+    return Motion(0, space.state, extra[first : first + count], measured), extra
 
 
 def _laws(space: StateSpace) -> Array:
@@ -119,7 +122,7 @@ def _constant_process(space: StateSpace, start: Start) -> Process:
     count = len(space.variables)
     shocks = len(space.factor)
     motion, extra = _motion(space)
-    on_beliefs = np.vstack([np.eye(count), np.eye(count), np.zeros((shocks, count))])
+    on_beliefs = np.vstack([np.eye(count), np.eye(len(space.beliefs), count), np.zeros((shocks, count))])
     process = process_of(motion, space.layout, start, extra, on_beliefs)
     if start.kind == WIDE:  # the first period's shocks still move the variables as they always do
         last = len(process.first) - shocks

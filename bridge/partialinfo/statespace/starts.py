@@ -9,7 +9,7 @@ from partialinfo.errors import PartialInfoError
 from partialinfo.linalg.kalman import Process
 from partialinfo.linalg.square_root_filter import Roots, long_run_root
 from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS, STATIONARY_ONLY, long_run
-from partialinfo.statespace.layout import Layout, Motion
+from partialinfo.statespace.layout import GROUPS, Layout, Motion, by_state
 
 STATIONARY = 1
 WIDE = 2
@@ -69,6 +69,8 @@ def process_of(
     spread, directions = np.linalg.eigh(motion.state[:count] @ prior @ motion.state[:count].T)
     estimates = long_run(motion.state[:count, :count], directions * np.sqrt(np.maximum(spread, 0.0)))
     prior[:count, :count] = estimates.variance
+    if layout.information == GROUPS:  # there the first states are true values, which the others move
+        prior[:size, :size] = long_run(motion.state[:, :size], motion.state[:, size:]).variance
     unknown = np.zeros((size, estimates.split.unit_basis.shape[1]))
     unknown[:count] = estimates.split.unit_basis
     diffuse = transition @ np.hstack([unknown, drifting])
@@ -90,6 +92,9 @@ def roots_of(motion: Motion, layout: Layout, start: Start, extra: Matrix | None 
     if start.kind == WIDE:
         natural, rest = _wide_parts(head, motion, layout, None)
         first = np.pad(np.hstack([np.sqrt(start.width) * natural, rest @ prior]), ((0, len(every) - len(head)), (0, 0)))
+    elif layout.information == GROUPS:
+        whole = long_run_root(motion.state[:, :size], motion.state[:, size:])
+        first = np.hstack([every[:, :size] @ whole, every[:, size:]])
     else:
         estimates = long_run_root(motion.state[:count, :count], motion.state[:count] @ prior)
         first = np.hstack([every[:, :count] @ estimates, every @ prior])
@@ -128,10 +133,10 @@ def _normalised(diffuse: Matrix, motion: Motion, layout: Layout) -> Matrix:
     itself, because a model from a function must count every variable as a state.
     """
     size = len(motion.state)
-    used = np.resize(np.abs(motion.beliefs[:, : len(layout.states)]).max(axis=0, initial=0.0) >= 1e-10, size)
+    used = by_state(np.abs(motion.beliefs[:, : len(layout.states)]).max(axis=0, initial=0.0) >= 1e-10, size, layout)
     moved = np.vstack([motion.state[used], motion.measured])[:, :size]
     moving = np.abs(moved).max(axis=0, initial=0.0) >= 1e-10
-    units = np.resize(layout.units[layout.states], size) * moving
+    units = by_state(layout.units[layout.states], size, layout) * moving
     lengths = np.linalg.qr(units[:, None] * diffuse[:size]).R
     if lengths.size and np.linalg.cond(lengths) > MOST_DIFFUSE_RATIO:
         raise PartialInfoError(

@@ -31,7 +31,8 @@ class StateSpace:
 
     u ~ N(0, I) are the shocks and measurement errors, orthogonalised in their order by `factor`.
     Under rational expectations the state z holds agents' estimates of the lagged variables and then, under
-    imperfect information, their errors, each divided by its entry in `layout.units`.
+    imperfect information, their errors, each divided by its entry in `layout.units`. With groups of agents it
+    holds the lagged variables themselves, so divided, and then states that have no name.
 
     A *dated* space also has a law for each period of a sample, in `earlier`. Its own matrices are the law of the
     period after the sample, so whatever reads only those holds the latest law fixed.
@@ -43,7 +44,7 @@ class StateSpace:
     state: Matrix
     variables: Matrix
     beliefs: Matrix
-    """Agents' estimates of the variables, in the same period."""
+    """Agents' estimates of the variables, in the same period. It has no rows where groups differ in theirs."""
     measured: Matrix
     """The observed variables with their measurement errors."""
     earlier: tuple["StateSpace", ...] = ()

@@ -1,7 +1,7 @@
 """The one estimation, in the steps between which a front end may report."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -24,10 +24,12 @@ from partialinfo.estimate.sampling import Origin, draw_sample
 from partialinfo.estimate.storage.chains import Chains
 from partialinfo.estimate.summary import Summary, far_from_bridge, summarise, thin
 from partialinfo.likelihood.fingerprints import fingerprints
+from partialinfo.likelihood.groups import GroupLikelihood, for_differences
 from partialinfo.likelihood.posterior import Posterior
 from partialinfo.workflow.estimation_options import EstimationOptions
+from partialinfo.workflow.groups import warn_of_another, warn_of_failed_searches
 from partialinfo.workflow.problem import Problem
-from partialinfo.workflow.solving import Equilibrium, solve
+from partialinfo.workflow.solving import Equilibrium, group_equilibrium, solve
 
 SAME_LOG_DENSITY = 1e-4
 
@@ -105,6 +107,10 @@ class Estimation:
         self.target = target_of(problem)
         self.report = report
         self._fit: Fit | None = None
+        smooth = for_differences(self.posterior.likelihood)
+        self._smooth = (
+            self.posterior if smooth is self.posterior.likelihood else replace(self.posterior, likelihood=smooth)
+        )
 
     @property
     def needs_hessian(self) -> bool:
@@ -117,7 +123,9 @@ class Estimation:
         """Return the log posterior at the starting values, or raise an error that says why there is none."""
         if self.problem.options.learning is None:
             self.problem.source.warn_of_caveats(self.posterior.likelihood.family.template)
-        return sum(self.posterior.checked(self.target.start))
+        density = sum(self.posterior.checked(self.target.start))
+        self._check_groups(self.target.start)
+        return density
 
     def check_plan(self) -> None:
         """Refuse a plan whose steps cannot follow one another."""
@@ -131,7 +139,7 @@ class Estimation:
 
     def log_density(self, values: Vector) -> float:
         """Return the log posterior at `values`, or -inf where there is none."""
-        log_prior, log_likelihood, _ = self.posterior(values)
+        log_prior, log_likelihood, _ = self._smooth(values)
         return log_prior + log_likelihood
 
     def find_mode(self, store: Path, quietly: bool = False) -> Fit:
@@ -140,11 +148,13 @@ class Estimation:
         If new chains are to follow, look for other modes too, with a checkpoint beside their file `store`.
         """
         plan = self.options.plan
+        target = self.target._replace(density=self._smooth)
         report = (lambda _: None) if quietly else self.report
         if survey_budget(plan, len(self.target.start)):
-            self._fit = explore(self.target, plan, store, report)
+            self._fit = explore(target, plan, store, report)
         else:
-            self._fit = fit_over_correlations(self.target, plan, report, self._stored_hessian())
+            self._fit = fit_over_correlations(target, plan, report, self._stored_hessian())
+        self._check_groups(self._fit.values)
         return self._fit
 
     def search_note(self) -> str | None:
@@ -163,7 +173,12 @@ class Estimation:
 
     def equilibrium_at(self, values: Vector) -> Equilibrium:
         """Solve the model at the estimated `values` with the agents' steady filter, whichever likelihood is used."""
-        return solve(self.problem.linear(self.posterior.names, values), self.problem.options.stability_radius)
+        radius = self.problem.options.stability_radius
+        likelihood = self._smooth.likelihood
+        if isinstance(likelihood, GroupLikelihood) and (found := likelihood.solution(values)):
+            warn_of_another(found, radius)
+            return group_equilibrium(found, radius)
+        return solve(self.problem.linear(self.posterior.names, values), radius)
 
     def sample(self, store: Path, mean_is_used: bool = True) -> Draws:
         """Draw from the posterior into the netCDF file `store`, resuming any unfinished run there.
@@ -183,6 +198,7 @@ class Estimation:
             warn(gap)
         if mean_is_used and summary.modes.mean_is_between:
             warn(mean_between_modes(summary.modes, chains.names))
+        warn_of_failed_searches(chains.rejections, chains.chains * chains.draws)
         return Draws(chains, summary)
 
     def _origin(self) -> Origin:
@@ -198,6 +214,11 @@ class Estimation:
         plan = self.options.plan
         subsample = thin(draws.chains, plan.drop, count, plan.seed)
         return summarise_over_draws(self.posterior.likelihood, subsample, chosen, wanted, self.report)
+
+    def _check_groups(self, values: Vector) -> None:
+        """Warn of whatever qualifies an equilibrium with groups at `values`. Each draw goes without those checks."""
+        if isinstance(self.posterior.likelihood, GroupLikelihood):
+            self.equilibrium_at(values)
 
     def _stored_hessian(self) -> Matrix | None:
         stored = self.options.stored_mode

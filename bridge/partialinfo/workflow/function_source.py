@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from partialinfo.arrays import Matrix, Vector
 from partialinfo.linalg.compiling import plain
 from partialinfo.model.estimated import Estimated
 from partialinfo.model.family import Family, FunctionFamily, model_at
-from partialinfo.model.linear import LinearModel
+from partialinfo.model.groups import Groups
+from partialinfo.model.linear import LinearModel, groups_in
 from partialinfo.model.names import positions
 from partialinfo.model.numbers import rounded_digest
 from partialinfo.workflow.problem import NO_VALUES, Identity
@@ -28,6 +30,19 @@ class FunctionSource:
     def declared(self) -> tuple[str, ...]:
         """All the variables."""
         return self.linear().variables
+
+    @property
+    def stated_groups(self) -> Groups | None:
+        """The groups of agents at `values`, if any."""
+        model = self.build(self.values)
+        return model.groups if model else None
+
+    def groups_from(self, statement: Any, tags: Any, tolerance: float | None) -> Groups:
+        """Return the groups of this `statement` and `tolerance`, with `tags` in place of the model's unless None."""
+        model = self.linear()
+        if tags is None and model.groups:
+            tags = model.groups.tags
+        return groups_in(model, statement, tags, tolerance)
 
     def linear(self) -> LinearModel:
         """Return the model at `values`."""
@@ -52,7 +67,8 @@ class FunctionSource:
     def identity(self, family: Family) -> Identity:
         """Return the matrices of `family` at the starting values, since a function's text cannot be compared."""
         point = family.point(self.estimated.start, plain)
-        arrays = (point.jacobian, point.actual, point.steady_state, point.factor)
+        arrays: tuple[Matrix, ...] = (point.jacobian, point.actual, point.steady_state, point.factor)
+        arrays += (point.inputs,) if point.inputs.size else ()
         return Identity([rounded_digest(array) for array in arrays], [array.tobytes() for array in arrays])
 
     def warn_of_caveats(self, model: LinearModel) -> None:

@@ -8,6 +8,7 @@ from partialinfo.likelihood.protocol import Likelihood
 from partialinfo.likelihood.rational import likelihood_for
 from partialinfo.likelihood.time_varying import time_varying_likelihood
 from partialinfo.model.family import Family, FormulaFamily
+from partialinfo.model.groups import refuse_groups
 from partialinfo.statespace.observations import Observations
 from partialinfo.workflow.likelihood_options import LikelihoodOptions
 
@@ -26,6 +27,12 @@ def build_likelihood(family: Family, values: Vector, data: Observations, options
     if sum(variants.values()) > 1:
         chosen = " and ".join(name for name, wanted in variants.items() if wanted)
         raise PartialInfoError(f"{chosen} are different likelihoods. Keep one.")
+    if family.template.groups is not None:
+        from partialinfo.likelihood.groups import group_likelihood
+
+        for name in (name for name, wanted in variants.items() if wanted):
+            refuse_groups(family.template.groups, name)
+        return group_likelihood(family, values, data, options.start, options.radius)
     if options.learning:
         from partialinfo.workflow.learning import learning_likelihood
 

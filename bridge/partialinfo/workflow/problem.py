@@ -14,6 +14,7 @@ from partialinfo.linalg.compiling import plain
 from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
 from partialinfo.model.estimated import Estimated
 from partialinfo.model.family import Family, model_at, point_of
+from partialinfo.model.groups import Groups
 from partialinfo.model.linear import LinearModel
 from partialinfo.statespace.observations import Observations, observations, prefiltered
 from partialinfo.workflow.likelihood_options import LikelihoodOptions
@@ -45,6 +46,13 @@ class Source(Protocol):
     @property
     def declared(self) -> tuple[str, ...]:
         """The variables that the user declared, without any that were added for them."""
+
+    @property
+    def stated_groups(self) -> Groups | None:
+        """The groups of agents that the source states, if any."""
+
+    def groups_from(self, statement: Any, tags: Any, tolerance: float | None) -> Groups:
+        """Return the groups that `checked_groups` makes of this `statement`, `tags` and `tolerance`, for this model."""
 
     def linear(self) -> LinearModel:
         """Return the model at `values`."""
@@ -88,6 +96,11 @@ class Problem:
         """The modulus below which a root counts as stable where no data are scored, so that unit roots do."""
         return max(self.options.radius or 0.0, ALLOW_UNIT_ROOTS)
 
+    @property
+    def groups(self) -> Groups | None:
+        """The groups of agents, if the model has any."""
+        return self.information.get("groups", self.source.stated_groups)
+
     def family(self, names: tuple[str, ...]) -> Family:
         """Return the model as a function of the parameters `names`."""
         if names not in self._families:
@@ -125,7 +138,11 @@ class Problem:
             )
         return self._likelihoods[names]
 
-    def history(self, equilibrium: Equilibrium) -> History:
-        """Run the smoother on the data, with the `equilibrium` of the source's own parameters."""
+    def history(self, equilibrium: Equilibrium, group: str | None = None) -> History:
+        """Run the smoother on the data, with the `equilibrium` of the source's own parameters.
+
+        With `group`, the smoothed beliefs are that group's.
+        """
+        space = equilibrium.seen_by(group) if group else equilibrium.space
         point = point_of(equilibrium.model)._replace(trend=self.source.trend())
-        return history_from(equilibrium.space, point, self.observations(equilibrium.model), self.options.start, plain)
+        return history_from(space, point, self.observations(equilibrium.model), self.options.start, plain)

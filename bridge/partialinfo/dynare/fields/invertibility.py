@@ -3,6 +3,7 @@
 import numpy as np
 
 from partialinfo.dynare.fields.display import Fields, Item, Section, table, text
+from partialinfo.dynare.fields.groups import group_lines
 from partialinfo.model.linear import LinearModel
 from partialinfo.solve.invertibility import Invertibility, eigenvalues, invertibility
 from partialinfo.solve.responses import Responses
@@ -10,6 +11,8 @@ from partialinfo.solve.responses import Responses
 
 def information_lines(model: LinearModel) -> Item:
     """Return the lines that say who observes what in `model`."""
+    if model.groups is not None:
+        return text("", "SOLUTION UNDER PARTIAL INFORMATION", *group_lines(model))
     if model.agents_observe is None:
         return text(
             "",

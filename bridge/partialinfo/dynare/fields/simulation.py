@@ -1,11 +1,14 @@
 """The command `stoch_simul`."""
 
+from functools import cache
+
 import numpy as np
 
 from partialinfo.analysis.responses import selected_responses
 from partialinfo.analysis.simulation import Simulation, unit_shocks
 from partialinfo.arrays import Indices, Matrix
 from partialinfo.dynare.fields.display import Fields, Item, response_fields, response_figure, table
+from partialinfo.dynare.fields.groups import believers, by_group
 from partialinfo.dynare.fields.moments import theoretical_moments
 from partialinfo.dynare.fields.solution import aces_fields, blanchard_kahn_fields, solution_reply
 from partialinfo.dynare.options.analysis import plot_threshold, response_options, simulated_periods, solving_radius
@@ -44,7 +47,7 @@ def stoch_simul(description: Description, listed: list[str], shock_draws: Matrix
         start = equilibrium.starting_state(description.initial_levels(model))
         shocks = unit_shocks(np.vstack([shock_draws, error_draws]), model.covariance, periods)
         simulation = Simulation(space, shocks, start)
-        _store_simulation(simulation, fields)
+        _store_simulation(equilibrium, simulation, fields)
         decomposes = not (settings.flag("nodecomposition") or settings.flag("nomoments"))
         reply["by_shock"] = [paths.T for paths in simulation.one_shock_at_a_time(chosen)] if decomposes else []
     elif not settings.flag("nomoments"):
@@ -53,7 +56,7 @@ def stoch_simul(description: Description, listed: list[str], shock_draws: Matrix
         fields |= moments.fields
         reply["moments"] = moments.items
     if settings.count("irf"):
-        reply["figures"] = _store_responses(space, chosen, settings, fields)
+        reply["figures"] = _store_responses(equilibrium, chosen, settings, fields)
     return reply
 
 
@@ -64,29 +67,44 @@ def _covariance_table(space: StateSpace) -> Item:
     return table(title, "covar_ex_shocks", ["Variables", *shocks], shocks, covariance, 6)
 
 
-def _store_simulation(simulation: Simulation, fields: Fields) -> None:
+def _store_simulation(equilibrium: Equilibrium, simulation: Simulation, fields: Fields) -> None:
+    def beliefs(group: str | None) -> Matrix:
+        space = equilibrium.seen_by(group)
+        start = np.pad(simulation.start, (0, len(space.state) - len(simulation.start)))
+        return Simulation(space, simulation.shocks, start).beliefs().T
+
     paths = simulation.variables()
     fields["endo_simul"] = paths[0].T
     fields["exo_simul"] = simulation.disturbances()[:, : len(simulation.space.model.shocks)]
-    fields["partialinfo"] |= {"endo_simul_beliefs": simulation.beliefs().T, "error_simul": simulation.errors()}
+    fields["partialinfo"] |= {"endo_simul_beliefs": by_group(equilibrium, beliefs), "error_simul": simulation.errors()}
     if len(paths) > 1:
         fields["partialinfo"]["replications"] = paths.transpose(2, 1, 0)
 
 
-def _store_responses(space: StateSpace, chosen: Indices, settings: Settings, fields: Fields) -> list[Item]:
+def _store_responses(equilibrium: Equilibrium, chosen: Indices, settings: Settings, fields: Fields) -> list[Item]:
+    space = equilibrium.space
     names = [space.model.variables[i] for i in chosen]
     options = response_options(settings)
     ours = fields["partialinfo"]
     fields["irfs"] = {}
-    ours |= {"belief_irfs": {}, "error_irfs": {}}
-    beliefs = selected_responses(space, space.beliefs[chosen], options)
+
+    @cache
+    def beliefs(group: str | None) -> dict[str, Matrix]:
+        seen = equilibrium.seen_by(group)
+        return selected_responses(seen, seen.beliefs[chosen], options)
+
+    def belief_fields(group: str | None) -> Fields:
+        found = [response_fields(names, shock, paths) for shock, paths in beliefs(group).items()]
+        return {name: path for each in found for name, path in each.items()}
+
+    ours |= {"belief_irfs": by_group(equilibrium, belief_fields), "error_irfs": {}}
+    shown = {} if ours["equals_perfect_information"] else believers(equilibrium)
     figures = []
     for shock, true in selected_responses(space, space.variables[chosen], options).items():
         home = fields["irfs"] if shock in space.model.shocks else ours["error_irfs"]
         home |= response_fields(names, shock, true)
-        ours["belief_irfs"] |= response_fields(names, shock, beliefs[shock])
-        lines = [true] if ours["equals_perfect_information"] else [true, beliefs[shock]]
-        legend = ["true value", "agents' belief"] if len(lines) > 1 else []
+        lines = [true, *(beliefs(group)[shock] for group in shown.values())]
+        legend = ["true value", *shown] if shown else []
         title = f"Orthogonalized shock to {shock}"
         figures.append(response_figure(title, shock, names, lines, plot_threshold(settings), legend))
     return figures

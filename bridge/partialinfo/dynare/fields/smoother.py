@@ -1,11 +1,14 @@
 """The smoother at one set of parameters, with its forecasts and shock decomposition, in Dynare's fields."""
 
+from functools import cache
+
 import numpy as np
 
 from partialinfo.analysis.history import History
 from partialinfo.arrays import Array, Matrix
 from partialinfo.dynare.fields.display import Fields, Item, by_name, figure
 from partialinfo.dynare.fields.forecasts import forecast_fields
+from partialinfo.dynare.fields.groups import accuracy_item, believers, by_group, group_fields
 from partialinfo.dynare.fields.solution import solution_reply
 from partialinfo.dynare.options.analysis import filter_steps
 from partialinfo.dynare.options.likelihood import problem_of
@@ -26,9 +29,18 @@ def smoother(source: DynareSource, listed: list[str], horizon: int, decompose: b
     names = equilibrium.model.economy
     solution = solution_reply(equilibrium)
     variables = history.levels(history.paths.smoothed.variables)
-    beliefs = history.levels(history.paths.smoothed.beliefs)
+
+    @cache
+    def beliefs(group: str | None) -> Matrix:
+        seen = history if equilibrium.has_common_beliefs else problem.history(equilibrium, group)
+        return seen.levels(seen.paths.smoothed.beliefs)
+
     fields = smoothed_fields(description, history)
-    fields["partialinfo"] = {"smoothed_beliefs": by_name(names, beliefs)}
+    fields["partialinfo"] = {"smoothed_beliefs": by_group(equilibrium, lambda group: by_name(names, beliefs(group)))}
+    display = [solution["information"]]
+    if equilibrium.groups:
+        fields["partialinfo"] |= group_fields(equilibrium)
+        display.append(accuracy_item(equilibrium))
     if steps := filter_steps(settings):
         fields["FilteredVariables"] = by_name(names, history.filtered(1))
         fields["FilteredVariablesKStepAhead"] = _steps_ahead(history, steps)[:, : len(names)]
@@ -39,14 +51,15 @@ def smoother(source: DynareSource, listed: list[str], horizon: int, decompose: b
     figures = smoothed_figures(history, source.tree["sample"]["values"])
     if solution["rule"] is None:
         shown = [names[i] for i in chosen]
-        lines = [variables[:, chosen], beliefs[:, chosen]]
-        legend = ["true value", "agents' belief"]
+        groups = believers(equilibrium)
+        lines = [variables[:, chosen], *(beliefs(group)[:, chosen] for group in groups.values())]
+        legend = ["true value", *groups]
         figures.append(figure("Smoothed values and beliefs", "SmoothedBeliefs", shown, lines, legend))
     reply = {
         "oo": fields,
         "steady_state": solution["steady_state"],
         "rule": solution["rule"],
-        "display": [solution["information"]],
+        "display": display,
         "figures": figures,
     }
     if decompose:

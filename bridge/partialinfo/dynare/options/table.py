@@ -140,8 +140,6 @@ OPTIONS = (
              "Use bounds in the priors.", _E, "prior_restrictions.status"),
     _refused("filter_initial_state", "The filter starts at the steady state.", _DATA),
     _refused("occbin_constraints", "The solution is linear.", _DATA, "occbin.likelihood.status"),
-    _refused("[agents=...]", "All agents share one information set. Remove that tag from the equations, and use "
-             "`options_.partialinfo.agents_observe`.", _ALL, "agents_tag"),
     _refused("ramsey_model", "Dynare derives the planner's conditions under full information, also for "
              "`ramsey_policy`. Write the policy as an equation.", _ALL, "ramsey_policy"),
     _refused("discretionary_policy", "Write the policy as an equation.", _ALL),
@@ -164,6 +162,8 @@ OUR_OPTIONS = {
     "agents_observe": "What agents see, such as `{'pi','r'}`, where it is not `varobs`. `'all'` gives perfect "
     "information, and `{}` none.",
     "agents_know": "Variables that never surprise agents. They select a solution where it is not unique.",
+    "groups": "What each [group of agents](groups.md) sees: `groups.NAME.observe`, `.private_noise` and `.knows_past`.",
+    "group_tolerance": "The largest residual to accept in a solution with groups.",
     "error_ar": "D in the measurement errors' law v(t) = D v(t-1) + e(t): a square matrix in `varobs` order, or a "
     "square cell of numbers and parameter names.",
     "error_treatment": "`'augmented'`, the default, or `'anderson'` for the likelihood of quasi-differences.",
@@ -187,9 +187,8 @@ def check_options(settings: Settings, command: str) -> None:
     for option in OPTIONS:
         if command in option.commands and option.refused_if and option.refused_if(settings):
             name = option.names.split()[0]
-            kind = "equation tag" if name.startswith("[") else "option"
             how = "is not supported" if option.status == REFUSED else "is not supported with this value"
-            raise PartialInfoError(f"The {kind} {name} {how} under partial information. {option.note}")
+            raise PartialInfoError(f"The option {name} {how} under partial information. {option.note}")
     ours = settings.raw("partialinfo") or {}
     if not isinstance(ours, dict):
         raise PartialInfoError("options_.partialinfo must be a structure. Set its fields one by one.")

@@ -10,13 +10,15 @@ import numpy as np
 
 from partialinfo.arrays import Indices, Matrix, Vector
 from partialinfo.dynare.read.generated import TapeMaker, jacobian_columns
+from partialinfo.dynare.read.groups import stated_groups, with_auxiliaries
 from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError, PartialInfoWarning, Unsolvable
 from partialinfo.linalg.compiling import plain
 from partialinfo.model import causes
 from partialinfo.model.equations import in_logs
 from partialinfo.model.error_process import ErrorProcess, with_error_process
-from partialinfo.model.linear import LinearModel, joint_covariance
+from partialinfo.model.groups import Groups
+from partialinfo.model.linear import LinearModel, groups_in, joint_covariance
 from partialinfo.model.names import listing, positions
 from partialinfo.model.recipes import places_of
 
@@ -173,9 +175,33 @@ class Description:
         )
         if not with_errors and model.information_is_full:
             model = replace(model, agents_observe=None)
+        if self.has_groups:
+            tolerance = self.settings.raw("partialinfo.group_tolerance")
+            tolerance = None if tolerance is None else self.settings.number("partialinfo.group_tolerance", np.nan)
+            model = replace(model, groups=self.groups_from(model, stated_groups(self.settings), self.tags, tolerance))
         if self.error_process is None:
             return model
         return with_error_process(model, self.error_process.persistence(self.vector("steady_parameters")))
+
+    @property
+    def tags(self) -> list[str | None]:
+        """The group that each declared equation names, or None."""
+        return [tag or None for tag in self.tree.get("equation_agents", [""] * len(self.declared))]
+
+    @property
+    def has_groups(self) -> bool:
+        """Whether the equations or the options say anything about groups of agents."""
+        options = (self.settings.raw(f"partialinfo.{name}") for name in ("groups", "group_tolerance"))
+        return any(self.tags) or any(option is not None for option in options)
+
+    def groups_from(self, model: LinearModel, statement: Any, tags: Any, tolerance: float | None) -> Groups:
+        """Return the groups of a `statement`, `tags` and `tolerance` about `model`, which came from here."""
+        parameters = dict(zip(self.names("parameters"), self.vector("steady_parameters").tolist(), strict=True))
+        definitions: dict[int, int] = {}
+        for kind in np.unique(np.reshape(self.tree["auxiliary"], (-1, 2))[:, 1]):
+            definitions |= self.definitions(int(kind))
+        groups = groups_in(model, statement, tags, tolerance, parameters)
+        return with_auxiliaries(groups, model, definitions, self.auxiliary(_EXPECTATION))
 
     @cached_property
     def error_process(self) -> ErrorProcess | None:
@@ -235,7 +261,7 @@ class Description:
 
     def warn_of_long_leads(self, model: LinearModel) -> None:
         """Warn if Dynare has moved lagged values of `model` inside an expectation, along with a long lead."""
-        if model.agents_observe is None:
+        if model.agents_observe is None and model.groups is None:
             return
         rows = [row for kind in (_LONG_LEAD, _SHOCK_LEAD) for row in self.definitions(kind).values()]
         lagged = np.flatnonzero(model.part("lag")[rows].any(axis=0)).tolist()

@@ -17,6 +17,7 @@ from partialinfo.likelihood.fingerprints import earlier_error_process
 from partialinfo.linalg.compiling import plain
 from partialinfo.model.estimated import Estimated
 from partialinfo.model.family import PARAMETER, STANDARD_ERROR, Family, FormulaFamily
+from partialinfo.model.groups import Groups
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.names import listing
 from partialinfo.model.priors import Prior
@@ -89,6 +90,17 @@ class DynareSource:
     def declared(self) -> tuple[str, ...]:
         """The variables without Dynare's auxiliary ones."""
         return self.description.declared
+
+    @property
+    def stated_groups(self) -> Groups | None:
+        """The groups that the tags and the options state, if any."""
+        return self.linear().groups if self.description.has_groups else None
+
+    def groups_from(self, statement: Any, tags: Any, tolerance: float | None) -> Groups:
+        """Return the groups of this `statement` and `tolerance`, with `tags` in place of the file's unless None."""
+        return self.description.groups_from(
+            self.linear(), statement, self.description.tags if tags is None else tags, tolerance
+        )
 
     def linear(self) -> LinearModel:
         """Return the model where Dynare linearised it."""

@@ -10,7 +10,8 @@ from partialinfo.errors import PartialInfoError
 from partialinfo.files import replacing
 
 FORMAT = "partialinfo model"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 adds groups of agents. A model without them is written as version 1, which earlier releases read."""
 _MOST_DEPTH = 12
 _MOST_ENTRIES = 50_000_000
 
@@ -19,7 +20,7 @@ def write_export(path: Path, tree: dict[str, Any]) -> None:
     """Write `tree`, with the groups of docs/formats.md, to `path`."""
     with replacing(path) as scratch, h5py.File(scratch, "w") as file:
         file.attrs["format"] = FORMAT
-        file.attrs["format_version"] = FORMAT_VERSION
+        file.attrs["format_version"] = FORMAT_VERSION if "equation_agents" in tree["model"] else 1
         _write(file, tree)
 
 

@@ -1,0 +1,8 @@
+// The three-group model, estimated on data simulated from it. The series include a survey of firms' expectations.
+// -Ddraws=0 stops at the mode.
+@#ifndef draws
+  @#define draws = 5000
+@#endif
+@#include "three_groups.inc"
+options_.usePartInfo = 1;
+estimation(datafile='three_groups_simulated.csv', mh_replic=@{draws}) x pie i;

@@ -1,0 +1,4 @@
+// Responses of the three-group model, with each group's beliefs beside the truth.
+@#include "three_groups.inc"
+options_.usePartInfo = 1;
+stoch_simul(order=1, irf=12) x pie i;
