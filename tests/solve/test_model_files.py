@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from scipy.io import loadmat
 
+import partialinfo
 from support.dynare import command_line, octave
 
 pytestmark = [pytest.mark.octave, pytest.mark.slow]
@@ -81,3 +82,20 @@ def test_the_shell_lets_agents_observe_a_shock(tmp_path):
     assert run.status == 0, run.output
     paths = pd.read_csv(tmp_path / "paths.csv").query("shock == 'news' and kind == 'true'")
     np.testing.assert_allclose(paths["price"][:3], PRICE_AFTER_NEWS, rtol=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("name", "watched", "data_on", "points"),
+    [
+        ("revealed_debt", ["income", "cons"], "cons", [{"r": 0.04}, {"r": 0.2}, {"r": -0.1}]),
+        ("residue_weights", ["x", "w"], "x f", [{"s3": 0.1}, {"s3": 0.3}]),
+    ],
+)
+def test_the_compiled_likelihood_is_that_of_full_information(tmp_path, name, watched, data_on, points):
+    text = (CASES / f"{name}.mod").read_text().split("options_")[0].split("varobs")[0]
+    (tmp_path / "model.mod").write_text(f"{text}varobs {data_on};")
+    full = partialinfo.load(tmp_path / "model.mod").with_information("all")
+    full = full.with_data(full.solve().simulate(40))
+    partial = full.with_information(watched)
+    for point in points:
+        assert partial.log_likelihood(point) == pytest.approx(full.log_likelihood(point), rel=1e-9)
