@@ -23,7 +23,8 @@ from growth import growth_table
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 import partialinfo
-from partialinfo.likelihood.rational import RationalLikelihood, fit_motion
+from partialinfo.likelihood.rational import RationalLikelihood
+from partialinfo.likelihood.kernels import fit_motion
 from partialinfo.linalg.compiling import compiled
 from partialinfo.statespace.observations import deviations
 from partialinfo.statespace.starts import stationary_process

@@ -11,14 +11,15 @@ from partialinfo.linalg.compiling import kernel
 from partialinfo.linalg.dense import (
     accumulate,
     accumulate_outer,
+    add_row,
     beside,
     block,
-    columns,
     identity,
     plus,
     solve,
     times,
     transposed,
+    whiten,
     zeros,
 )
 from partialinfo.linalg.factors import lower_factor
@@ -88,27 +89,26 @@ def forecast_of(scheme: Scheme, learner: Learner, coefficients: Matrix, weights:
     for model in range(weights.shape[1]):
         if weights[0, model] > 0.0:
             for i in range(scheme.edges[model], scheme.edges[model + 1]):
-                accumulate(forecast[scheme.equation[i]], learner.ahead[i], weights[0, model] * coefficients[0, i])
+                add_row(forecast, scheme.equation[i], learner.ahead, i, weights[0, model] * coefficients[0, i])
     for j in range(len(forecast)):
         forecast[j, -1] -= learner.levels[j]
     return forecast
 
 
 @kernel
-def condition(variance: Matrix, loading: Matrix, noise: Matrix, errors: Matrix) -> tuple[Matrix, Matrix, Matrix, float]:
-    """Update a normal vector on a signal, loading x vector + noise, whose surprise is the row `errors`.
+def condition(variance: Matrix, loading: Matrix, noise: Matrix, errors: Matrix) -> tuple[Matrix, Matrix, float]:
+    """Update a normal vector with this `variance` on a signal, `loading` x vector + `noise`, given its row of `errors`.
 
-    Returns the row by which the mean shifts, the new variance, F^-1 [covariance with the vector, errors],
-    and log det F + errors F^-1 errors', which is NaN if F, the signal's variance, is singular.
+    Returns the row by which the mean shifts, the new variance, and log det F + errors F^-1 errors'. That is NaN if F,
+    the signal's variance, is singular.
     """
     size = len(variance)
     cross = loading @ variance
-    solved, misfit, pivot = solve(plus(cross @ loading.T, noise, 1.0), beside(cross, transposed(errors)))
-    gain = columns(solved, 0, size)
-    for i in range(len(solved)):
-        misfit += errors[0, i] * solved[i, size]
-    half = times(plus(variance, transposed(cross) @ gain, -1.0), 0.5)
-    return errors @ gain, plus(half, transposed(half), 1.0), solved, misfit if pivot > SINGULAR_PIVOT else np.nan
+    both, misfit, least = whiten(plus(noise, cross @ loading.T, 1.0), beside(cross, transposed(errors)))
+    products = both.T @ both
+    remaining = plus(variance, block(products, 0, size, 0, size), -1.0)
+    misfit += products[size, size]
+    return block(products, size, size + 1, 0, size), remaining, misfit if least > SINGULAR_PIVOT else np.nan
 
 
 @kernel
@@ -124,11 +124,12 @@ def kalman_update(
     high = low + regressors.shape[1]
     numbers = learner.numbers
     noise = block(learner.noise, model * count, (model + 1) * count, 0, count)
-    shift, variance, _, _ = condition(block(beliefs.spread, low, high, low, high), regressors, noise, errors)
-    start = columns(learner.start, low, high)
-    updated = plus(columns(beliefs.coefficients, low, high), shift, 1.0)
+    shift, variance, _ = condition(block(beliefs.spread, low, high, low, high), regressors, noise, errors)
+    for i in range(low, high):
+        start = learner.start[0, i]
+        shift[0, i - low] = start + numbers.rho * (beliefs.coefficients[0, i] + shift[0, i - low] - start)
     drift = times(block(learner.spread, low, high, low, high), numbers.sigma_v)
-    return plus(start, plus(updated, start, -1.0), numbers.rho), plus(drift, variance, numbers.rho * numbers.rho)
+    return shift, plus(drift, variance, numbers.rho * numbers.rho)
 
 
 @kernel

@@ -128,7 +128,7 @@ def _determinacy(frame: Frame, solution: Rational, terms: tuple[Term, ...]) -> f
     count = len(frame.variables)
     economy = solution.economy
     places = np.array([frame.position(term) for term in terms], dtype=np.int64)
-    regression = shared_regression(solution.moments(), places, count + frame.learned)
+    regression = shared_regression(solution.moments(), places, count + frame.learned, plain)
     if regression is None:
         return 0.0
     ahead = np.vstack([np.eye(count), solution.transition])[places]

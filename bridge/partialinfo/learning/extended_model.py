@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from partialinfo.learning.motion import SINGULAR_PIVOT, Economy, Foresight
 from partialinfo.learning.regressors import Term
 from partialinfo.linalg import saddle
 from partialinfo.linalg.compiling import Runner, kernel
-from partialinfo.linalg.dense import columns, plus, rows, solve
+from partialinfo.linalg.dense import block, columns, identity, place, plus, rows, solve, times, zeros
 from partialinfo.linalg.doubling import stationary_covariance
 from partialinfo.model import causes
 from partialinfo.model.family import Point
@@ -44,6 +45,32 @@ class Rational(NamedTuple):
         moments[now, before] = self.transition @ self.variance
         moments[before, now] = moments[now, before].T
         return moments
+
+
+class _Places(NamedTuple):
+    """A `Frame` as compiled code reads it."""
+
+    own_states: Indices
+    states: Indices
+    forecast: Indices
+    """The variables that stay rational, and then the `learned` number of others."""
+    learned: int
+    added: Indices
+    """(any, 2): a variable, and the added copy that holds its lag."""
+    units: Vector
+
+
+class _Extended(NamedTuple):
+    """The parts of `Rational` and `Economy`, with the smallest pivot and whether the variance is finite."""
+
+    pivot: float
+    base: Matrix
+    through: Matrix
+    rule: Matrix
+    transition: Matrix
+    shock_covariance: Matrix
+    variance: Matrix
+    finite: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,52 +117,37 @@ class Frame:
     def solve(self, point: Point, run: Runner) -> Rational | int:
         """Return the rational solution at `point`, or the cause for which there is none."""
         layout = self.layout
-        own = len(point.jacobian)
-        count = len(self.variables)
-        size = self.states.size
         verdict, known = run(_by_doubling)(point.jacobian, point.factor, layout, self.radius)
         if verdict == saddle.UNDECIDED:
             verdict, known, _ = saddle.solve_by_qz(saddle_of(point.jacobian, point.factor, layout), self.radius)
         if verdict != saddle.UNIQUE:
             return CAUSE_OF_VERDICT[verdict]
-        rule = np.zeros((own, count))
-        rule[:, layout.states] = layout.units[:, None] * known[:, : layout.states.size] / layout.units[layout.states]
-        shocks = point.jacobian.shape[1] - 3 * own
-        lead = point.jacobian[:, 2 * own : 3 * own]
-        now = np.eye(count)
-        lag = np.zeros((count, count))
-        now[:own] = lead @ rule
-        now[:own, :own] += point.jacobian[:, own : 2 * own]
-        lag[:own, :own] = point.jacobian[:, :own]
-        for source, copy in self.copies.items():
-            if copy >= own:
-                lag[copy, source] = -1.0
-        width = size + shocks + 1
-        given = np.zeros((count, width + self.rational.size + self.learned.size))
-        given[:, :size] = lag[:, self.states]
-        given[:own, size : width - 1] = point.jacobian[:, 3 * own :]
-        given[:own, width:] = lead[:, np.concatenate([self.rational, self.learned])]
-        factor = point.factor[:shocks]
-        units = layout.units[self.origins]
-        # The variance is found in units in which every variable is of order one.
-        scaling = np.zeros((given.shape[1], size + factor.shape[1]))
-        scaling[:size, :size] = np.diag(units[self.states])
-        scaling[size : width - 1, size:] = factor
-        response, pivot, variance, finite = run(_respond)(now * units, -given, scaling, self.states)
-        if not pivot > SINGULAR_PIVOT:
+        found = run(_extend)(point.jacobian, point.factor, known, self._places)
+        if not found.pivot > SINGULAR_PIVOT:
             return causes.DEGENERATE
-        response = units[:, None] * response
-        base, through = (part.copy() for part in np.hsplit(response, [width + self.rational.size]))
-        transition = np.zeros((count, count))
-        transition[:, self.states] = base[:, :size]
+        size = self.states.size
+        shocks = len(found.shock_covariance)
         return Rational(
-            Economy(base, through, rule[self.learned], self.states),
-            Foresight(self.rational, rule[self.rational], self.radius) if self.rational.size else None,
+            Economy(found.base, found.through, found.rule[self.learned], self.states),
+            Foresight(self.rational, found.rule[self.rational], self.radius) if self.rational.size else None,
             point.steady_state[0, self.origins],
-            transition,
-            base[:, size : width - 1],
-            factor @ factor.T,
-            variance * np.outer(units, units) if finite else None,
+            found.transition,
+            found.base[:, size : size + shocks],
+            found.shock_covariance,
+            found.variance if found.finite else None,
+        )
+
+    @cached_property
+    def _places(self) -> _Places:
+        own = self.layout.units.size
+        added = [(source, copy) for source, copy in self.copies.items() if copy >= own]
+        return _Places(
+            own_states=self.layout.states,
+            states=self.states,
+            forecast=np.concatenate([self.rational, self.learned]).astype(np.int64),
+            learned=self.learned.size,
+            added=np.array(added, dtype=np.int64).reshape(-1, 2),
+            units=self.layout.units[self.origins],
         )
 
 
@@ -145,12 +157,63 @@ def _by_doubling(jacobian: Matrix, factor: Matrix, layout: Layout, radius: float
 
 
 @kernel
-def _respond(now: Matrix, given: Matrix, scaling: Matrix, states: Indices) -> tuple[Matrix, float, Matrix, bool]:
-    """The response and its smallest pivot, and the variables' variance and whether that is finite."""
+def _extend(jacobian: Matrix, factor: Matrix, known: Matrix, places: _Places) -> _Extended:
+    """Solve the model and its added copies for x(t), in units in which every variable is of order one."""
+    units = places.units
+    count = units.size
+    size = places.states.size
+    shocks = jacobian.shape[1] - 3 * len(jacobian)
+    rule, now, given = _equations_under_rule(jacobian, known, places)
     response, _, pivot = solve(now, given)
-    law = response @ scaling
-    on_states = columns(law, 0, states.size)
-    on_shocks = columns(law, states.size, law.shape[1])
-    noise = rows(on_shocks, states)
-    of_states, finite = stationary_covariance(rows(on_states, states), noise @ noise.T)
-    return response, pivot, plus(on_states @ of_states @ on_states.T, on_shocks @ on_shocks.T, 1.0), finite
+    impact = block(factor, 0, shocks, 0, len(factor))
+    on_shocks = columns(response, size, size + shocks) @ impact
+    on_states = columns(response, 0, size)
+    transition = zeros(count, count)
+    for i in range(count):
+        for j in range(response.shape[1]):
+            response[i, j] *= units[i]
+        for j in range(size):
+            on_states[i, j] *= units[places.states[j]]
+            transition[i, places.states[j]] = response[i, j]
+    noise = rows(on_shocks, places.states)
+    of_states, finite = stationary_covariance(rows(on_states, places.states), noise @ noise.T)
+    variance = plus(on_states @ of_states @ on_states.T, on_shocks @ on_shocks.T, 1.0)
+    for i in range(count):
+        for j in range(count):
+            variance[i, j] *= units[i] * units[j]
+    edge = response.shape[1] - places.learned
+    base = columns(response, 0, edge)
+    through = columns(response, edge, response.shape[1])
+    return _Extended(pivot, base, through, rule, transition, impact @ impact.T, variance, finite)
+
+
+@kernel
+def _equations_under_rule(jacobian: Matrix, known: Matrix, places: _Places) -> tuple[Matrix, Matrix, Matrix]:
+    """The rational forecasts' rule, and the two sides of  now x(t) / units = given (s(t-1), e(t), 1, gaps)."""
+    units = places.units
+    own = len(jacobian)
+    size = places.states.size
+    shocks = jacobian.shape[1] - 3 * own
+    rule = zeros(own, units.size)
+    for i in range(own):
+        for j in range(places.own_states.size):
+            rule[i, places.own_states[j]] = units[i] * known[i, j] / units[places.own_states[j]]
+    now = identity(units.size)
+    place(now, 0, 0, columns(jacobian, 2 * own, 3 * own) @ rule)
+    given = zeros(units.size, size + shocks + 1 + places.forecast.size)
+    place(given, 0, size, columns(jacobian, 3 * own, 3 * own + shocks))
+    for i in range(own):
+        for j in range(own):
+            now[i, j] += jacobian[i, own + j]
+        for j in range(size):
+            given[i, j] = jacobian[i, places.states[j]] if places.states[j] < own else 0.0
+        for j in range(places.forecast.size):
+            given[i, size + shocks + 1 + j] = jacobian[i, 2 * own + places.forecast[j]]
+    for k in range(len(places.added)):
+        for j in range(size):
+            if places.states[j] == places.added[k, 0]:
+                given[places.added[k, 1], j] = -1.0
+    for i in range(units.size):
+        for j in range(units.size):
+            now[i, j] *= units[j]
+    return rule, now, times(given, -1.0)

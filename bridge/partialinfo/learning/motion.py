@@ -10,7 +10,7 @@ import numpy as np
 
 from partialinfo.arrays import Indices, Matrix
 from partialinfo.linalg.compiling import kernel
-from partialinfo.linalg.dense import block, columns, identity, largest, place, plus, rows, solve, times, zeros
+from partialinfo.linalg.dense import columns, identity, largest, place, plus, rows, solve, times, zeros
 from partialinfo.linalg.doubling import roots_within
 from partialinfo.linalg.saddle import UNIQUE, Saddle, solve_by_doubling
 
@@ -52,10 +52,14 @@ def law_of(economy: Economy, foresight: Foresight | None, forecast: Matrix) -> t
     direct = gap @ economy.base
     for j in range(len(gap)):
         direct[j, width - 1] += forecast[j, count]
-    feedback = plus(identity(len(gap)), gap @ economy.through, -1.0)
+    feedback = times(gap @ economy.through, -1.0)
     smallest_row = 1.0
     for j in range(len(gap)):  # `solve` scales rows, which would pass one that has cancelled to rounding error
-        smallest_row = min(smallest_row, largest(block(feedback, j, j + 1, 0, len(gap))))
+        feedback[j, j] += 1.0
+        row = 0.0
+        for k in range(len(gap)):
+            row = max(row, abs(feedback[j, k]))
+        smallest_row = min(smallest_row, row)
     total, _, pivot = solve(feedback, direct)
     law = plus(economy.base, economy.through @ total, 1.0)
     found = pivot * smallest_row > SINGULAR_FEEDBACK and largest(law) < np.inf

@@ -9,7 +9,7 @@ from partialinfo.learning.beliefs import Learner, Scheme, condition, first_belie
 from partialinfo.learning.motion import Economy, Foresight
 from partialinfo.learning.updating import Record, empty_record, learn
 from partialinfo.linalg.compiling import kernel
-from partialinfo.linalg.dense import identity, largest, place, plus, rows, times, zeros
+from partialinfo.linalg.dense import identity, largest, place, plus, rows, symmetric, times, zeros
 from partialinfo.model import causes
 
 
@@ -55,6 +55,8 @@ def run_filter(
     law = identity(count)
     mean = zeros(1, count)
     variance = sample.first
+    later_variance = zeros(width, width)
+    place(later_variance, size, size, sample.shock_covariance)
     start = 0 * periods  # a literal 0 would have `learn` compiled twice
     cause, held = learn(economy, foresight, scheme, learner, beliefs, law, record, start, sample.presample)
     if cause != causes.SOLVED:
@@ -62,29 +64,29 @@ def run_filter(
     place(result.laws[0], 0, 0, held)
     for t in range(periods):
         loading = rows(law, sample.observed)
-        noise = times(sample.error_covariance, 1.0)
+        noise = sample.error_covariance
         errors = mean @ loading.T
         present = signals
         for i in range(signals):
             errors[0, i] = sample.deviations[t, i] - errors[0, i]
             if np.isnan(sample.deviations[t, i]):  # it becomes a signal that says nothing
+                noise = times(noise, 1.0)
                 place(loading, i, 0, zeros(1, loading.shape[1]))
                 for j in range(signals):
                     noise[i, j] = noise[j, i] = 0.0
                 errors[0, i] = 0.0
                 noise[i, i] = 1.0
                 present = present - 1
-        shift, remaining, _, misfit = condition(variance, loading, noise, errors)
+        shift, remaining, misfit = condition(variance, loading, noise, errors)
         if not np.isfinite(misfit):
             overflowed = misfit == np.inf or max(largest(variance), largest(noise), largest(errors)) > 1e150
             return (causes.NOT_COMPUTED if overflowed else causes.SINGULAR_LIKELIHOOD), record, result
         result.log_density[t] = -0.5 * (present * np.log(2.0 * np.pi) + misfit)
         place(record.path, t + 1, 0, plus(mean, shift, 1.0) @ law.T)
         on_states = rows(law, economy.states)
-        of_states = on_states @ remaining @ on_states.T
-        variance = zeros(width, width)
+        of_states = symmetric(on_states @ remaining @ on_states.T)
+        variance = later_variance
         place(variance, 0, 0, of_states)
-        place(variance, size, size, sample.shock_covariance)
         mean = _given(record.path[t + 1], economy.states, width)
         cause, learned = learn(economy, foresight, scheme, learner, beliefs, held, record, t + 1, sample.presample)
         if cause != causes.SOLVED:

@@ -10,7 +10,7 @@ from partialinfo.errors import PartialInfoError
 from partialinfo.learning.beliefs import Learner
 from partialinfo.learning.design import UNIT_ROOT, Design, design_for
 from partialinfo.learning.extended_model import Rational
-from partialinfo.learning.initial import CONSTANT, InitialBeliefs, in_levels, separate_regressions, shared_regression
+from partialinfo.learning.initial import InitialBeliefs, in_levels, separate_regressions, shared_regression
 from partialinfo.learning.rules import Numbers, Rules
 from partialinfo.linalg.compiling import Runner, plain
 from partialinfo.model import causes
@@ -80,13 +80,13 @@ class LearningSystem:
         rational = self.design.frame.solve(point, run)
         if not isinstance(rational, Rational):
             return rational
-        regressions = self.regressions or self._regress(rational)
+        regressions = self.regressions or self._regress(rational, run)
         if not isinstance(regressions, tuple):
             return regressions
-        try:
-            return Member(point, rational, regressions, self._learner(rational, regressions, numbers))
-        except np.linalg.LinAlgError:
+        learner = self._learner(rational, regressions, numbers, run)
+        if not np.isfinite(learner.spread).all():
             return causes.COLLINEAR_REGRESSORS
+        return Member(point, rational, regressions, learner)
 
     def checked(self, point: Point) -> Member:
         """Return the member at `point`. Raises PartialInfoError if there is none."""
@@ -108,7 +108,7 @@ class LearningSystem:
     def believing_as_at(self, point: Point) -> "LearningSystem":
         """Return a copy whose initial beliefs are fixed at those of the rational solution at `point`."""
         rational = point.cause or self.design.frame.solve(point, plain)
-        regressions = self._regress(rational) if isinstance(rational, Rational) else rational
+        regressions = self._regress(rational, plain) if isinstance(rational, Rational) else rational
         if not isinstance(regressions, tuple):
             raise self.explain(point, regressions)
         return replace(self, regressions=regressions)
@@ -134,10 +134,10 @@ class LearningSystem:
         if (np.abs(moments - moments.T) > rounding).any() or (np.linalg.eigvalsh(moments) < -rounding).any():
             raise PartialInfoError("SecondMoments is not symmetric and positive semidefinite. Give a variance matrix.")
         extra = (int(design.rules.constant), 0)
-        padded = np.pad(slopes, (extra, (0, 0))).T.ravel(), np.pad(moments, extra)
+        padded = np.pad(slopes, (extra, (0, 0))).T.ravel(), np.ascontiguousarray(np.pad(moments, extra))
         return replace(self, regressions=(InitialBeliefs(*padded, np.zeros((0, len(design.learned)))),))
 
-    def _regress(self, rational: Rational) -> tuple[InitialBeliefs, ...] | int:
+    def _regress(self, rational: Rational, run: Runner) -> tuple[InitialBeliefs, ...] | int:
         if rational.variance is None:
             return causes.NOT_STATIONARY
         design = self.design
@@ -145,13 +145,17 @@ class LearningSystem:
         equation = self.design.scheme.equation
         targets = len(rational.levels) + design.frame.learned
         if design.rules.kalman:
-            found = [separate_regressions(moments, design.regressors[s], equation[s], targets) for s in design.spans]
+            found = [
+                separate_regressions(moments, design.regressors[s], equation[s], targets, run) for s in design.spans
+            ]
         else:
-            found = [shared_regression(moments, design.regressors[equation == 0], targets)]
+            found = [shared_regression(moments, design.regressors[equation == 0], targets, run)]
         regressions = tuple(each for each in found if each is not None)
         return regressions if len(regressions) == len(found) else causes.COLLINEAR_REGRESSORS
 
-    def _learner(self, rational: Rational, regressions: tuple[InitialBeliefs, ...], numbers: Numbers) -> Learner:
+    def _learner(
+        self, rational: Rational, regressions: tuple[InitialBeliefs, ...], numbers: Numbers, run: Runner
+    ) -> Learner:
         design = self.design
         count = len(rational.levels)
         levels = rational.levels * float(design.rules.constant)  # without a constant, agents regress deviations
@@ -166,9 +170,8 @@ class LearningSystem:
         start = np.zeros((1, len(ahead)))
         spread = np.zeros((size, size))
         for span, regression in zip(design.spans, regressions, strict=True):
-            constants = design.regressors[span] == CONSTANT
-            equation = design.scheme.equation[span]
-            start[0, span], spread[span, span] = in_levels(regression, ahead[span, count], constants, equation, targets)
+            places = design.regressors[span], design.scheme.equation[span]
+            start[:, span], spread[span, span] = run(in_levels)(regression, ahead[span, count].copy(), *places, targets)
         return Learner(numbers, ahead, targets, start, spread, np.vstack([each.noise for each in regressions]))
 
 

@@ -19,7 +19,6 @@ def _blank(rows: int, columns: int) -> Matrix:
 
 @loops_for(_blank)
 def _allocate(rows: int, columns: int) -> Matrix:
-    runs.keep_out_of_line()
     return runs.allocate(rows, columns)
 
 
@@ -53,7 +52,7 @@ def plus(left: Matrix, right: Matrix, weight: float) -> Matrix:
 @loops_for(plus)
 def _plus(left: Matrix, right: Matrix, weight: float) -> Matrix:
     runs.keep_out_of_line()
-    result = _blank(left.shape[0], left.shape[1])
+    result = runs.allocate(left.shape[0], left.shape[1])
     runs.add(result, 0, left, 0, right, 0, left.size, weight)
     return result
 
@@ -66,7 +65,7 @@ def times(matrix: Matrix, weight: float) -> Matrix:
 @loops_for(times)
 def _times(matrix: Matrix, weight: float) -> Matrix:
     runs.keep_out_of_line()
-    result = _blank(matrix.shape[0], matrix.shape[1])
+    result = runs.allocate(matrix.shape[0], matrix.shape[1])
     runs.scale(result, 0, matrix, 0, matrix.size, weight)
     return result
 
@@ -79,7 +78,7 @@ def transposed(matrix: Matrix) -> Matrix:
 @loops_for(transposed)
 def _transposed(matrix: Matrix) -> Matrix:
     runs.keep_out_of_line()
-    result = _blank(matrix.shape[1], matrix.shape[0])
+    result = runs.allocate(matrix.shape[1], matrix.shape[0])
     runs.transpose(result, matrix)
     return result
 
@@ -99,7 +98,7 @@ def block(matrix: Matrix, top: int, bottom: int, left: int, right: int) -> Matri
 def _block(matrix: Matrix, top: int, bottom: int, left: int, right: int) -> Matrix:
     runs.keep_out_of_line()
     width = right - left
-    result = _blank(bottom - top, width)
+    result = runs.allocate(bottom - top, width)
     for i in range(bottom - top):
         runs.scale(result, i * width, matrix, (top + i) * matrix.shape[1] + left, width, 1.0)
     return result
@@ -150,10 +149,21 @@ def rows(matrix: Matrix, chosen: Indices) -> Matrix:
 def _rows(matrix: Matrix, chosen: Indices) -> Matrix:
     runs.keep_out_of_line()
     width = matrix.shape[1]
-    result = _blank(chosen.size, width)
+    result = runs.allocate(chosen.size, width)
     for i in range(chosen.size):
         runs.scale(result, i * width, matrix, chosen[i] * width, width, 1.0)
     return result
+
+
+def add_row(target: Matrix, row: int, source: Matrix, other: int, weight: float) -> None:
+    """Add `weight` times row `other` of `source` to a `row` of `target`, in place. It is quicker than taking views."""
+    target[row] += weight * source[other]
+
+
+@loops_for(add_row)
+def _add_row(target: Matrix, row: int, source: Matrix, other: int, weight: float) -> None:
+    width = target.shape[1]
+    runs.add(target, row * width, target, row * width, source, other * width, width, weight)
 
 
 def add_rows(target: Matrix, chosen: Indices, part: Matrix) -> None:
@@ -213,6 +223,47 @@ def _accumulate_outer(target: Matrix, left: Vector, right: Vector, weight: float
         runs.add(target, i * right.size, target, i * right.size, right, 0, right.size, weight * left[i])
 
 
+def whiten(variance: Matrix, right: Matrix) -> tuple[Matrix, float, float]:
+    """Solve L X = right, where L is the lower Cholesky factor of `variance`, whose upper triangle is read.
+
+    Returns X, the log determinant of `variance`, and the least share of a variance that earlier variables leave
+    unexplained. If `variance` is not positive definite, that share is about 0 or less and X is useless.
+    """
+    from scipy.linalg import lapack, solve_triangular
+
+    if variance.size == 0:
+        return right.copy(), 0.0, 1.0
+    upper, failed = lapack.dpotrf(variance)
+    if failed:
+        return right * np.nan, np.nan, 0.0
+    squares = upper.diagonal() ** 2
+    solution = np.ascontiguousarray(solve_triangular(upper, right, trans="T", check_finite=False))
+    return solution, float(np.log(squares).sum()), float(np.nan_to_num(squares / variance.diagonal()).min())
+
+
+@loops_for(whiten)
+def _whiten(variance: Matrix, right: Matrix) -> tuple[Matrix, float, float]:
+    runs.keep_out_of_line()
+    size, count = right.shape
+    work = zeros(size + 1, -(-(size + count) // WIDTH) * WIDTH)  # the last row holds one column of the factor
+    place(work, 0, 0, variance)
+    place(work, 0, size, right)
+    log_determinant = 0.0
+    product = 1.0
+    least = 1.0
+    for k in range(size):
+        square = work[k, k]
+        for j in range(k):
+            work[size, j] = work[j, k]
+            square -= work[j, k] * work[j, k]
+        if not 0.0 < square < np.inf:
+            return times(right, np.nan), np.nan, 0.0
+        least = min(least, square / work[k, k])
+        log_determinant, product = _with_factor(log_determinant, product, square)
+        runs.substitute(work, k, 0, k, work, size * work.shape[1], 1.0 / np.sqrt(square))
+    return block(work, 0, size, size, size + count), log_determinant + np.log(product), least
+
+
 def solve(matrix: Matrix, right: Matrix) -> tuple[Matrix, float, float]:
     """Solve matrix X = right, where `matrix` is (n, n) and `right` is (n, m).
 
@@ -252,18 +303,15 @@ def _solve(matrix: Matrix, right: Matrix) -> tuple[Matrix, float, float]:
         best = k
         pivot = 0.0
         for i in range(k, size):
-            if abs(work[i, k]) * work[i, scale] > pivot:
-                best = i
-                pivot = abs(work[i, k]) * work[i, scale]
+            candidate = abs(work[i, k]) * work[i, scale]
+            best += (i - best) * (candidate > pivot)  # a branch here would often be mispredicted
+            pivot = max(pivot, candidate)
         smallest = min(smallest, pivot)
         if best != k:
             runs.scale(work, size * width, work, best * width, width, 1.0)
             runs.scale(work, best * width, work, k * width, width, 1.0)
             runs.scale(work, k * width, work, size * width, width, 1.0)
-        if 1e-30 < abs(work[k, k]) < 1e30 and 1e-200 < product < 1e200:
-            product *= abs(work[k, k])
-        else:
-            log_determinant += np.log(abs(work[k, k]))
+        log_determinant, product = _with_factor(log_determinant, product, abs(work[k, k]))
         inverse = 1.0 / work[k, k]
         work[k, scale] = inverse
         first = k + 1 - (k + 1) % 4  # the entries up to the k-th are never read again
@@ -282,3 +330,11 @@ def _solve(matrix: Matrix, right: Matrix) -> tuple[Matrix, float, float]:
     for k in range(size - 1, -1, -1):
         runs.substitute(result, k, k + 1, size - k - 1, work, k * width + k + 1, work[k, scale])
     return block(result, 0, size, 0, count), log_determinant + np.log(product), smallest
+
+
+@kernel
+def _with_factor(logarithm: float, product: float, factor: float) -> tuple[float, float]:
+    """Multiply exp(logarithm) x product by `factor`. Logarithms are slow, so one is taken only to stay in range."""
+    if 1e-30 < factor < 1e30 and 1e-200 < product < 1e200:
+        return logarithm, product * factor
+    return logarithm + np.log(factor), product

@@ -6,7 +6,7 @@ import numpy as np
 
 from partialinfo.arrays import Matrix
 from partialinfo.linalg.compiling import kernel
-from partialinfo.linalg.dense import beside, columns, identity, largest, plus, solve, times
+from partialinfo.linalg.dense import beside, columns, identity, largest, plus, rows, solve, times, transposed
 
 MOST_DOUBLINGS = 40
 UNIT_ROOT_MARGIN = 1e-6
@@ -19,23 +19,53 @@ def roots_within(matrix: Matrix, radius: float) -> bool:
 
     It works by repeated squaring. A matrix that holds NaN gives False.
     """
-    power = matrix
+    power, separate = _coupled_part(matrix)
+    if not separate < radius:
+        return False
     limit = radius
     earlier = np.inf
     for _ in range(MOST_DOUBLINGS):
-        bound = len(matrix) * largest(power)
+        bound = len(power) * largest(power)
         if bound < limit:
             return True
         if not (bound < 1e100 and limit > 1e-200):
             return False
         square = power @ power
-        # A matrix that equals its square has no roots but 0 and 1, which spares most of the steps.
-        if radius > 1.0 and abs(bound - earlier) < 1e-3 * bound and largest(plus(square, power, -1.0)) < 1e-11:
-            return True
+        # A matrix that is close to its square has no roots but near 0 and 1, which spares most of the steps.
+        if radius > 1.0 and abs(bound - earlier) < 0.1 * bound:
+            change = len(power) * largest(plus(square, power, -1.0))
+            if change < max(limit - 1.0, 1e-11):
+                return True
         power = square
         limit *= limit
         earlier = bound
     return False
+
+
+@kernel
+def _coupled_part(matrix: Matrix) -> tuple[Matrix, float]:
+    """Take out each state that no other moves, as a shock's process, since its root is its entry on the diagonal.
+
+    Returns what is left of `matrix`, and the largest modulus among those roots.
+    """
+    size = largest(matrix)
+    if size == np.inf:
+        return matrix, size
+    negligible = 1e-13 / max(1.0, size)
+    kept = np.arange(len(matrix))
+    count = len(matrix)
+    separate = 0.0
+    for i in range(len(matrix) - 1, -1, -1):  # models mostly list their shocks' processes last
+        j = 0
+        while j < count and (j == i or abs(matrix[kept[i], kept[j]]) < negligible):
+            j += 1
+        if j == count:
+            separate = max(separate, abs(matrix[kept[i], kept[i]]))
+            count -= 1
+            kept[i] = kept[count]
+    if count == len(matrix):
+        return matrix, separate
+    return rows(transposed(rows(matrix, kept[:count])), kept[:count]), separate
 
 
 @kernel
@@ -106,4 +136,20 @@ def double_horizon(past: Matrix, future: Matrix, rule: Matrix, feedback: Matrix)
         future @ from_future,
         future @ from_past,
         plus(feedback, carried @ from_future, 1.0),
+    )
+
+
+@kernel
+def double_filter_horizon(future: Matrix, rule: Matrix, feedback: Matrix) -> tuple[Matrix, Matrix, Matrix]:
+    """Return the last three matrices of `double_horizon`, for a system whose `past` is the transpose of `future`.
+
+    That is so for a Kalman filter, whose `rule` and `feedback` are symmetric, and it saves a quarter of the work.
+    """
+    states = len(future)
+    both = solve(plus(identity(states), rule @ feedback, -1.0), beside(rule @ future.T, future))[0]
+    from_future = columns(both, states, 2 * states)
+    return (
+        future @ from_future,
+        future @ columns(both, 0, states),
+        plus(feedback, future.T @ (feedback @ from_future), 1.0),
     )

@@ -23,15 +23,38 @@ _ALLOCATE = "partialinfo_allocate"
 
 # A block begins with Numba's MemInfo, with one field lent to link spare blocks. Its data follow, aligned.
 # A thread's store has a shelf for each power of two up to 64 kB, and a shelf holds at most 64 blocks.
+_SHELVING = """
+%Block = type { i64, ptr, ptr, ptr, i64, ptr, ptr }  ; count, destructor, link, data, size, allocator, shelf
+%Shelf = type { ptr, i64 }                           ; first spare block, number of them
+declare void @free(ptr)
+
+define internal void @shelve(ptr %block, ptr %shelf) alwaysinline {
+  %none = icmp eq ptr %shelf, null
+  br i1 %none, label %drop, label %look
+look:
+  %number = getelementptr %Shelf, ptr %shelf, i32 0, i32 1
+  %before = load i64, ptr %number
+  %full = icmp uge i64 %before, 64
+  br i1 %full, label %drop, label %keep
+keep:
+  %after = add i64 %before, 1
+  store i64 %after, ptr %number
+  %first = load ptr, ptr %shelf
+  %link = getelementptr %Block, ptr %block, i32 0, i32 2
+  store ptr %first, ptr %link
+  store ptr %block, ptr %shelf
+  ret void
+drop:
+  tail call void @free(ptr %block)
+  ret void
+}
+"""
+
 _RUNTIME = """
-%Block = type { i64, ptr, ptr, ptr, i64, ptr }  ; count, destructor, link, data, size, allocator
-%Shelf = type { ptr, i64 }                      ; first spare block, number of them
-@allocator = internal constant { ptr, ptr, ptr, ptr } { ptr null, ptr null, ptr @release, ptr null }
+@partialinfo_allocator = constant { ptr, ptr, ptr, ptr } { ptr null, ptr null, ptr @release, ptr null }
 
 declare ptr @malloc(i64)
 declare ptr @calloc(i64, i64)
-declare void @free(ptr)
-declare void @NRT_MemInfo_call_dtor(ptr)
 declare i64 @llvm.ctlz.i64(i64, i1)
 
 define ptr @partialinfo_allocate(i64 %bytes) {
@@ -57,6 +80,8 @@ reuse:
   %after = sub i64 %before, 1
   store i64 %after, ptr %number
   store i64 1, ptr %spare
+  %home = getelementptr %Block, ptr %spare, i32 0, i32 6
+  store ptr %shelf, ptr %home
   ret ptr %spare
 fresh:
   %whole = add i64 %size, 128
@@ -68,35 +93,23 @@ describe:
   %past = add i64 %address, 127
   %aligned = and i64 %past, -64
   %data = inttoptr i64 %aligned to ptr
-  %with_data = insertvalue %Block { i64 1, ptr null, ptr null, ptr null, i64 0, ptr @allocator }, ptr %data, 3
-  %header = insertvalue %Block %with_data, i64 %size, 4
+  %counted = insertvalue %Block zeroinitializer, i64 1, 0
+  %with_data = insertvalue %Block %counted, ptr %data, 3
+  %with_size = insertvalue %Block %with_data, i64 %size, 4
+  %with_allocator = insertvalue %Block %with_size, ptr @partialinfo_allocator, 5
+  %header = insertvalue %Block %with_allocator, ptr %shelf, 6
   store %Block %header, ptr %block
   br label %done
 done:
   ret ptr %block
 }
 
+; Numba calls this for a matrix that Python has dropped, in any thread.
 define internal void @release(ptr %block, ptr %unused) {
   %field = getelementptr %Block, ptr %block, i32 0, i32 4
   %size = load i64, ptr %field
   %shelf = call ptr @shelf_for(i64 %size)
-  %none = icmp eq ptr %shelf, null
-  br i1 %none, label %drop, label %look
-look:
-  %number = getelementptr %Shelf, ptr %shelf, i32 0, i32 1
-  %before = load i64, ptr %number
-  %full = icmp uge i64 %before, 64
-  br i1 %full, label %drop, label %keep
-keep:
-  %after = add i64 %before, 1
-  store i64 %after, ptr %number
-  %first = load ptr, ptr %shelf
-  %link = getelementptr %Block, ptr %block, i32 0, i32 2
-  store ptr %first, ptr %link
-  store ptr %block, ptr %shelf
-  ret void
-drop:
-  call void @free(ptr %block)
+  call void @shelve(ptr %block, ptr %shelf)
   ret void
 }
 
@@ -139,23 +152,11 @@ done:
   call void @free(ptr %store)
   ret void
 }
-
-define void @partialinfo_destroy(ptr %block) {
-  %field = getelementptr %Block, ptr %block, i32 0, i32 5
-  %allocator = load ptr, ptr %field
-  %ours = icmp eq ptr %allocator, @allocator
-  br i1 %ours, label %own, label %other
-own:
-  tail call void @release(ptr %block, ptr null)
-  ret void
-other:
-  tail call void @NRT_MemInfo_call_dtor(ptr %block)
-  ret void
-}
 """
 
 _COUNTERS = """
-declare void @partialinfo_destroy(ptr)
+@partialinfo_allocator = external global ptr
+declare void @NRT_MemInfo_call_dtor(ptr)
 
 define void @NRT_incref(ptr %block) {
   %none = icmp eq ptr %block, null
@@ -179,7 +180,17 @@ count:
   %last = icmp eq i64 %after, 0
   br i1 %last, label %destroy, label %done
 destroy:
-  tail call void @partialinfo_destroy(ptr %block)
+  %field = getelementptr %Block, ptr %block, i32 0, i32 5
+  %allocator = load ptr, ptr %field
+  %ours = icmp eq ptr %allocator, @partialinfo_allocator
+  br i1 %ours, label %own, label %other
+own:  ; this very call made the block, so its shelf is this thread's
+  %home = getelementptr %Block, ptr %block, i32 0, i32 6
+  %shelf = load ptr, ptr %home
+  tail call void @shelve(ptr %block, ptr %shelf)
+  ret void
+other:
+  tail call void @NRT_MemInfo_call_dtor(ptr %block)
   ret void
 done:
   ret void
@@ -214,14 +225,15 @@ def install() -> Any:
     context = cpu_target.target_context
     context.refresh()
     with_stores = os.name == "posix"
-    module = llvm.parse_assembly(_RUNTIME + (_WITH_STORES if with_stores else _WITHOUT_STORES))
+    module = llvm.parse_assembly(_SHELVING + _RUNTIME + (_WITH_STORES if with_stores else _WITHOUT_STORES))
     module.triple = llvm.get_process_triple()
     library = context.codegen().create_library("partialinfo_memory")
     library.add_llvm_module(module)
-    for name in (_ALLOCATE, "partialinfo_destroy"):
-        llvm.add_symbol(name, library.get_pointer_to_function(name))
+    llvm.add_symbol(_ALLOCATE, library.get_pointer_to_function(_ALLOCATE))
+    address_of = context.codegen()._engine.get_global_value_address
+    llvm.add_symbol("partialinfo_allocator", address_of("partialinfo_allocator"))
     if with_stores:
-        key = ctypes.c_void_p(context.codegen()._engine.get_global_value_address("partialinfo_store_key"))
+        key = ctypes.c_void_p(address_of("partialinfo_store_key"))
         close = ctypes.c_void_p(library.get_pointer_to_function("partialinfo_close_store"))
         if ctypes.CDLL(None).pthread_key_create(key, close):
             raise OSError("threads cannot have stores of their own")
@@ -235,7 +247,7 @@ def count_without_atomics(library: Any) -> None:
     def optimise_and_redirect() -> None:
         optimise()
         module = library._final_module
-        counters = llvm.parse_assembly(_COUNTERS)
+        counters = llvm.parse_assembly(_SHELVING + _COUNTERS)
         counters.triple = module.triple
         counters.data_layout = module.data_layout
         module.link_in(counters)

@@ -21,17 +21,31 @@ def product(left: Any, right: Any) -> Any:
     return left @ right
 
 
-def _multiplied(left: Matrix, flipped: bool, right: Matrix) -> Matrix:
-    """left @ right, or left.T @ right if `flipped`. Both are contiguous."""
+def _multiplied(left: Matrix, flip_left: bool, right: Matrix, flip_right: bool) -> Matrix:
+    """The product of two contiguous matrices, each of which may be transposed first."""
     vectors.keep_out_of_line()
-    rows = left.shape[1] if flipped else left.shape[0]
-    if (left.shape[0] if flipped else left.shape[1]) != len(right):
+    rows, inner = (left.shape[1], left.shape[0]) if flip_left else left.shape
+    if inner != right.shape[1 if flip_right else 0]:
         raise ValueError("the matrices of a product do not fit")
     if right.size > _LARGEST_RIGHT:
-        return np.dot(_flipped(left) if flipped else left, right)
-    result = memory.allocate(rows, right.shape[1])
-    tiles.multiply(result, left, 1 if flipped else left.shape[1], left.shape[1] if flipped else 1, right)
+        return _by_blas(left, flip_left, right, flip_right)
+    result = memory.allocate(rows, right.shape[0 if flip_right else 1])
+    down, across = (1, rows) if flip_left else (inner, 1)
+    if flip_right:
+        _tiled(result, left, down, across, _flipped(right))
+    else:
+        _tiled(result, left, down, across, right)
     return result
+
+
+def _tiled(result: Matrix, left: Matrix, down: int, across: int, right: Matrix) -> None:
+    vectors.keep_out_of_line()
+    tiles.multiply(result, left, down, across, right)
+
+
+def _by_blas(left: Matrix, flip_left: bool, right: Matrix, flip_right: bool) -> Matrix:
+    vectors.keep_out_of_line()
+    return np.dot(_flipped(left) if flip_left else left, _flipped(right) if flip_right else right)
 
 
 def _flipped(matrix: Matrix) -> Matrix:
@@ -50,19 +64,21 @@ def _product_for(left: Any, right: Any) -> Callable[..., Any]:
 
     match layout(left), layout(right):
         case "C", "C":
-            return lambda left, right: _multiplied(left, False, right)
+            return lambda left, right: _multiplied(left, False, right, False)
         case "F", "C":
-            return lambda left, right: _multiplied(left.T, True, right)
+            return lambda left, right: _multiplied(left.T, True, right, False)
         case "C", "F":
-            return lambda left, right: _multiplied(left, False, _flipped(right.T))
+            return lambda left, right: _multiplied(left, False, right.T, True)
         case "F", "F":
-            return lambda left, right: _multiplied(left.T, True, _flipped(right.T))
+            return lambda left, right: _multiplied(left.T, True, right.T, True)
     return lambda left, right: np.dot(left, right)
 
 
 BODIES: dict[Callable[..., Any], Callable[..., Callable[..., Any]]] = {
     product: _product_for,
     _multiplied: lambda *kinds: _multiplied,
+    _tiled: lambda *kinds: _tiled,
+    _by_blas: lambda *kinds: _by_blas,
     _flipped: lambda *kinds: _flipped,
 }
 """The functions here that compiled code calls, each with what `linking.stand_in` needs."""

@@ -23,11 +23,12 @@ from partialinfo.linalg.dense import (
     place,
     plus,
     solve,
+    symmetric,
     times,
     transposed,
     zeros,
 )
-from partialinfo.linalg.doubling import MOST_DOUBLINGS, UNIT_ROOT_MARGIN, double_horizon, roots_within
+from partialinfo.linalg.doubling import MOST_DOUBLINGS, UNIT_ROOT_MARGIN, double_filter_horizon, roots_within
 from partialinfo.linalg.factors import orthonormalise, square_root
 
 MOST_GROWTH = 1e4
@@ -172,14 +173,46 @@ def _stabilising_variance(motion: Matrix, signals: Matrix) -> tuple[Matrix, bool
             most_growth = np.inf
         elif discount > 1.0:
             most_growth = 10.0 * MOST_GROWTH
-        for attempt in range(3):  # noqa: B007
-            variance = _converge(motion, signals, variance, most_growth)
+        for attempt in range(3):
+            if discount == 1.0 and attempt == 0:
+                variance = _converge_within_reach(motion, signals)
+            else:
+                variance = _converge(motion, signals, variance, most_growth)
             closed, _, residual = _one_period(motion, signals, variance)
             if largest(variance) == np.inf or _is_fixed(residual, signals, variance, 1e-12):
                 break
         if _is_fixed(residual, signals, variance, 1e-11) and roots_within(closed, 1.0 + UNIT_ROOT_MARGIN):
             return _completed(variance, closed, residual), True
     return variance, False
+
+
+@kernel
+def _converge_within_reach(motion: Matrix, signals: Matrix) -> Matrix:
+    """Run the filter from a known state, in only those directions that its errors can reach. They are often few."""
+    states, size = motion.shape
+    on_state = columns(signals, 0, states)
+    on_shock = columns(signals, states, size)
+    error = plus(motion, columns(motion, states, size) @ on_shock.T @ signals, -1.0)
+    transition = transposed(columns(error, 0, states))
+    noise = columns(error, states, size)
+    basis = zeros(0, states)
+    reached = transposed(noise)
+    for _ in range(states):
+        for _ in range(2):  # a second pass restores the orthogonality that cancellation lost
+            reached = plus(reached, reached @ basis.T @ basis, -1.0)
+        new = orthonormalise(reached, states)
+        if new.rank == 0:
+            break
+        if new.shortest < 1e-4 or len(basis) + new.rank >= states:
+            return _converge(motion, signals, zeros(states, states), MOST_GROWTH)
+        reached = block(new.matrix, 0, new.rank, 0, states)
+        basis = above(basis, reached)
+        reached = reached @ transition
+    if len(basis) == 0:
+        return zeros(states, states)
+    within = beside(basis @ transition.T @ basis.T, basis @ noise)
+    variance = _converge(within, beside(on_state @ basis.T, on_shock), zeros(len(basis), len(basis)), MOST_GROWTH)
+    return symmetric(basis.T @ variance @ basis)
 
 
 @kernel
@@ -229,14 +262,13 @@ def _converge(motion: Matrix, signals: Matrix, start: Matrix, most_growth: float
     future, information, change = _one_period(motion, signals, start)
     if largest(change) <= 1e-16 * max(largest(start), 1e-12):
         return start
-    past = transposed(future)
     feedback = times(information, -1.0)
     noise_floor = 1e-15 * max(1.0, largest(future)) ** 2
     variance = plus(start, change, 1.0)
     horizon = 1.0
     ceiling = most_growth * max(1.0, largest(future))
     for _ in range(MOST_DOUBLINGS):
-        past, future, added, feedback = double_horizon(past, future, change, feedback)
+        future, added, feedback = double_filter_horizon(future, change, feedback)
         change = plus(change, added, 1.0)
         variance = plus(start, change, 1.0)
         horizon *= 2.0
@@ -247,4 +279,4 @@ def _converge(motion: Matrix, signals: Matrix, start: Matrix, most_growth: float
         # A change may take as many periods as there are states to reach the signals.
         if horizon > 2 * len(start) and _is_fixed(added, signals, variance, horizon * min(noise_floor, 1e-13)):
             break
-    return times(plus(variance, transposed(variance), 1.0), 0.5)
+    return symmetric(variance)

@@ -9,7 +9,7 @@ import numpy as np
 
 from partialinfo.arrays import Matrix
 from partialinfo.linalg.compiling import kernel
-from partialinfo.linalg.dense import accumulate, block, columns, dot, identity, largest, plus, solve, transposed, zeros
+from partialinfo.linalg.dense import add_row, block, columns, dot, identity, largest, plus, solve, transposed, zeros
 from partialinfo.linalg.doubling import finite_sum
 from partialinfo.linalg.riccati import SteadyFilter
 
@@ -78,26 +78,29 @@ def _propagate(backward: Matrix, inputs: Matrix) -> Matrix:
         for step in range(length):
             following = current @ backward
             for stretch in range((periods - step + length - 1) // length):
-                accumulate(following[stretch], inputs[stretch * length + step], 1.0)
+                add_row(following, stretch, inputs, stretch * length + step, 1.0)
                 if sweep == 1:
-                    accumulate(result[stretch * length + step], current[stretch], 1.0)
+                    add_row(result, stretch * length + step, current, stretch, 1.0)
             current = following
         if sweep == 0:  # from zero, each stretch has ended at its own contribution to the next start
             for stretch in range(1, stretches):
-                accumulate(starts[stretch], current[stretch - 1], 1.0)
-                accumulate(starts[stretch], (block(starts, stretch - 1, stretch, 0, states) @ leap)[0], 1.0)
+                add_row(starts, stretch, current, stretch - 1, 1.0)
+                add_row(starts, stretch, block(starts, stretch - 1, stretch, 0, states) @ leap, 0, 1.0)
     return result
 
 
 @kernel
 def _discounted_sum(matrix: Matrix, terms: Matrix) -> Matrix:
     """The sum of matrix^t terms(t) as one row, by merging neighbouring terms."""
-    power = matrix
+    power = transposed(matrix)
     while len(terms) > 1:
-        moved = terms @ power.T
-        merged = zeros((len(terms) + 1) // 2, terms.shape[1])
-        for t in range(len(terms)):
-            accumulate(merged[t // 2], moved[t] if t & 1 else terms[t], 1.0)
+        later = zeros((len(terms) + 1) // 2, terms.shape[1])
+        for t in range(1, len(terms), 2):
+            add_row(later, t // 2, terms, t, 1.0)
+        merged = later @ power
+        for t in range(0, len(terms), 2):
+            add_row(merged, t // 2, terms, t, 1.0)
         terms = merged
-        power = power @ power
+        if len(terms) > 1:
+            power = power @ power
     return terms

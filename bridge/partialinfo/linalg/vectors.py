@@ -88,6 +88,12 @@ class Emitter:
         """Repeat what the block emits for 0, `step`, ... up to `stop`, and give it that number."""
         with cgutils.for_range_slice(self.builder, INDEX(0), stop, INDEX(step)) as (position, _):
             yield position
+            body = self.builder.block
+        # LLVM would unroll these short loops, which costs more in registers and remainders than it saves.
+        module = self.builder.module
+        unique = module.add_metadata([ir.MetaDataString(module, body.name + self.builder.function.name)])
+        unique.operands = (unique, module.add_metadata([ir.MetaDataString(module, "llvm.loop.unroll.disable")]))
+        body.terminator.set_metadata("llvm.loop", unique)
 
     def _address(self, start: Any, offset: Any) -> Any:
         return self.builder.bitcast(self.builder.gep(start, [offset]), self.vector.as_pointer())

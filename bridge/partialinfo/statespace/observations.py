@@ -33,10 +33,12 @@ class Observations(NamedTuple):
 def deviations(data: Observations, point: Point, layout: Layout) -> Matrix:
     """Return (periods, observed): the data less the steady state and trend of `point`, in the layout's units."""
     result = zeros(data.values.shape[0], data.values.shape[1])
-    for t in range(len(result)):
-        for i in range(result.shape[1]):
-            mean = point.steady_state[0, data.columns[i]] + point.trend[0, i] * data.clock[t]
-            result[t, i] = (data.values[t, i] - mean) / layout.data.units[i]
+    for i in range(result.shape[1]):
+        level = point.steady_state[0, data.columns[i]]
+        trend = point.trend[0, i]
+        scale = 1.0 / layout.data.units[i]
+        for t in range(len(result)):
+            result[t, i] = (data.values[t, i] - (level + trend * data.clock[t])) * scale
     return result
 
 
