@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -56,6 +58,13 @@ def test_moments_equal_sums_of_the_moving_average(gain):
     np.testing.assert_allclose(result.by_shock, (terms**2).sum(axis=0), atol=1e-10)
     ahead = forecast_error_variances(space, space.variables, space.layout.units, 4)
     np.testing.assert_allclose(ahead[3], (terms[:4] ** 2).sum(axis=0))
+
+
+def test_the_decomposition_of_a_large_model_equals_sums_of_the_moving_average():
+    space = solve_model(replace(random_model(2, 2, size=110), agents_observe=None))
+    terms = brute_force.moving_average(space, space.variables, 300)
+    found = moments(space, space.variables, space.layout.units, 0).by_shock
+    np.testing.assert_allclose(found, (terms**2).sum(axis=0), rtol=1e-9)
 
 
 def test_only_infinite_variances_are_nan():

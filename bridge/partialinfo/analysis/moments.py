@@ -8,12 +8,14 @@ import numpy as np
 from partialinfo.analysis.paths import impulse_responses
 from partialinfo.arrays import Array, Matrix, Vector
 from partialinfo.linalg.autocovariances import autocovariances
-from partialinfo.linalg.doubling import stationary_covariance
+from partialinfo.linalg.doubling import stationary_covariance, stationary_roots_by_shock
 from partialinfo.linalg.unit_roots import long_run
 from partialinfo.statespace.state_space import StateSpace
 
 ROUNDING = 1e-10
 """A standard deviation below this share of a series' typical size is rounding error."""
+_FEW_STATES = 100
+"""Up to this many, a whole variance for each shock is quicker to find than its narrow root."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,13 +68,16 @@ def _divide(top: Array, bottom: Array) -> Array:
     return top / np.where(bottom == 0, np.nan, bottom)
 
 
-def moments(space: StateSpace, rows: Matrix, sizes: Vector, lags: int, gain: Vector | None = None) -> Moments:
+def moments(
+    space: StateSpace, rows: Matrix, sizes: Vector, lags: int, gain: Vector | None = None, *, by_shocks: bool = True
+) -> Moments:
     """Return the moments of the series `rows` of `space`, up to `lags`.
 
     `sizes` are the rows' typical sizes, against which rounding error is judged. With `gain`, the series first pass
-    through the filter that has that gain on an even grid over [0, 2 pi).
+    through the filter that has that gain on an even grid over [0, 2 pi). Without `by_shocks`, the variances may be
+    left undecomposed, which saves most of the time in a large model.
     """
-    result = _unfiltered(space, rows, sizes, lags) if gain is None else _filtered(space, rows, lags, gain)
+    result = _unfiltered(space, rows, sizes, lags, by_shocks) if gain is None else _filtered(space, rows, lags, gain)
     constant = _is_rounding(result.variances, sizes)
     result.autocovariances[:, constant] *= 0.0
     result.autocovariances[:, :, constant] *= 0.0
@@ -84,18 +89,22 @@ def _is_rounding(variances: Array, sizes: Vector) -> np.ndarray:
     return variances < (ROUNDING * sizes) ** 2
 
 
-def _unfiltered(space: StateSpace, rows: Matrix, sizes: Vector, lags: int) -> Moments:
+def _unfiltered(space: StateSpace, rows: Matrix, sizes: Vector, lags: int, by_shocks: bool) -> Moments:
     on_state, on_shock = np.hsplit(rows, [len(space.state)])
     split, _, drifting = long_run(space.transition, space.loading)
     infinite = np.abs(on_state @ drifting).max(axis=1, initial=0.0) > 1e-7 * sizes
     transition = split.stable_part @ space.transition @ split.stable_basis
     loading = split.stable_part @ space.loading
     on_state = on_state @ split.stable_basis
-    parts = [stationary_covariance(transition, np.outer(column, column))[0] for column in loading.T]
-    variance = sum(parts, np.zeros_like(transition))
-    by_shock = on_shock**2
-    for shock, part in enumerate(parts):
-        by_shock[:, shock] += np.abs(((on_state @ part) * on_state).sum(axis=1))
+    variance = stationary_covariance(transition, loading @ loading.T)[0]
+    by_shock = on_shock**2 if by_shocks else np.zeros((len(rows), 0))
+    if by_shocks and len(transition) > _FEW_STATES:
+        for shock, root in enumerate(stationary_roots_by_shock(transition, loading)):
+            by_shock[:, shock] += ((on_state @ root) ** 2).sum(axis=1)
+    elif by_shocks:
+        for shock, column in enumerate(loading.T):
+            part = stationary_covariance(transition, np.outer(column, column))[0]
+            by_shock[:, shock] += np.abs(((on_state @ part) * on_state).sum(axis=1))
     result = autocovariances(transition, loading, on_state, on_shock, variance, lags)
     result[0] = (result[0] + result[0].T) / 2
     result[:, infinite] = result[:, :, infinite] = by_shock[infinite] = np.nan

@@ -85,7 +85,8 @@ class Solution:
 
         An infinite one is NaN. With `beliefs`, they are the covariances of agents' estimates of the variables.
         """
-        found = theory.moments(*self._view(beliefs), self._space.layout.units, self._checked(lag, 0))
+        units = self._space.layout.units
+        found = theory.moments(*self._view(beliefs), units, self._checked(lag, 0), by_shocks=False)
         names = self._space.model.variables
         return pd.DataFrame(found.autocovariances[lag], index=names, columns=names)
 

@@ -1,5 +1,6 @@
 """Matrix equations solved by doubling the horizon at every step."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from partialinfo.linalg.compiling import kernel
 from partialinfo.linalg.dense import beside, columns, identity, largest, plus, rows, solve, times, transposed
 
 MOST_DOUBLINGS = 40
+_NARROW = 64
 UNIT_ROOT_MARGIN = 1e-6
 """A root this close to the unit circle counts as on it, as in Dynare."""
 
@@ -88,6 +90,24 @@ def stationary_covariance(transition: Matrix, noise: Matrix) -> tuple[Matrix, bo
         if largest(power) < 1e-9 or (horizon > len(noise) and largest(added) <= 1e-16 * horizon * size):
             return total, True
     return total, False
+
+
+def stationary_roots_by_shock(transition: Matrix, loading: Matrix) -> Iterator[Matrix]:
+    """Yield, for each column b of `loading`, a C with C C' = X, where X = T X T' + b b' and T is `transition`.
+
+    T must be stable. One shock moves the state in few directions, so C is narrow and far quicker to find than X.
+    """
+    powers = [transition]
+    while largest(powers[-1]) > 1e-9 and len(powers) < MOST_DOUBLINGS:
+        powers.append(powers[-1] @ powers[-1])
+    for column in loading.T:
+        root = column[:, None]
+        for power in powers[:-1]:
+            root = np.hstack([root, power @ root])
+            if root.shape[1] > _NARROW:
+                directions, sizes, _ = np.linalg.svd(root, full_matrices=False)
+                root = (directions * sizes)[:, sizes > 1e-10 * sizes.max(initial=0.0)]
+        yield root
 
 
 @kernel
