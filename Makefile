@@ -3,7 +3,7 @@ BIN := .venv/bin
 
 .PHONY: setup system demo test quick lint bench test-dynare6 test-oldest
 
-setup: system .venv/installed
+setup: system .venv/compiled
 
 system:
 	@PYTHON="$(PYTHON)" scripts/install_dynare.sh
@@ -11,6 +11,10 @@ system:
 .venv/installed: pyproject.toml | system
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable ".[dev]"
+	@touch $@
+
+.venv/compiled: .venv/installed
+	$(BIN)/partialinfo compile
 	@touch $@
 
 demo: setup

@@ -50,6 +50,14 @@ def doctor() -> None:
     check_installation(_show)
 
 
+@app.command("compile")
+def compile_kernels() -> None:
+    """Compile the kernels now, so that no estimation on this machine has to wait for that."""
+    from partialinfo.workflow.precompile import precompile
+
+    precompile(_show)
+
+
 @app.command(context_settings=_PASS_ON)
 def export(
     model: ModFile,

@@ -257,3 +257,44 @@ def test_a_likelihoods_compiled_calls_run_no_python_code():
     finally:
         sys.setprofile(None)
     assert files and not [name for name in files if "numba" in Path(name).parts]
+
+
+@pytest.mark.slow
+def test_a_real_estimation_compiles_nothing_after_the_command():
+    code = """
+        import sys, partialinfo
+        from partialinfo.linalg import compiling
+        from partialinfo.workflow.precompile import precompile
+
+        def compiled_so_far():
+            return {kernel.__name__: len(code.signatures) for kernel, code in compiling._machine_code.items()}
+
+        precompile(print)
+        before = compiled_so_far()
+        model = partialinfo.load(sys.argv[1])
+        model.estimate(draws=300, report=None)
+        model.log_posterior(gradient=True)
+        data = model.solve().simulate(30)[list(model.observed)]
+        model.with_data(data, lik_init=2).log_likelihood()
+        forward = partialinfo.from_matrices(lead=-0.4, now=1, lag=-0.3, impact=-1, observed=["y1"])
+        partialinfo.with_learning(forward.with_data([0.1, 0.3, -0.2]), 603).log_likelihood()
+        assert compiled_so_far() == before, (compiled_so_far(), before)
+    """
+    assert "The compiled code is in" in run(code, MODEL).stdout
+
+
+@pytest.mark.slow
+def test_a_wait_for_the_compiler_is_reported_and_loading_is_not(tmp_path):
+    code = """
+        from outer import outer
+        from tuples import Nest, Pair
+        from partialinfo.linalg import compiling, waiting
+        waiting.FIRST_LINE_AFTER = waiting.SECONDS_BETWEEN_LINES = 0.0
+        with compiling.explaining_waits(print):
+            compiling.compiled(outer)(Nest(Pair(10.0, 0.0)))
+    """
+    write_sources(tmp_path)
+    first, second = (run(code, folder=tmp_path, PARTIALINFO_CACHE=str(tmp_path)).stdout for _ in range(2))
+    assert first.startswith("Compiling the kernels")
+    assert "Still compiling" in first
+    assert not second

@@ -17,7 +17,10 @@ def everything(square, wide, chosen):
     dense.accumulate_outer(joined, dense.transposed(joined)[0], dense.times(joined, 1.0)[0], 0.5)
     dense.accumulate(joined[0], joined[1], -2.0)
     part = dense.plus(dense.rows(joined, chosen), dense.block(joined, 0, chosen.size, 0, joined.shape[1]), 3.0)
-    return part, log_determinant, dense.largest(joined), dense.dot(wide, solution)
+    dense.add_row(part, 0, joined, 1, 2.0)
+    dense.add_rows(joined, chosen, part)
+    white = dense.whiten(dense.plus(square @ square.T, dense.identity(len(square)), 1.0), wide)
+    return (part, log_determinant, dense.largest(joined), dense.dot(wide, solution), white[0], white[1], white[2])
 
 
 @pytest.mark.parametrize("size", range(1, 19))

@@ -17,6 +17,7 @@ from partialinfo.dynare.options.estimation import estimation_options, plan_of, s
 from partialinfo.dynare.read.source import DynareSource
 from partialinfo.errors import PartialInfoError
 from partialinfo.likelihood.protocol import Likelihood
+from partialinfo.linalg.compiling import explaining_waits
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.numbers import whole_number
 from partialinfo.statespace.starts import DIFFUSE, STATIONARY, WIDE
@@ -200,8 +201,9 @@ class Model:
             options = estimation_options(source, plan)
         else:
             options = EstimationOptions(overrides.applied_to(None, source.estimated))
-        estimation = Estimation(self._problem, options, report or (lambda _: None))
-        return run_estimation(estimation, Path(store) if store else None)
+        report = report or (lambda _: None)
+        with explaining_waits(report):
+            return run_estimation(Estimation(self._problem, options, report), Path(store) if store else None)
 
     def _refuse_learning(self, method: str, reason: str) -> None:
         if self._problem.options.learning:

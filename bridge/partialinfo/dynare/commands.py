@@ -1,5 +1,6 @@
 """The requests that the hooks make, one method for each."""
 
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -39,6 +40,7 @@ class Commands:
         """Use `channel` to call back to Octave."""
         self._channel = channel
         self._running: EstimationCommand | None = None
+        self._waits = ExitStack()
 
     def stoch_simul(self, request: Fields) -> Fields:
         """Solve and simulate. Where the `request` may fail, a model with no solution gives Dynare's `info`."""
@@ -108,12 +110,12 @@ class Commands:
     def begin_estimation(self, request: Fields) -> Fields:
         """Start the estimation in `request`, and return its first evaluation and its sample."""
         from partialinfo.dynare.estimation import EstimationCommand
-        from partialinfo.linalg.compiling import announce_compilation
+        from partialinfo.linalg.compiling import explaining_waits
 
         self.end_estimation({})
         source = self._source(request, ESTIMATION, with_data=True)
         self._running = EstimationCommand(source, Path(request["output"]).absolute(), print)
-        announce_compilation(print)
+        self._waits.enter_context(explaining_waits(print))
         return {**self._running.begin(bool(request["asks_for_draws"].item())), "sample": source.tree["sample"]}
 
     def find_mode(self, request: Fields) -> Fields:
@@ -146,6 +148,7 @@ class Commands:
         """Free the folder of the running estimation, if there is one. The reply is empty."""
         if self._running is not None:
             self._running.close()
+        self._waits.close()
         self._running = None
         return {}
 

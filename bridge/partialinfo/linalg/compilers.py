@@ -22,6 +22,7 @@ from partialinfo.errors import PartialInfoWarning
 from partialinfo.linalg import runs
 from partialinfo.linalg.code_cache import Bodies, cache_folder
 from partialinfo.linalg.interrupts import holding_interrupts, raise_held_interrupt
+from partialinfo.linalg.waiting import compiling_a_kernel, note_progress
 
 # Division by zero gives inf or NaN, as in NumPy, and kernels test their results.
 _OPTIONS: Any = {"error_model": "numpy"}
@@ -62,7 +63,9 @@ class PlainCompiler:
         overload(function, jit_options=_OPTIONS, strict=False)(lambda *arguments: body)
 
     def _dispatcher(self, function: Callable[..., Any], cache: bool) -> Any:
-        return holding_interrupts(numba.njit(function, nogil=True, cache=cache, **_OPTIONS))
+        dispatcher: Any = numba.njit(function, nogil=True, cache=cache, **_OPTIONS)
+        dispatcher.compile = compiling_a_kernel()(dispatcher.compile)
+        return holding_interrupts(dispatcher)
 
 
 class _Trial(NamedTuple):
@@ -155,7 +158,7 @@ class FastCompiler(PlainCompiler):
         def compile_quickly(signature: Any) -> Any:
             # The kernels bring their own vector instructions, so LLVM's costliest passes would gain nothing.
             settings = _numba_settings(OPT=level, LOOP_VECTORIZE=0)
-            with global_compiler_lock, settings, returning_directly(), _garbage_kept():
+            with global_compiler_lock, settings, returning_directly(), _garbage_kept(), compiling_a_kernel():
                 return compile_signature(signature)
 
         dispatcher.compile = compile_quickly
@@ -226,10 +229,11 @@ def _try_in_another_process() -> None:
 
 
 class _StopBetweenPasses(event.Listener):
-    """Lets Ctrl-C end a compilation between two of Numba's passes, where it leaves nothing half done."""
+    """Shows progress between two of Numba's passes, and lets Ctrl-C end a compilation there, with nothing half done."""
 
     def on_start(self, event: Any) -> None:
         raise_held_interrupt()
+        note_progress()
 
     def on_end(self, event: Any) -> None:
         pass

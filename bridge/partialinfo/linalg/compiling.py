@@ -1,14 +1,16 @@
 """Kernels are written once: plain NumPy when called directly, machine code through `compiled`."""
 
+import contextlib
 import functools
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar, cast
 
 import numpy as np
 
 from partialinfo.linalg.code_cache import cache_folder, kernel_digest
 from partialinfo.linalg.interrupts import holding_interrupts
+from partialinfo.linalg.waiting import reporting_compilation
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Value = TypeVar("Value")
@@ -115,11 +117,12 @@ def _jit_disabled() -> bool:
     return bool(vars(numba.config)["DISABLE_JIT"])
 
 
-def announce_compilation(report: Callable[[str], None]) -> None:
-    """Pass `report` a line that explains the wait, if no kernel has been compiled on this machine yet."""
+@contextlib.contextmanager
+def explaining_waits(report: Callable[[str], None]) -> Iterator[None]:
+    """Within the block, pass `report` lines that explain any wait for the compiler, or for the lack of one."""
     if _jit_disabled():
         report("NUMBA_DISABLE_JIT is set, so nothing is compiled and each likelihood takes much longer.")
-    elif (folder := cache_folder()) is None:
-        report("Compiling the kernels. To do so only once, set PARTIALINFO_CACHE to a writable folder.")
-    elif not any(folder.rglob("*.nbc")):
-        report("Compiling the kernels, once for this machine: about half a minute.")
+    elif cache_folder() is None:
+        report("Compiled code cannot be kept. To compile only once, set PARTIALINFO_CACHE to a writable folder.")
+    with reporting_compilation(report):
+        yield
