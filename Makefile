@@ -33,7 +33,7 @@ quick: setup
 	$(BIN)/pytest --quiet --numprocesses=auto --maxprocesses=4 --dist=worksteal -m "not octave and not slow"
 
 bench: setup
-	$(BIN)/python benchmarks/likelihood.py
+	$(BIN)/python benchmarks/run.py
 
 # Each ">=" in pyproject.toml becomes "==".
 test-oldest: system

@@ -3,7 +3,7 @@
 import subprocess
 import sys
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,7 +19,6 @@ class Case(NamedTuple):
     name: str
     stock: str
     ours: str
-    target: float
     centre: dict[str, float] | None = None
     """Where to time ours, with draws around it, if the cost depends on the distance from the starting values."""
 
@@ -38,16 +37,16 @@ def write_sample(model: str, periods: int, folder: Path, *, perfect: bool = Fals
     (folder / "sample.m").write_text("".join(f"{name} = {data[name].tolist()}';\n" for name in loaded.observed))
 
 
-def imperfect(name: str, model: str, periods: int, target: float, folder: Path) -> Case:
+def imperfect(name: str, model: str, periods: int, folder: Path) -> Case:
     write_sample(model, periods, folder)
-    return Case(name, model + COMMAND % "", model + COMMAND % "partial_information, ", target)
+    return Case(name, model + COMMAND % "", model + COMMAND % "partial_information, ")
 
 
 def learning(folder: Path) -> Case:
     model = (EXAMPLES / "slobodyan_wouters" / "slobodyan_wouters.inc").read_text()
     write_sample(model, 176, folder, perfect=True)
     ours = model + "options_.learning.rho = 'ro';\n" + COMMAND % "lik_init=2, kalman_algo=603, "
-    return Case("Slobodyan-Wouters, AR(2) learning", model + COMMAND % "lik_init=2, ", ours, 2)
+    return Case("Slobodyan-Wouters, AR(2) learning", model + COMMAND % "lik_init=2, ", ours)
 
 
 def groups(folder: Path) -> Case:
@@ -57,18 +56,32 @@ def groups(folder: Path) -> Case:
     (folder / "true.mod").write_text(model + "stoch_simul(order=1);")
     truth = dict(partialinfo.load(folder / "true.mod").parameters)
     ours = model + "options_.usePartInfo = 1;\n" + COMMAND % ""
-    return Case("New Keynesian, three groups", model + COMMAND % "", ours, 0.33, truth)
+    return Case("New Keynesian, three groups", model + COMMAND % "", ours, truth)
 
 
-def cases() -> list[Callable[[Path], Case]]:
-    large = (EXAMPLES / "smets_wouters" / "smets_wouters.inc").read_text()
+def smets_wouters(shocks: int) -> str:
+    return f"@#define shocks = {shocks}\n" + (EXAMPLES / "smets_wouters" / "smets_wouters.inc").read_text()
+
+
+def makers() -> dict[str, Callable[[Path], Case]]:
     small = (EXAMPLES / "new_keynesian" / "new_keynesian.inc").read_text()
-    return [
-        *(
-            partial(imperfect, f"Smets-Wouters, {count} shocks", f"@#define shocks = {count}\n{large}", 160, target)
-            for count, target in ((7, 50), (8, 30), (13, 30))
-        ),
-        partial(imperfect, "New Keynesian", small, 98, 50),
-        learning,
-        groups,
-    ]
+    large = {
+        f"{count} shocks": partial(imperfect, f"Smets-Wouters, {count} shocks", smets_wouters(count), 160)
+        for count in (7, 8, 13)
+    }
+    return {**large, "demo": partial(imperfect, "New Keynesian", small, 98), "learning": learning, "groups": groups}
+
+
+class Prepared(NamedTuple):
+    case: Case
+    folder: Path
+    model: partialinfo.Model
+
+
+@cache
+def prepared(key: str, scratch: Path) -> Prepared:
+    """Simulate the data of a case and export it, once."""
+    folder = scratch / key.replace(" ", "_")
+    folder.mkdir()
+    case = makers()[key](folder)
+    return Prepared(case, folder, partialinfo.load(case.export(folder)))

@@ -8,11 +8,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from timing import Row
 
 import partialinfo
-from partialinfo.estimate.procedure import Plan
+from partialinfo.estimate.parallel.workers import Workers
 from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
-from partialinfo.estimate.sampling import Origin, draw_sample
+from partialinfo.estimate.sampling import Origin, sample_chains
 from partialinfo.workflow.estimation import target_of
 
 # Sectors, periods and draws.
@@ -50,16 +51,17 @@ estimation(partial_information, datafile='sample.csv');
 def run_chain(exported: Path, draws: int) -> None:
     target = target_of(partialinfo.load(exported)._problem)
     target.density(target.start)
-    plan = Plan(sampler=MetropolisSettings(draws, chains=1), workers=1)
+    origin = Origin(target.start, np.eye(1) * 1e-4)
+    store = target.store_at(exported.with_suffix(".nc"))
     start = time.process_time()
-    draw_sample(target, plan, Origin(target.start, np.eye(1) * 1e-4), exported.with_suffix(".nc"), str)
+    sample_chains(Workers(target.density), origin, target.coordinates, MetropolisSettings(draws, chains=1), store, str)
     seconds = time.process_time() - start
     # getrusage would count the peak of the parent too.
     peak = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
     print(seconds / draws * 1e3, int(peak) / 1024)
 
 
-def growth_table(folder: Path) -> pd.DataFrame:
+def growth_rows(folder: Path) -> list[Row]:
     rows = {}
     for name, (sectors, periods, draws) in SIZES.items():
         data = np.random.default_rng(0).normal(size=(periods, 3))
@@ -71,9 +73,10 @@ def growth_table(folder: Path) -> pd.DataFrame:
         printed = subprocess.check_output([sys.executable, __file__, folder / "ring.h5", str(draws)], text=True)
         milliseconds, megabytes = map(float, printed.split())
         rows[name] = (5 * sectors, periods, draws, round(milliseconds, 3), round(megabytes))
-    return pd.DataFrame.from_dict(
-        rows, orient="index", columns=["variables", "periods", "draws", "ms a draw", "peak MB"]
-    )
+    columns = ["variables", "periods", "draws", "ms a draw", "peak MB"]
+    print("Growth with the size of the problem")
+    print(pd.DataFrame.from_dict(rows, orient="index", columns=columns).to_string())
+    return []
 
 
 if __name__ == "__main__":

@@ -1,44 +1,33 @@
-"""Time our likelihood beside stock Dynare's, in one run on one core each: make bench.
-
-Times are CPU seconds. The two sides take short turns on the same core, so that a busy machine slows both alike.
-"""
-
-import os
-
-os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+"""One log posterior: beside stock Dynare's, step by step, with its gradient, and on a sample with gaps."""
 
 import itertools
-import platform
 import shutil
 import subprocess
-import tempfile
-import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from cases import Case, cases
-from growth import growth_table
+from cases import Case, Prepared, makers, prepared
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
+from timing import ROUNDS, SECONDS, Row, one_core, ratio_of_times, seconds_per_call
 
-import partialinfo
-from partialinfo.likelihood.rational import RationalLikelihood
 from partialinfo.likelihood.kernels import fit_motion
+from partialinfo.likelihood.posterior import Posterior
+from partialinfo.likelihood.rational import RationalLikelihood
 from partialinfo.linalg.compiling import compiled
 from partialinfo.statespace.observations import deviations
 from partialinfo.statespace.starts import stationary_process
 from partialinfo.workflow.estimation import posterior_of
 
-ROUNDS, SECONDS = 21, 0.2
-
-
-def seconds_per_call(function: Callable[[], object]) -> float:
-    start, calls = time.process_time(), 0
-    while time.process_time() - start < SECONDS:
-        function()
-        calls += 1
-    return (time.process_time() - start) / calls
+GOALS = {
+    "7 shocks": (100, 150),
+    "8 shocks": (80, 150),
+    "13 shocks": (70, 150),
+    "learning": (10, 20),
+    "groups": (0.33, 0.33),
+}
 
 
 def start_stock(folder: Path, case: Case) -> subprocess.Popen[str]:
@@ -80,7 +69,7 @@ def steps(likelihood: RationalLikelihood, values: np.ndarray) -> dict[str, Calla
     theirs.initialize_known(np.zeros(size), process.first)
 
     def ours() -> float:
-        return compiled(fit_motion)(motion, data, presample, data.shape[1], True)[1]
+        return compiled(fit_motion)(motion, data, likelihood.scoring)[1]
 
     np.testing.assert_allclose(ours(), theirs.loglike(), rtol=1e-8)
     return {
@@ -96,49 +85,74 @@ def spread(times: list[float]) -> str:
     return f"{np.median(times) * 1e3:.3f} ({min(times) * 1e3:.3f}-{max(times) * 1e3:.3f})"
 
 
-def measure(folder: Path, case: Case) -> tuple[dict[str, object], dict[str, float]]:
-    posterior = posterior_of(partialinfo.load(case.export(folder))._problem)
-    values = posterior.estimated.start
-    points = values[None]
-    if case.centre:
-        centre = np.array([case.centre[name] for name in posterior.names])
+def at_start(posterior: Posterior) -> Callable[[], object]:
+    posterior.checked(posterior.estimated.start)
+    return partial(posterior, posterior.estimated.start)
+
+
+def paired_times(ready: Prepared, rounds: int = ROUNDS) -> tuple[list[float], list[float]]:
+    """Stock Dynare's seconds and ours for one log posterior, in turns."""
+    posterior = posterior_of(ready.model._problem)
+    points = posterior.estimated.start[None]
+    if ready.case.centre:
+        centre = np.array([ready.case.centre[name] for name in posterior.names])
         points = centre * np.exp(0.05 * np.random.default_rng(0).normal(size=(50, len(centre))))
     for point in points:
         posterior.checked(point)
     turns = itertools.cycle(points)
-    with start_stock(folder, case) as octave:
-        rounds = [(stock_round(octave), seconds_per_call(lambda: posterior(next(turns)))) for _ in range(ROUNDS)]
+    with one_core(), start_stock(ready.folder, ready.case) as octave:
+        times = [(stock_round(octave), seconds_per_call(lambda: posterior(next(turns)))) for _ in range(rounds)]
         octave.communicate("0\n")
-    stock, ours = map(list, zip(*rounds, strict=True))
-    row = {
-        "stock Dynare, ms": spread(stock),
-        "ours, ms": spread(ours),
-        "times as fast": round(np.median(np.divide(stock, ours)), 2),
-        "must reach": case.target,
-    }
-    parts = steps(posterior.likelihood, values) if isinstance(posterior.likelihood, RationalLikelihood) else {}
-    return row, {name: 1e3 * np.median([seconds_per_call(step) for _ in range(3)]) for name, step in parts.items()}
+    return [pair[0] for pair in times], [pair[1] for pair in times]
 
 
-def main() -> None:
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    table, profile = {}, {}
-    with tempfile.TemporaryDirectory() as scratch:
-        for number, make in enumerate(cases()):
-            folder = Path(scratch) / str(number)
-            folder.mkdir()
-            case = make(folder)
-            print(f"Timing {case.name}", flush=True)
-            table[case.name], profile[case.name] = measure(folder, case)
-        print(f"\nOne log posterior on {platform.machine()}: median (range) of {ROUNDS} rounds.")
-        print("Stock Dynare has full information and rational expectations.")
-        print(pd.DataFrame(table).T.to_string())
-        print("\nMilliseconds by step")
-        print(pd.DataFrame(profile).T.dropna().round(3).to_string())
-        print("\nGrowth with the size of the problem", flush=True)
-        print(growth_table(Path(scratch)).to_string())
+def likelihood_rows(scratch: Path) -> list[Row]:
+    rows = []
+    table = {}
+    profile = {}
+    for key in makers():
+        ready = prepared(key, scratch)
+        name = ready.case.name
+        stock, ours = paired_times(ready)
+        ratio = float(np.median(np.divide(stock, ours)))
+        table[name] = {"stock Dynare, ms": spread(stock), "ours, ms": spread(ours), "times as fast": round(ratio, 2)}
+        if key in GOALS:
+            rows.append(Row(f"Likelihood against stock Dynare: {name}", ratio, *GOALS[key]))
+        posterior = posterior_of(ready.model._problem)
+        if isinstance(posterior.likelihood, RationalLikelihood):
+            parts = steps(posterior.likelihood, posterior.estimated.start)
+            profile[name] = {step: 1e3 * seconds_per_call(function) for step, function in parts.items()}
+    print(f"One log posterior: median (range) of {ROUNDS} rounds.")
+    print("Stock Dynare has full information and rational expectations.")
+    print(pd.DataFrame(table).T.to_string())
+    print("\nMilliseconds by step, each called from Python")
+    print(pd.DataFrame(profile).T.round(3).to_string())
+    return rows
 
 
-if __name__ == "__main__":
-    main()
+def gradient_rows(scratch: Path) -> list[Row]:
+    costs = {}
+    for key in ("7 shocks", "8 shocks", "13 shocks", "demo"):
+        ready = prepared(key, scratch)
+        posterior = posterior_of(ready.model._problem)
+        start = posterior.estimated.start
+        if obstacle := posterior.differentiated(start)[1]:
+            raise SystemExit(f"{ready.case.name} has no exact gradient: it is {obstacle}.")
+        costs[ready.case.name] = ratio_of_times(partial(posterior.with_gradient, start), at_start(posterior))
+    print("Value and gradient, in values")
+    print(pd.Series(costs).round(2).to_string())
+    return [Row("Value and gradient, in values: the worst model", max(costs.values()), 6, 3)]
+
+
+def gap_rows(scratch: Path) -> list[Row]:
+    model = prepared("7 shocks", scratch).model
+    costs = {}
+    for periods in (160, 1600):
+        complete = model.solve().simulate(periods, seed=1)[list(model.observed)].to_numpy()
+        gappy = complete.copy()
+        gappy[6::7, 0] = np.nan
+        pair = [at_start(posterior_of(model.with_data(data)._problem)) for data in (gappy, complete)]
+        costs[f"{periods} periods"] = ratio_of_times(*pair)
+    print("Smets-Wouters, 7 shocks, with one series missing every seventh period, against the complete sample")
+    print(pd.Series(costs).round(2).to_string())
+    return [Row("A sample with regular gaps, against a complete one: the worse length", max(costs.values()), 2, 1.2)]

@@ -1,0 +1,104 @@
+"""Whole draws, effective draws and threads."""
+
+import os
+import subprocess
+import sys
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+from cases import prepared
+from timing import Row, one_core
+
+from likelihood import paired_times
+from partialinfo.errors import PartialInfoWarning
+from partialinfo.estimate.parallel.opening import open_workers
+from partialinfo.estimate.procedure import Plan, fit_mode
+from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
+from partialinfo.estimate.sampling import Origin, sample_chains
+from partialinfo.estimate.summary import summarise
+from partialinfo.workflow.estimation import target_of
+
+WALK = (
+    "mh_replic=%d, mh_nblocks=1, mh_jscale=0.02, mcmc_jumping_covariance=prior_variance, "
+    "posterior_sampling_method='random_walk_metropolis_hastings', mode_compute=0"
+)
+SHORT_AND_LONG = ((100, 4_000), (400, 44_000))
+"""The draws of stock Dynare and ours. The difference of the two runs leaves out the start-up."""
+WALK_DRAWS = 100_000
+DEFAULT_DRAWS = 20_000
+"""For each of two chains."""
+
+
+def cpu_seconds(process: subprocess.Popen[bytes], log: Path) -> float:
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(log.read_text())
+    return usage.ru_utime + usage.ru_stime
+
+
+def draw_rows(scratch: Path) -> list[Row]:
+    case, folder, _ = prepared("8 shocks", scratch)
+    commands = {
+        "stock": ["octave-cli", "--no-history", "--quiet", "--eval", "dynare stock_walk nointeractive nograph"],
+        "ours": [sys.executable, "-m", "partialinfo", "run", "ours_walk.mod", "nograph"],
+    }
+    seconds = []
+    for lengths in SHORT_AND_LONG:
+        running = []
+        for side, text, draws in zip(commands, (case.stock, case.ours), lengths, strict=True):
+            (folder / f"{side}_walk.mod").write_text(text.replace("mode_compute=0", WALK % draws))
+            log = folder / f"{side}.txt"
+            with one_core(), log.open("w") as output:
+                running.append((subprocess.Popen(commands[side], cwd=folder, stdout=output, stderr=output), log))
+        seconds.append([cpu_seconds(*each) for each in running])
+    stock, ours = np.diff(seconds, axis=0)[0] / np.diff(SHORT_AND_LONG, axis=0)[0]
+    print(f"One more random-walk draw in a whole run of {case.name}, with its share of the diagnostics")
+    print(f"Stock Dynare {stock * 1e3:.1f} ms, partialinfo run {ours * 1e3:.3f} ms")
+    return [Row("A whole random-walk draw through partialinfo run, 8 shocks", stock / ours, 75, 120)]
+
+
+def effective_rows(scratch: Path) -> list[Row]:
+    ready = prepared("7 shocks", scratch)
+    target = target_of(ready.model._problem)
+    with warnings.catch_warnings(action="ignore", category=PartialInfoWarning):
+        fit = fit_mode(target, Plan(), str)
+        with open_workers(target.density, None, None) as workers:
+            settings = MetropolisSettings(WALK_DRAWS // 2, tune=True, tuning_draws=2000, scale=0.35)
+            origin = Origin(fit.values, fit.curvature.covariance)
+            chains = sample_chains(
+                workers, origin, target.coordinates, settings, target.store_at(scratch / "w.nc"), str
+            )
+        # It starts at the mode, so all its draws can serve to measure what half of them are worth.
+        walk = summarise(chains, 0.0).effective_draws.min() / 2
+        stock = float(np.median(paired_times(ready, 5)[0]))
+        start = time.process_time()
+        found = ready.model.estimate(draws=DEFAULT_DRAWS, chains=2, report=None).table["effective_draws"].min()
+        seconds = time.process_time() - start
+    ours = found / seconds
+    theirs = walk / (WALK_DRAWS * stock)
+    print(f"Effective draws of the worst parameter of {ready.case.name}, with half of each chain dropped")
+    print(f"Tuned random walk: {walk:.0f} from {WALK_DRAWS} draws, or {theirs:.3f} a second at stock Dynare's speed")
+    print(f"Default sampler: {found:.0f} in {seconds:.0f} CPU seconds for all steps, or {ours:.1f} a second")
+    return [Row("Effective draws a second, 7 shocks, against stock's tuned random walk", ours / theirs, 200, 500)]
+
+
+def thread_rows(scratch: Path) -> list[Row]:
+    target = target_of(prepared("demo", scratch).model._problem)
+    origin = Origin(target.start, np.diag(target.spread**2))
+    draws = target.start + 0.05 * target.spread * np.random.default_rng(0).normal(size=(2, 8000, len(target.start)))
+
+    def wall_seconds(count: int) -> tuple[float, float]:
+        with open_workers(target.density, count, None) as workers:
+            start = time.perf_counter()
+            settings = MetropolisSettings(12_000, scale=0.05)
+            sample_chains(workers, origin, target.coordinates, settings, target.store_at(scratch / "t.nc"), str)
+            middle = time.perf_counter()
+            workers.map(lambda _, part: target.density.batch(part), list(draws))
+            return middle - start, time.perf_counter() - middle
+
+    with warnings.catch_warnings(action="ignore", category=PartialInfoWarning):
+        chains, batches = np.median([np.divide(wall_seconds(1), wall_seconds(2)) for _ in range(3)], axis=0)
+    print(f"Two threads against one on the demo's model, in wall time: chains {chains:.2f}, batches {batches:.2f}")
+    return [Row("Two threads against one, two random walks on the demo's model", chains, 1.8, 2)]
