@@ -104,7 +104,7 @@ options_.posterior_sampler_options.posterior_sampling_method = 'random_walk_metr
 [options_.mh_replic, options_.load_results_after_load_mh] = deal(max(options_.mh_replic, 1), false);
 options_.mh_drop = options_.mh_drop * ~drawn.particles;
 densities = oo_.MarginalDensity;
-oo_.MarginalDensity.ModifiedHarmonicMean = drawn.log_marginal_density;
+oo_.MarginalDensity.ModifiedHarmonicMean = drawn.log_marginal_density; % it heads Dynare's table
 if ~isfield(oo_, 'posterior_mode')
     oo_ = pi_hooks.stock('mode_from_draws', M_, options_, drawn.best, estim_params_, bayestopt_, oo_);
 end

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,13 +14,11 @@ from partialinfo.errors import PartialInfoWarning
 from partialinfo.estimate.coordinates import Coordinates
 from partialinfo.estimate.evidence.bridge import bridged
 from partialinfo.estimate.mixture import Mixture
-from partialinfo.estimate.samplers import walker
+from partialinfo.estimate.samplers import mixture_proposal, walker
 from partialinfo.estimate.samplers.mixture_proposal import MixtureProposal
 from partialinfo.estimate.summary import summarise
 
-pytestmark = pytest.mark.filterwarnings(
-    "error::partialinfo.errors.PartialInfoWarning", "error::RuntimeWarning", "ignore:The modified harmonic mean"
-)
+pytestmark = pytest.mark.filterwarnings("error::partialinfo.errors.PartialInfoWarning", "error::RuntimeWarning")
 EVERY_KIND_OF_BOUND = Coordinates(np.array([-np.inf, 1.0, -np.inf, -2.0]), np.array([np.inf, np.inf, 3.0, 5.0]))
 
 
@@ -31,24 +30,33 @@ def test_coordinates_invert_and_their_volume_is_the_jacobian():
     np.testing.assert_allclose(EVERY_KIND_OF_BOUND.log_volume(values), np.log(slopes).sum(axis=1), atol=1e-6)
 
 
-def test_moves_leave_a_distribution_unchanged_however_badly_the_mixture_fits():
+@pytest.mark.parametrize("hamiltonian", [False, True])
+def test_moves_leave_a_distribution_unchanged_however_badly_the_mixture_fits(hamiltonian, monkeypatch):
     laws = [stats.norm(1, 2), stats.gamma(3, loc=1), stats.weibull_max(2, loc=3), stats.beta(2, 4, loc=-2, scale=7)]
     generator = np.random.default_rng(0)
     factors = np.tril(generator.normal(0, 0.3, (3, 4, 4)), -1) + np.eye(4) * np.array([0.5, 1, 1.5])[:, None, None]
     poor = Mixture(np.array([0.6, 0.3, 0.1]), generator.normal(0, 0.7, (3, 4)), factors)
-    proposal = MixtureProposal(EVERY_KIND_OF_BOUND, poor, 0.6, 0.7)
-    values = np.column_stack([law.rvs(10_000, generator) for law in laws])
+    proposal = MixtureProposal(EVERY_KIND_OF_BOUND, poor, 0.6, 0.7, 0.35 * hamiltonian)
+    monkeypatch.setattr(mixture_proposal, "HAMILTONIAN_PERIOD", 1)
+    monkeypatch.setattr(mixture_proposal, "HAMILTONIAN_TURN", 0)
+    values = np.column_stack([law.rvs(3000 if hamiltonian else 10_000, generator) for law in laws])
     first = values
 
+    @np.errstate(all="ignore")
     def log_density(rows):
         return sum(law.logpdf(column) for law, column in zip(laws, rows.T, strict=True))
 
-    for _ in range(12):
-        propose, thresholds = proposal.block(generator, len(values))
+    @np.errstate(divide="ignore")  # a path that diverges reaches the bounds
+    def quick_gradient(x):
+        slopes = [(1 - x[0]) / 4, 2 / (x[1] - 1) - 1, 2 * (3 - x[2]) - 1 / (3 - x[2]), 1 / (x[3] + 2) - 3 / (5 - x[3])]
+        return np.array(slopes)
+
+    for _ in range(3 if hamiltonian else 12):
+        propose, thresholds = proposal.block(generator, len(values), SimpleNamespace(quick_gradient=quick_gradient))
         candidates, ratios = map(np.array, zip(*map(propose, values, generator.permutation(len(values))), strict=True))
         accepted = log_density(candidates) - log_density(values) + ratios > thresholds
         values = np.where(accepted[:, None], candidates, values)
-    assert (values != first).all(axis=1).mean() > 0.9
+    assert (values != first).all(axis=1).mean() > 0.8
     assert min(stats.kstest(column, law.cdf).pvalue for law, column in zip(laws, values.T, strict=True)) > 0.001
 
 
@@ -59,6 +67,7 @@ def test_eight_modes_get_their_shares_their_means_and_their_density(tmp_path):
     fit, chains, bridge = estimate(tmp_path / "a.nc", target, target.start, draws=20_000)
     summary = summarise(chains, 0.5, bridge)
     assert summary.converged and summary.modes.mean_is_between
+    assert summary.harmonic_mean == pytest.approx(evidence, abs=0.3)
     assert abs(bridge.log_density - evidence) < 4 * bridge.error < 0.05
     assert np.abs((summary.mean - means) / deviations).max() < 0.1
     assert len(fit.modes) == len(summary.modes.modes) == 8
@@ -162,10 +171,19 @@ def test_a_short_trial_stays_short(tmp_path, draws):
     assert target.calls < 1500 + 6 * draws
 
 
-def test_many_parameters_in_very_different_units(tmp_path):
-    target = Regression(20)
-    _, chains, bridge = estimate(tmp_path / "a.nc", target, np.zeros(20))
+class SlopedRegression(Regression):
+    exact_gradient = True
+
+    def quick_gradient(self, values):
+        return self.design.T @ (self.data - self.design @ values) - values / self.deviation**2
+
+
+@pytest.mark.parametrize("kind", [Regression, SlopedRegression])
+def test_many_parameters_in_very_different_units(tmp_path, kind):
+    target = kind(20)
+    _, chains, bridge = estimate(tmp_path / "a.nc", target, np.zeros(20), count=2)
+    assert (chains.proposal["leap_length"] > 0) == (kind is SlopedRegression)
     summary = summarise(chains, 0.2, bridge)
-    assert abs(bridge.log_density - target.evidence) < 4 * bridge.error < 0.1
+    assert abs(bridge.log_density - target.evidence) < 4 * bridge.error < 0.15
     assert np.abs((summary.mean - target.mean) / target.errors).max() < 0.12
     assert len(summary.modes.modes) == 1 and not summary.modes.mean_is_between

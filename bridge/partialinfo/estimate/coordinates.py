@@ -7,7 +7,7 @@ The log volume at a point is what turns a log density of the values into that of
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -54,6 +54,22 @@ def fill_values(lower: Vector, upper: Vector, point: Vector, values: Vector) -> 
         else:
             values[i] = point[i]
     return log_volume
+
+
+@kernel
+def _chain_rule(lower: Vector, upper: Vector, point: Vector, volume: bool, gradient: Vector) -> None:
+    """Turn a `gradient` in the parameters into one in the coordinates, with that of the log `volume` if asked."""
+    for i in range(point.size):
+        slope = 1.0
+        volume_slope = 0.0
+        if upper[i] - lower[i] < np.inf:
+            odds = np.exp(-abs(point[i]))
+            slope = (upper[i] - lower[i]) * odds / (1.0 + odds) ** 2
+            volume_slope = -np.tanh(point[i] / 2)
+        elif lower[i] > -np.inf or upper[i] < np.inf:
+            volume_slope = 1.0 if lower[i] > -np.inf else -1.0
+            slope = np.exp(volume_slope * point[i])
+        gradient[i] = gradient[i] * slope + (volume_slope if volume else 0.0)
 
 
 @kernel
@@ -107,3 +123,12 @@ class CoordinateDensity:
             return -math.inf, -math.inf, 0
         log_prior, log_likelihood, cause = self.evaluate(values)
         return log_prior + log_volume if self.volume else log_prior, log_likelihood, cause
+
+    def slope(self, point: Vector) -> Vector:
+        """Return the gradient of the log density at `point`; NaN where there is none. See `has_exact_gradient`."""
+        values = np.empty(len(point))
+        if not abs(compiled(fill_values)(*self.coordinates, point, values)) < 1e300:
+            return np.full(len(point), np.nan)
+        gradient = cast(Any, self.evaluate).quick_gradient(values)
+        compiled(_chain_rule)(*self.coordinates, point, self.volume, gradient)
+        return gradient

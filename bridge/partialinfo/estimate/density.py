@@ -11,7 +11,7 @@ Report: TypeAlias = Callable[[str], None]
 """Shows one line of progress."""
 
 Evaluate: TypeAlias = Callable[[Vector], tuple[float, float, int]]
-"""All that a worker's task may do with a `Density`: call it."""
+"""All that a worker's task may do with a `Density`: call it, or use any exact gradient."""
 
 
 class Density(Protocol):
@@ -37,3 +37,11 @@ class Density(Protocol):
 
     def draw_prior(self, generator: np.random.Generator, count: int) -> Matrix:
         """Return (count, parameters) independent draws from the prior."""
+
+
+def has_exact_gradient(density: Density) -> bool:
+    """Say whether `density` has a method `quick_gradient`, as a `Posterior` may, at about the cost of two calls.
+
+    It returns the gradient of the log density, or NaN where there is no solution or no quick way to it.
+    """
+    return getattr(density, "exact_gradient", False)

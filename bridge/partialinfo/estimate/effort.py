@@ -2,27 +2,41 @@
 
 from typing import NamedTuple
 
+from partialinfo.estimate.density import Density, has_exact_gradient
+from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
+
 # The draws that a goal of effective draws is first thought to need, for each of them and each parameter.
 DRAWS_PER_EFFECTIVE_DRAW = 20
 
 
+# An exact gradient takes some seconds to compile, which pays only from these sizes on.
+PARAMETERS_FOR_GRADIENT = 10
+DRAWS_FOR_GRADIENT = 10_000
+
+
 class Effort(NamedTuple):
-    """Evaluations of the density."""
+    """Evaluations of the density in the search, draws in the warm-up, and whether its exact gradient is used."""
 
     search: int
     warm_up: int
+    uses_gradient: bool
 
 
-def effort_for(draws: int, parameters: int, effective_draws: int | None = None) -> Effort:
-    """Return the effort that suits `draws` in all chains together, or a goal of `effective_draws` with that cap.
+def effort_for(settings: MetropolisSettings, density: Density) -> Effort:
+    """Return the effort that suits the draws in `settings`, from `density`.
 
-    Short runs spend up to twice as much again on preparation, and long ones a small share.
+    Short runs spend a few times as much on preparation as on their draws, and long ones a small share.
     """
-    if effective_draws is not None:
-        draws = min(draws, max(20_000, DRAWS_PER_EFFECTIVE_DRAW * effective_draws * parameters))
+    size = len(density.names)
+    draws = settings.draws * settings.chains
+    if settings.effective_draws is not None:
+        draws = min(draws, max(20_000, DRAWS_PER_EFFECTIVE_DRAW * settings.effective_draws * size))
     # Rounded down to 1, 2 or 5 times a power of ten, so that runs of similar length begin with the same draws.
     power = 10 ** (len(str(draws)) - 1)
     planned = power * max(digit for digit in (0, 1, 2, 5) if digit * power <= draws)
-    search = max(min(planned, 20_000 + 60 * parameters**2), planned // 10)
-    warm_up = max(min(planned, 20_000 + 100 * parameters**2), planned // 10)
-    return Effort(search, warm_up)
+    uses_gradient = size >= PARAMETERS_FOR_GRADIENT and planned >= DRAWS_FOR_GRADIENT and has_exact_gradient(density)
+    search = max(min(planned, 20_000 + 60 * size**2), planned // 10)
+    warm_up = max(min(planned, 20_000 + 100 * size**2), planned // 10)
+    if uses_gradient:
+        return Effort(search // 2, warm_up // 3, True)
+    return Effort(search, warm_up, False)

@@ -9,7 +9,7 @@ import numpy as np
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.errors import PartialInfoWarning
 from partialinfo.estimate.correlations import fit_over_correlations
-from partialinfo.estimate.density import Report
+from partialinfo.estimate.density import Density, Report
 from partialinfo.estimate.effort import effort_for
 from partialinfo.estimate.messages import warn
 from partialinfo.estimate.optimise.search import Mode
@@ -22,13 +22,13 @@ from partialinfo.estimate.stages import run_stages
 from partialinfo.estimate.storage.checkpoint import SAMPLING, SEARCH, Checkpoint, owning
 
 
-def survey_budget(plan: Plan, parameters: int) -> int:
-    """Return how many evaluations `plan` spends on looking for other modes. It is 0 if it does not look."""
+def survey_budget(plan: Plan, density: Density) -> int:
+    """Return how many evaluations `plan` spends on looking for other modes of `density`, which may be 0."""
     sampler = plan.sampler
     if not (plan.optimisers and isinstance(sampler, MetropolisSettings)) or sampler.extend:
         return 0
-    budget = effort_for(sampler.draws * sampler.chains, parameters, sampler.effective_draws).search
-    return budget if affordable_starts(budget, parameters) else 0
+    budget = effort_for(sampler, density).search
+    return budget if affordable_starts(budget, len(density.names)) else 0
 
 
 def explore(target: Target, plan: Plan, path: Path, report: Report) -> Fit:
@@ -46,7 +46,8 @@ def explore(target: Target, plan: Plan, path: Path, report: Report) -> Fit:
     settings = {name: getattr(plan, name) for name in ("optimisers", "starts", "max_iterations", "tolerance", "seed")}
     settings |= {"draws": plan.sampler.draws, "chains": plan.sampler.chains}
     checkpoint = Checkpoint(store, settings | {"starting values": target.start}, SEARCH)
-    survey = Survey(target.coordinates, optimise, survey_budget(plan, len(target.start)), plan.seed)
+    effort = effort_for(plan.sampler, target.density)
+    survey = Survey(target.coordinates, optimise, effort.search, plan.seed, effort.uses_gradient)
     with owning(store.path), open_workers(target.density, plan.workers, plan.scheduler) as workers:
         insist = plan.sampler.recover and (store.has_checkpoint(SEARCH) or not store.has_checkpoint(SAMPLING))
         state, _ = run_stages(survey, workers, checkpoint, insist, report)

@@ -1,12 +1,13 @@
 """How the kept draws divide among the modes that the search found."""
 
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import chain, zip_longest
 
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.estimate.convergence import error_of_mean
+from partialinfo.estimate.evidence.harmonic import halves
 from partialinfo.estimate.messages import named
 from partialinfo.estimate.peaks import Peaks
 from partialinfo.estimate.running_moments import SampleMoments, moments_of, pooled
@@ -50,6 +51,8 @@ class ModeTable:
     modes: tuple[ModeShare, ...] = ()
     mean_is_between: bool = False
     """Whether the posterior mean is more than two standard deviations from the centre of every mode."""
+    heaviest_halves: tuple[SampleMoments, ...] = ()
+    """If several modes count, the moments of the heaviest one's draws in the two halves of the chains."""
 
     @property
     def telling(self) -> tuple[str, ...]:
@@ -66,14 +69,13 @@ def mode_table(chains: Chains, first: int, mean: Vector) -> ModeTable:
     peaks = chains.peaks
     if peaks is None or not peaks.starts:
         return ModeTable()
-    pieces: list[list[SampleMoments]] = [[] for _ in peaks.points]
+    pieces: list[tuple[list[SampleMoments], ...]] = [([], []) for _ in peaks.points]
     labels = []
     mode_of = peaks.owners()
-    for chain in range(chains.chains):
-        for slab in chains.slabs(chain, first):
-            labels.append(mode_of[peaks.nearest(slab.values)])
-            for peak in np.unique(labels[-1]):
-                pieces[peak].append(moments_of(slab.values[labels[-1] == peak]))
+    for half, values, _ in halves(chains, first):
+        labels.append(mode_of[peaks.nearest(values)])
+        for peak in np.unique(labels[-1]):
+            pieces[peak][half].append(moments_of(values[labels[-1] == peak]))
     owners = np.concatenate(labels).reshape(chains.chains, -1)
     shares = np.bincount(owners.ravel(), minlength=len(pieces)) / owners.size
     laplace = np.bincount(mode_of, peaks.mixture().weights, len(pieces))
@@ -91,8 +93,11 @@ def mode_table(chains: Chains, first: int, mean: Vector) -> ModeTable:
         )
         for peak in listed
     ]
-    clouds = [pooled(pieces[peak]) for peak in np.flatnonzero(shares >= COUNTED)]
-    return ModeTable(tuple(modes), len(clouds) > 1 and all(_distance(mean, cloud) > APART for cloud in clouds))
+    clouds = [pooled(chain.from_iterable(pieces[peak])) for peak in np.flatnonzero(shares >= COUNTED)]
+    if len(clouds) < 2:
+        return ModeTable(tuple(modes))
+    heaviest = tuple(map(pooled, pieces[listed[0]])) if all(pieces[listed[0]]) else ()
+    return ModeTable(tuple(modes), all(_distance(mean, cloud) > APART for cloud in clouds), heaviest)
 
 
 def _telling(peaks: Peaks, peak: int, others: list[int], names: tuple[str, ...]) -> tuple[str, ...]:

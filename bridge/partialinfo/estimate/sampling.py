@@ -83,7 +83,7 @@ def sample_chains(
 
 def _peak_at(workers: Workers, origin: Origin, coordinates: Coordinates, settings: MetropolisSettings) -> Peaks:
     size = len(origin.mode)
-    effort = effort_for(settings.draws * settings.chains, size, settings.effective_draws)
+    effort = effort_for(settings, workers.density)
     is_short_trial = not affordable_starts(effort.warm_up, size)
     return only_peak(
         workers.density, coordinates, origin.mode, origin.covariance if is_short_trial else None, settings.seed

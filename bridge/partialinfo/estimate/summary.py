@@ -73,7 +73,8 @@ def summarise(chains: Chains, drop_fraction: float, bridge: Evidence = UNKNOWN) 
         moments = pooled(by_half)
         modes = mode_table(chains, first, moments.mean)
         with warnings.catch_warnings(record=True, action="always") as caught:
-            harmonic = Evidence(*modified_harmonic_mean(chains, first, by_half))
+            # A weighting density that spanned several modes would lie mostly in the void between them.
+            harmonic = Evidence(*modified_harmonic_mean(chains, first, list(modes.heaviest_halves) or by_half))
         complaints = [str(warning.message) for warning in caught]
         doubts: tuple[str, ...]
         if chains.log_marginal_density is not None and chains.log_marginal_density_error is not None:

@@ -106,6 +106,14 @@ class Posterior:
         """Return the results of `__call__` at `values`, up to rounding, with the gradients of both densities."""
         return self.differentiated(values)[0]
 
+    def quick_gradient(self, values: Vector) -> Vector:
+        """Return the exact gradient of the log posterior at `values`, or NaN where only differences would give one."""
+        if self._held is not None:
+            found = Gradient(*compiled(differentiate)(self._held, np.array(values, dtype=float)))
+            if found.cause == causes.SOLVED:
+                return found.prior_gradient + found.likelihood_gradient
+        return np.full(len(values), np.nan)
+
     def differentiated(self, values: Vector) -> tuple[Gradient, str]:
         """Return `with_gradient` at `values` and, if it had to use differences, the case that has no exact gradient."""
         values = np.array(values, dtype=float)

@@ -150,7 +150,7 @@ class Estimation:
         plan = self.options.plan
         target = self.target._replace(density=self._smooth)
         report = (lambda _: None) if quietly else self.report
-        if survey_budget(plan, len(self.target.start)):
+        if survey_budget(plan, self.posterior):
             self._fit = explore(target, plan, store, report)
         else:
             self._fit = fit_over_correlations(target, plan, report, self._stored_hessian())
@@ -161,7 +161,7 @@ class Estimation:
         """Return the line that says that other modes are not looked for, and why; None if they are."""
         plan = self.options.plan
         sampler = plan.sampler
-        if isinstance(sampler, SmcSettings) or survey_budget(plan, len(self.target.start)):
+        if isinstance(sampler, SmcSettings) or survey_budget(plan, self.posterior):
             return None
         if sampler is not None and sampler.extend:
             return None

@@ -96,7 +96,7 @@ def draws_reply(draws: Draws, digests: Mapping[str, str], brief: bool) -> Fields
             },
             "partialinfo": ours,
         },
-        "log_marginal_density": summary.log_marginal_density,
+        "log_marginal_density": draws.quoted.log_density,
         "particles": draws.are_particles,
         "chains": chains.chains,
         "best": summary.best_values,

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
+from partialinfo.estimate.coordinates import CoordinateDensity
 from partialinfo.estimate.optimise.descent import line_search, updated_factor
 from partialinfo.estimate.optimise.differences import Cost, adapted_difference, bend_matrix, cross_bends
 
@@ -20,6 +21,8 @@ PATIENCE = 3
 RESTARTS = 4
 # Steps of a third of a standard deviation see past noise and small jumps.
 WIDE_BEND = 0.1
+# In evaluations of the density, with what the climb spends around it.
+GRADIENT_PRICE = 4
 
 
 class Summit(NamedTuple):
@@ -30,8 +33,27 @@ class Summit(NamedTuple):
     factor: Matrix
 
 
-def _gradient(cost: Cost, point: Vector, value: float, steps: Vector) -> Vector:
-    """Forward differences, or backward ones beside a cliff. A step of 0 gives a slope of 0."""
+class ClimbCost(Cost):
+    """Minus a log `density` of coordinates, which may use its exact gradient."""
+
+    def __init__(self, density: CoordinateDensity, uses_gradient: bool) -> None:
+        far = np.full(len(density.coordinates.lower), np.inf)
+        super().__init__(density, -far, far)
+        self._density = density if uses_gradient else None
+
+    def exact_slope(self, point: Vector) -> Vector | None:
+        """Return the gradient of the cost at `point`, or None if it must be found by differences."""
+        if self._density is None:
+            return None
+        self.evaluations += GRADIENT_PRICE
+        slope = self._density.slope(point)
+        return -slope if np.isfinite(slope).all() else None
+
+
+def _gradient(cost: ClimbCost, point: Vector, value: float, steps: Vector) -> Vector:
+    """The exact gradient, or else forward differences, or backward ones beside a cliff."""
+    if (exact := cost.exact_slope(point)) is not None:
+        return exact
     gradient = np.zeros(len(point))
     for index in np.flatnonzero(steps):
         for step in (steps[index], -steps[index]):
@@ -45,7 +67,7 @@ def _gradient(cost: Cost, point: Vector, value: float, steps: Vector) -> Vector:
 
 @np.errstate(all="ignore")  # Far from any mode the slopes can overflow; the climb then restarts or ends.
 def climb(
-    cost: Cost,
+    cost: ClimbCost,
     point: Vector,
     spread: Vector,
     *,
@@ -114,13 +136,22 @@ def bounded_factor(precision: Matrix, spread: Vector) -> Matrix:
     return triangle * np.sign(np.diag(triangle))
 
 
-def measured_factor(cost: Cost, summit: Summit, spread: Vector) -> Matrix:
+def measured_factor(cost: ClimbCost, summit: Summit, spread: Vector) -> Matrix:
     """Measure the Hessian of `cost` at `summit`, and return its `bounded_factor`.
 
     The steps follow the summit's own factor, so that weakly identified combinations are measured as well as others.
     """
     vectors, lengths, _ = np.linalg.svd(summit.factor / spread[:, None])
     directions = (spread[:, None] * vectors * np.clip(lengths, 1e-6, WIDEST)).T * math.sqrt(WIDE_BEND)
+    changes = []
+    for step in directions:
+        ahead = cost.exact_slope(summit.point + step)
+        if ahead is None or (behind := cost.exact_slope(summit.point - step)) is None:
+            break
+        changes.append((ahead - behind) / 2)
+    else:
+        hessian = np.linalg.solve(directions, changes)
+        return bounded_factor((hessian + hessian.T) / 2, spread)
     axes = [adapted_difference(cost, summit.point, summit.cost, step, WIDE_BEND) for step in directions]
     rows = [cross_bends(cost, summit.point, summit.cost, axes, row) for row in range(len(axes))]
     inverse = np.linalg.inv([axis.step for axis in axes])

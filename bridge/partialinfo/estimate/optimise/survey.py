@@ -190,6 +190,7 @@ class Survey:
     optimise: Callable[[], Matrix]
     budget: int
     seed: int
+    uses_gradient: bool
     state_type = SurveyState
 
     def start(self, workers: Workers) -> SurveyState:
@@ -198,7 +199,7 @@ class Survey:
 
     def step(self, workers: Workers, state: SurveyState, progress: Report) -> SurveyState:
         """Run the optimiser, or else climb from one batch of starts. Add the new peaks that this leads to."""
-        terrain, prior = terrain_of(workers.density, self.coordinates, self.seed)
+        terrain, prior = terrain_of(workers.density, self.coordinates, self.seed, self.uses_gradient)
         cost = terrain.cost(workers.density)
         if not len(state.optima):
             with warnings.catch_warnings(record=True, action="always", category=PartialInfoWarning) as caught:

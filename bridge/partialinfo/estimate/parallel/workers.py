@@ -95,6 +95,24 @@ class ParallelWorkers(Workers):
             raise
 
 
+class _Stoppable:
+    """A density that raises at its next use once its task is `abandoned`."""
+
+    def __init__(self, density: Any, abandoned: threading.Event) -> None:
+        self._density = density
+        self._is_abandoned = abandoned.is_set
+
+    def __call__(self, values: Vector) -> tuple[float, float, int]:
+        if self._is_abandoned():
+            raise CancelledError
+        return self._density(values)
+
+    def quick_gradient(self, values: Vector) -> Vector:
+        if self._is_abandoned():
+            raise CancelledError
+        return self._density.quick_gradient(values)
+
+
 class ThreadWorkers(ParallelWorkers):
     """Threads, which run in parallel because the density releases the GIL."""
 
@@ -105,15 +123,7 @@ class ThreadWorkers(ParallelWorkers):
 
     def submit(self, task: Callable[[Evaluate, Job], Result], job: Job) -> Any:
         """Start `task` on `job` in the pool, and return its future."""
-        density = self.density
-        abandoned = self._abandoned.is_set
-
-        def evaluate(values: Vector) -> tuple[float, float, int]:
-            if abandoned():
-                raise CancelledError
-            return density(values)
-
-        return self._pool.submit(task, evaluate, job)
+        return self._pool.submit(task, _Stoppable(self.density, self._abandoned), job)
 
     def abandon(self, futures: list[Any]) -> None:
         """Make every running task raise at its next evaluation of the density."""

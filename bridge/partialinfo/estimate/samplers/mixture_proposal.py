@@ -17,7 +17,9 @@ import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.estimate.coordinates import NEAREST, Coordinates, fill_point, fill_values
+from partialinfo.estimate.density import Evaluate
 from partialinfo.estimate.mixture import Mixture, degrees_of_freedom
+from partialinfo.estimate.samplers.hamiltonian import Trajectories
 from partialinfo.estimate.samplers.walker import Propose
 from partialinfo.linalg.compiling import compiled, kernel
 
@@ -28,9 +30,13 @@ SHORT_JUMP = 3
 WALK = 4
 # The kind of each move, by its number. The length divides that of a block of draws.
 CYCLE = np.array([STEP, JUMP, WALK, STEP, SHORT_JUMP, SHORT_STEP, JUMP, WALK, STEP, JUMP])
+# With an exact gradient, a Hamiltonian move takes the place of the random-walk step with this number in each period.
+HAMILTONIAN_PERIOD = 20
+HAMILTONIAN_TURN = 2
 # The standard deviation of the log of a move's length, since no one length suits all places.
 LENGTH_SCATTER = 0.3
 WALK_SCATTER = 0.6
+LEAP_SCATTER = 0.4
 # Divided by the root of the number of parameters, this is a length that suits a random walk in the tails.
 SHORT_LENGTH = 1.8
 # The share of the weight to spread evenly over the components, since too little is worse than too much.
@@ -147,15 +153,21 @@ class MixtureProposal:
     """The typical weight of fresh noise in an autoregressive step. At 1 the step forgets where it began."""
     walk_length: float
     """Of a random-walk step, in standard deviations of a component."""
+    leap_length: float = 0.0
+    """Of each leap of a Hamiltonian move, in the same units; 0 if there are no such moves."""
     boosts: Vector | None = None
     """Only in the warm-up: the moves are for the posterior times these, averaged by each component's share."""
+
+    @cached_property
+    def _trajectories(self) -> Trajectories:
+        boosts = np.ones(len(self.mixture.weights)) if self.boosts is None else self.boosts
+        return Trajectories(self.coordinates, self.mixture, boosts)
 
     @cached_property
     def _tables(self) -> tuple[Matrix, ...]:
         mixture = self.mixture
         tables = (mixture.log_peaks(), mixture.means, mixture.factors.mT, np.linalg.inv(mixture.factors).mT)
-        boosts = np.ones(len(mixture.weights)) if self.boosts is None else self.boosts
-        return tuple(np.array(table, order="C") for table in (*self.coordinates, *tables, boosts))
+        return tuple(np.array(table, order="C") for table in (*self.coordinates, *tables, self._trajectories.boosts))
 
     def moves(self, generator: np.random.Generator, count: int) -> Propose:
         """Make the random numbers of `count` moves, and return the function that takes a move by its number."""
@@ -180,14 +192,29 @@ class MixtureProposal:
 
         return propose
 
-    def block(self, generator: np.random.Generator, count: int) -> tuple[Propose, Vector]:
-        """Return `count` `moves`, and their thresholds of acceptance."""
-        return self.moves(generator, count), -generator.standard_exponential(count)
+    def block(self, generator: np.random.Generator, count: int, evaluate: Evaluate) -> tuple[Propose, Vector]:
+        """Return `count` `moves`, with any Hamiltonian ones on `evaluate`, and their thresholds of acceptance."""
+        plain = self.moves(generator, count)
+        thresholds = -generator.standard_exponential(count)
+        if not self.leap_length:
+            return plain, thresholds
+        paths = math.ceil(count / HAMILTONIAN_PERIOD)
+        momenta = generator.standard_normal((paths, self.mixture.means.shape[1]))
+        lengths = self.leap_length * np.exp(LEAP_SCATTER * generator.standard_normal(paths))
+        choices = generator.random(paths)
+
+        def propose(values: Vector, number: int) -> tuple[Vector, float]:
+            path, turn = divmod(number, HAMILTONIAN_PERIOD)
+            if turn != HAMILTONIAN_TURN:
+                return plain(values, number)
+            return self._trajectories.follow(evaluate, values, momenta[path], lengths[path], choices[path])
+
+        return propose, thresholds
 
     def stored(self) -> dict[str, Any]:
         """Return the fields of a `Run` that describe this proposal."""
         arrays = self.coordinates._asdict() | self.mixture._asdict()
-        lengths = {"step_length": self.step_length, "walk_length": self.walk_length}
+        lengths = {"step_length": self.step_length, "walk_length": self.walk_length, "leap_length": self.leap_length}
         return {
             "sampler": "mixture",
             "scale": np.zeros(0),
@@ -201,4 +228,6 @@ class MixtureProposal:
         """Return the proposal that `stored` described in the field `proposal`."""
         coordinates = Coordinates(*(np.array(proposal[name]) for name in Coordinates._fields))
         mixture = Mixture(*(np.array(proposal[name]) for name in Mixture._fields))
-        return cls(coordinates, mixture, proposal["step_length"], proposal["walk_length"])
+        return cls(
+            coordinates, mixture, proposal["step_length"], proposal["walk_length"], proposal.get("leap_length", 0.0)
+        )

@@ -28,8 +28,8 @@ Propose: TypeAlias = Callable[[Vector, int], tuple[Vector, float]]
 class Proposal(Protocol):
     """A way to suggest a chain's next point. It pickles, and never changes."""
 
-    def block(self, generator: np.random.Generator, count: int) -> tuple[Propose, Vector]:
-        """Make the random numbers of `count` draws.
+    def block(self, generator: np.random.Generator, count: int, evaluate: Evaluate) -> tuple[Propose, Vector]:
+        """Make the random numbers of `count` draws from the density `evaluate`, with `generator`.
 
         Returns the function that uses them, and each draw's threshold of acceptance: the log of a uniform number.
         """
@@ -78,7 +78,7 @@ def walk(evaluate: Evaluate, walker: Walker) -> Stretch:
     while position < stop and not late:
         block, first = divmod(position, BLOCK)
         generator = generator_for(walker.seed, walker.stream, walker.chain, block)
-        propose, thresholds = walker.proposal.block(generator, BLOCK)
+        propose, thresholds = walker.proposal.block(generator, BLOCK, evaluate)
         for draw, threshold in enumerate(thresholds[first : first + stop - position].tolist(), first):
             candidate, log_hastings = propose(values, draw)
             log_prior, log_likelihood, cause = evaluate(candidate)

@@ -23,7 +23,15 @@ from partialinfo.estimate.peaks import Peaks
 from partialinfo.estimate.randomness import Stream
 from partialinfo.estimate.samplers.loop import Departure, walkers_at
 from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
-from partialinfo.estimate.samplers.mixture_proposal import CYCLE, FLATTENING, STEP, WALK, MixtureProposal
+from partialinfo.estimate.samplers.mixture_proposal import (
+    CYCLE,
+    FLATTENING,
+    HAMILTONIAN_PERIOD,
+    HAMILTONIAN_TURN,
+    STEP,
+    WALK,
+    MixtureProposal,
+)
 from partialinfo.estimate.samplers.tuning import scale_correction
 from partialinfo.estimate.samplers.walker import BLOCK, Excursion, excursion
 from partialinfo.estimate.storage.checkpoint import Checkpoint, Store
@@ -40,6 +48,7 @@ LARGEST_BOOST = 30.0
 PLAIN_ROUNDS = 2
 STEP_ACCEPTANCE = 0.3
 WALK_ACCEPTANCE = 0.25
+PATH_ACCEPTANCE = 0.55
 # Past 1, nearly every step is an independent draw.
 LONGEST_STEP = 2.0
 KEPT_POINTS_PER_PARAMETER = 60
@@ -58,6 +67,7 @@ class WarmUp(NamedTuple):
     factors: Matrix
     step_length: float
     walk_length: float
+    leap_length: float
     values: Matrix
     log_posterior: Vector
     points: Matrix
@@ -96,15 +106,17 @@ class MixtureSampler:
         """Return a component on each peak, and walkers on the heaviest."""
         settings = self.settings
         size = len(workers.density.names)
+        effort = effort_for(settings, workers.density)
         peaks = self.find_peaks()
         values = peaks.coordinates.values(peaks.points[np.arange(WALKERS) % len(peaks.points)])
         return WarmUp(
             peaks=peaks.as_json(),
-            evaluations=effort_for(settings.draws * settings.chains, size, settings.effective_draws).warm_up,
+            evaluations=effort.warm_up,
             rounds_made=0,
             **peaks.mixture()._asdict(),
             step_length=min(4 / math.sqrt(size), 1.0),
             walk_length=2 / math.sqrt(size),
+            leap_length=0.6 / size**0.25 if effort.uses_gradient else 0.0,
             values=values,
             log_posterior=np.array([sum(workers.density(row)[:2]) for row in values]),
             points=np.zeros(0),
@@ -124,12 +136,15 @@ class MixtureSampler:
         state = _refitted(workers, state, peaks.coordinates, self.settings.seed)
         moved = np.abs(np.diff(made.draws, axis=1, prepend=state.values[:, None])).max(axis=2) > 0
         kinds = np.resize(CYCLE, length)
+        is_path = (np.arange(length) % HAMILTONIAN_PERIOD == HAMILTONIAN_TURN) & (state.leap_length > 0)
         step_length = state.step_length * _correction(moved[:, kinds == STEP], STEP_ACCEPTANCE)
         progress(f"Warm-up: {(state.rounds_made + 1) / state.rounds:.0%}, acceptance rate {moved.mean():.2f}")
         return state._replace(
             rounds_made=state.rounds_made + 1,
             step_length=min(step_length, LONGEST_STEP),
-            walk_length=state.walk_length * _correction(moved[:, kinds == WALK], WALK_ACCEPTANCE),
+            walk_length=state.walk_length * _correction(moved[:, (kinds == WALK) & ~is_path], WALK_ACCEPTANCE),
+            # The error of a path grows with the square of its leaps.
+            leap_length=state.leap_length * math.sqrt(_correction(moved[:, is_path], PATH_ACCEPTANCE)),
             values=np.array([walker.values for walker in made.walkers]),
             log_posterior=np.array([walker.log_posterior for walker in made.walkers]),
         )
@@ -184,10 +199,11 @@ def _refitted(workers: Workers, state: WarmUp, coordinates: Coordinates, seed: i
     cloud = Cloud(points, state.heights.swapaxes(0, 1).ravel(), state.importance.swapaxes(0, 1).ravel())
     mixture = state.mixture
     # The Hessians may cost as much as the round, and the last round leaves no time for a new component to settle.
-    affordable = state.evaluations // state.rounds // (size * (size + 5))
+    uses_gradient = state.leap_length > 0
+    affordable = state.evaluations // state.rounds // (size * (5 if uses_gradient else size + 5))
     if 0 < state.rounds_made < state.rounds - 1 and (gaps := gaps_in(mixture, cloud, min(affordable, MOST_BIRTHS))):
         # The few draws in a gap would give a far rougher shape than the curvature there does.
-        terrain, _ = terrain_of(workers.density, coordinates, seed)
+        terrain, _ = terrain_of(workers.density, coordinates, seed, uses_gradient)
         factors = workers.map(terrain.factor_at, [(gap.point, mixture.factors[gap.parent]) for gap in gaps])
         for gap, factor in zip(gaps, factors, strict=True):
             mixture = with_component(mixture, gap, factor)
@@ -201,7 +217,9 @@ def _proposal(coordinates: Coordinates, state: WarmUp) -> MixtureProposal:
     if state.rounds_made < state.rounds - PLAIN_ROUNDS:
         boosts = np.minimum(np.sqrt(mixture.weights.max() / mixture.weights), LARGEST_BOOST)
         mixture = mixture._replace(weights=boosts * mixture.weights / (boosts @ mixture.weights))
-    return MixtureProposal(coordinates, mixture.flattened(FLATTENING), state.step_length, state.walk_length, boosts)
+    return MixtureProposal(
+        coordinates, mixture.flattened(FLATTENING), state.step_length, state.walk_length, state.leap_length, boosts
+    )
 
 
 def _correction(moved: NDArray[np.bool_], target: float) -> float:
