@@ -142,7 +142,8 @@ def _with_nan(value: Any) -> float:
 def basis_of(data: Matrix, unscored_periods: int, start_kind: int) -> dict[str, str]:
     """Return an estimate's `basis`, from its (periods, series) `data` and how its filter started.
 
-    The order of the series does not matter, nor does rounding in the tenth digit.
+    The order of the series does not matter, nor does rounding in the tenth digit. `unscored_periods` is the length of
+    the presample, and `start_kind` is Dynare's lik_init.
     """
     series = sorted(" ".join(f"{x:.9g}" for x in column) for column in data.T)
     return {

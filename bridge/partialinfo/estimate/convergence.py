@@ -28,7 +28,10 @@ class Diagnostics(NamedTuple):
 
 
 def first_kept_draw(chains: Chains, drop_fraction: float) -> int:
-    """Return the position in each chain of the first draw after burn-in. Particles need none, so theirs is 0."""
+    """Return the position in each chain of the first draw after burn-in. Particles need none, so theirs is 0.
+
+    `drop_fraction` is the share of each of the `chains` that is burn-in.
+    """
     require(0 <= drop_fraction < 1, f"The share of draws to drop must be in [0, 1), not {drop_fraction}.")
     return 0 if chains.sampler == "smc" else math.floor(drop_fraction * chains.draws)
 
@@ -49,7 +52,7 @@ def _diagnose_one(chains: Chains, first: int, parameter: int) -> tuple[float, fl
 
 
 def diagnose(chains: Chains, first: int) -> Diagnostics:
-    """Diagnose each chain's draws from position `first` on."""
+    """Diagnose the draws of `chains` from position `first` on."""
     # Each thread holds a few copies of one parameter's draws, so there are not many. ArviZ swaps the warning
     # filters without a lock, and could leave them silenced.
     with warnings.catch_warnings(), ThreadPoolExecutor(min(local_cores(), 4)) as pool:
@@ -67,7 +70,7 @@ def error_of_mean(series: Matrix) -> float:
 
 
 def shortcomings(chains: Chains, diagnostics: Diagnostics) -> str | None:
-    """Return the warning that `chains` have not converged, with the parameters and a remedy; None if they have."""
+    """Return the warning that `chains` have not converged, going by their `diagnostics`; None if they have."""
     fewest = np.minimum(diagnostics.bulk, diagnostics.tail)
     findings = {
         "they are too short or too stuck to judge": np.isnan(diagnostics.rhat) | np.isnan(fewest),

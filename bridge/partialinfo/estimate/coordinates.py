@@ -21,7 +21,10 @@ NEAREST = 1e-300
 
 @kernel
 def fill_point(lower: Vector, upper: Vector, values: Vector, point: Vector) -> float:
-    """Write the coordinates of `values` to `point`, and return the log volume there."""
+    """Write the coordinates of `values` to `point`, and return the log volume there.
+
+    `lower` and `upper` are the ends of the support.
+    """
     log_volume = 0.0
     for i in range(values.size):
         below = np.log(max(values[i] - lower[i], NEAREST)) if lower[i] > -np.inf else 0.0
@@ -35,7 +38,10 @@ def fill_point(lower: Vector, upper: Vector, values: Vector, point: Vector) -> f
 
 @kernel
 def fill_values(lower: Vector, upper: Vector, point: Vector, values: Vector) -> float:
-    """Write the parameters whose coordinates are `point` to `values`, and return the log volume there."""
+    """Write the parameters whose coordinates are `point` to `values`, and return the log volume there.
+
+    `lower` and `upper` are the ends of the support.
+    """
     log_volume = 0.0
     for i in range(point.size):
         width = upper[i] - lower[i]

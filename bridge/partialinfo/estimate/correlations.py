@@ -111,7 +111,10 @@ class InPartialCorrelations:
 
 
 def fit_over_correlations(target: Target, plan: Plan, report: Report, hessian: Matrix | None = None) -> Fit:
-    """Do as `fit_mode` does, searching through partial correlations where a whole matrix of them is estimated."""
+    """Do as `fit_mode` does, searching through partial correlations where a whole matrix of them is estimated.
+
+    `target`, `plan`, `report` and `hessian` are as there.
+    """
     search = InPartialCorrelations(target.density, target.lower, target.upper)
     if not (search.groups and plan.optimisers):
         return fit_mode(target, plan, report, hessian)

@@ -36,7 +36,7 @@ class Density(Protocol):
         """
 
     def draw_prior(self, generator: np.random.Generator, count: int) -> Matrix:
-        """Return (count, parameters) independent draws from the prior."""
+        """Return (`count`, parameters) independent draws from the prior, made with `generator`."""
 
 
 def has_exact_gradient(density: Density) -> bool:

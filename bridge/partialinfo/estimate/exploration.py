@@ -34,7 +34,8 @@ def survey_budget(plan: Plan, density: Density) -> int:
 def explore(target: Target, plan: Plan, path: Path, report: Report) -> Fit:
     """Return the highest mode that the plan's optimisers and a survey find, with its curvature and all the peaks.
 
-    The plan must have a `survey_budget`. The search is checkpointed beside the file of draws at `path`.
+    The plan must have a `survey_budget`. The search is checkpointed beside the file of draws at `path`. `target` is the
+    posterior, and `report` shows progress.
     """
     assert isinstance(plan.sampler, MetropolisSettings)
     store = target.store_at(path)

@@ -35,5 +35,5 @@ def require(condition: object, message: str) -> None:
 
 
 def named(names: Sequence[str], chosen: Iterable[object]) -> str:
-    """List the names whose flag is set. They are quoted because a name may contain a comma."""
+    """List the `names` whose flag in `chosen` is set. They are quoted because a name may contain a comma."""
     return ", ".join(f"'{name}'" for name, flag in zip(names, chosen, strict=True) if flag)

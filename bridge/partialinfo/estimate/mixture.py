@@ -62,7 +62,7 @@ class Mixture(NamedTuple):
         return terms / terms.sum(axis=1, keepdims=True)
 
     def draw(self, generator: np.random.Generator, count: int) -> Matrix:
-        """Return (count, parameters) independent draws."""
+        """Return (`count`, parameters) independent draws, made with `generator`."""
         chosen = generator.choice(len(self.weights), count, p=self.weights)
         points = generator.standard_normal((count, self.means.shape[1]))
         points *= np.sqrt(self.freedom / generator.chisquare(self.freedom, (count, 1)))

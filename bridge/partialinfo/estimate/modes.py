@@ -118,7 +118,10 @@ def _distance(point: Vector, cloud: SampleMoments) -> float:
 
 
 def missed_modes(table: ModeTable, names: tuple[str, ...]) -> str | None:
-    """Return the warning that a random walk never visited a heavy mode of `table`; None if it visited them all."""
+    """Return the warning that a random walk never visited a heavy mode of `table`; None if it visited them all.
+
+    `names` are those of the parameters.
+    """
     missed = [mode for mode in table.modes if mode.missed]
     if not missed:
         return None
@@ -133,7 +136,10 @@ def missed_modes(table: ModeTable, names: tuple[str, ...]) -> str | None:
 
 
 def mean_between_modes(table: ModeTable, names: tuple[str, ...]) -> str:
-    """Return the sentences that say that the posterior mean lies between the modes of `table`."""
+    """Return the sentences that say that the posterior mean lies between the modes of `table`.
+
+    `names` are those of the parameters.
+    """
     telling = {name for mode in table.modes if mode.share >= COUNTED for name in mode.telling}
     return (
         f"The posterior mean lies between modes, which differ in {named(names, (name in telling for name in names))}. "

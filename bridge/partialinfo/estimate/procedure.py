@@ -88,7 +88,10 @@ class Fit(NamedTuple):
 
 
 def fit_mode(target: Target, plan: Plan, report: Report, hessian: Matrix | None = None) -> Fit:
-    """Run each optimiser in turn, then measure the curvature unless `hessian` gives it."""
+    """Run each optimiser in turn, then measure the curvature unless `hessian` gives it.
+
+    The optimisers are those of `plan`, and begin at the start of `target`. `report` shows progress.
+    """
     values = target.start
     modes: tuple[Mode, ...] = ()
     best: list[Visit] = []

@@ -24,6 +24,9 @@ class Stream(IntEnum):
 
 
 def generator_for(seed: int, stream: Stream, *position: int) -> np.random.Generator:
-    """Return the generator of `stream` at `position`, such as a chain and a block. No two of them overlap."""
+    """Return the generator of `stream` at `position`, such as a chain and a block. No two of them overlap.
+
+    `seed` is the user's.
+    """
     require(seed >= 0, f"The seed must be a whole number that is not negative, not {seed}.")
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(stream), *position)))

@@ -36,7 +36,8 @@ class Origin(NamedTuple):
 def draw_sample(target: Target, plan: Plan, origin: Origin, path: Path, report: Report) -> tuple[Chains, Evidence]:
     """Run the plan's sampler, which must be set, and write its draws to the file `path`.
 
-    Returns them with their marginal density by bridge sampling, which particles do not need.
+    Returns them with their marginal density by bridge sampling, which particles do not need. `target` is the posterior,
+    new chains begin from `origin`, and `report` shows progress.
     """
     assert plan.sampler is not None
     store = target.store_at(path)
@@ -59,7 +60,9 @@ def sample_chains(
 ) -> Chains:
     """Run Markov chains, or resume them if this very run was interrupted, and write them to `store`.
 
-    `drop` is the share of burn-in that a goal of effective draws leaves out.
+    `drop` is the share of burn-in that a goal of effective draws leaves out. The `workers` evaluate the density, as
+    `settings` ask. New chains begin from `origin`, the default sampler works in `coordinates`, and `report` shows
+    progress.
     """
     goal = Goal(settings.effective_draws, drop) if settings.effective_draws else None
     with owning(store.path):

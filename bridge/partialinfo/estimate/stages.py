@@ -40,7 +40,8 @@ def run_stages(
 ) -> tuple[State, bool]:
     """Step from the state in `checkpoint`, or else from the start, to the end, and save every state.
 
-    Returns the last state and whether the run was resumed. With `recover`, raises instead of starting afresh.
+    Returns the last state and whether the run was resumed. With `recover`, raises instead of starting afresh. The
+    `stages` take their steps with `workers`, and `report` shows progress.
     """
     began = time.monotonic()
     state: Any

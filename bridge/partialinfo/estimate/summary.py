@@ -57,7 +57,8 @@ class Summary:
 def summarise(chains: Chains, drop_fraction: float, bridge: Evidence = UNKNOWN) -> Summary:
     """Summarise each chain's draws from floor(drop_fraction * draws) on, and warn of what is wrong with them.
 
-    `bridge` is their density by bridge sampling, if known. The harmonic mean is then judged against it.
+    `bridge` is their density by bridge sampling, if known. The harmonic mean is then judged against it. The draws are
+    those of `chains`.
     """
     first = first_kept_draw(chains, drop_fraction)
     pieces: list[list[SampleMoments]] = [[], []]
@@ -142,7 +143,10 @@ def far_from_bridge(method: str, log_density: float, bridge: Evidence) -> str | 
 
 
 def thin(chains: Chains, drop_fraction: float, count: int, seed: int) -> Matrix:
-    """Return (count, parameters) kept draws, chosen without replacement; all of them if there are fewer."""
+    """Return (count, parameters) kept draws, chosen without replacement; all of them if there are fewer.
+
+    `drop_fraction` of each of the `chains` is burn-in, and `seed` makes the choice.
+    """
     require(count >= 1, f"The size of a subsample of draws must be positive, not {count}.")
     first = first_kept_draw(chains, drop_fraction)
     kept = chains.draws - first

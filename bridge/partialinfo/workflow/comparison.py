@@ -92,7 +92,7 @@ def with_error(value: float, error: float) -> str:
 
 
 def factor_with_error(factor: float, log_error: float) -> str:
-    """Return a Bayes `factor` as `with_error` does, given the standard error of its log."""
+    """Return a Bayes `factor` as `with_error` does, given `log_error`, the standard error of its log."""
     if not (0 < log_error < math.inf and 0 < factor < math.inf):
         return f"{factor:.2g}"
     if 1e-3 <= factor < 1e4:

@@ -41,8 +41,9 @@ def bridge_sampling(
 ) -> Evidence:
     """Estimate the log integral of the workers' density from each chain's draws from position `first` on.
 
-    The mixture is the chains' own proposal if they had one. Otherwise it is fitted to the first half of those draws
-    and only the second half is used, since a density fitted to the draws that it weighs would bias the estimate.
+    The mixture is the chains' own proposal if they had one. Otherwise it is fitted to the first half of those draws and
+    only the second half is used, since a density fitted to the draws that it weighs would bias the estimate. That fit
+    is in `coordinates`. `seed` chooses the fresh draws, and `report` shows progress.
     """
     if chains.draws - first < FEWEST_KEPT:
         return Evidence()

@@ -68,7 +68,10 @@ def _estimates(measures: _Measures, size: int, widening: float) -> tuple[Vector,
 
 
 def halves(chains: Chains, first: int) -> Iterator[tuple[int, Matrix, Vector]]:
-    """Yield the kept draws in order, in slabs, each with the half (0 or 1) of its chain it lies in."""
+    """Yield the kept draws in order, in slabs, each with the half (0 or 1) of its chain it lies in.
+
+    The draws of `chains` are kept from position `first` on.
+    """
     middle = (first + chains.draws) // 2
     for chain in range(chains.chains):
         for half, span in enumerate([(first, middle), (middle, chains.draws)]):
@@ -79,9 +82,9 @@ def halves(chains: Chains, first: int) -> Iterator[tuple[int, Matrix, Vector]]:
 def modified_harmonic_mean(chains: Chains, first: int, moments: list[SampleMoments]) -> tuple[float, float]:
     """Return the log marginal density and its error, given the moments of the two `halves`.
 
-    Fitting the weighting density to the draws that it weighs biases the estimate down, by far more
-    than the sampling error when parameters are many. So the error also counts the gap to an
-    estimate in which each half is weighed by the density fitted to the other.
+    Fitting the weighting density to the draws that it weighs biases the estimate down, by far more than the sampling
+    error when parameters are many. So the error also counts the gap to an estimate in which each half is weighed by the
+    density fitted to the other. The draws of `chains` are kept from position `first` on.
     """
     from arviz_stats.base import array_stats
 

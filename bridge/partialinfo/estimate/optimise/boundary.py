@@ -23,7 +23,10 @@ class Cliff(NamedTuple):
 
 
 def distance_to_edge(cost: Cost, point: Vector, outward: Vector) -> float:
-    """Return the largest t at which point + t outward has a solution, or infinity if no edge is near."""
+    """Return the largest t at which point + t outward has a solution, or infinity if no edge is near.
+
+    A point has a solution where `cost` is finite.
+    """
 
     def solvable(distance: float) -> bool:
         return math.isfinite(cost(cost.clip(point + distance * outward)))
@@ -44,14 +47,18 @@ def distance_to_edge(cost: Cost, point: Vector, outward: Vector) -> float:
 
 
 def blocked_axes(cost: Cost, point: Vector, axes: Sequence[Difference]) -> list[bool]:
-    """Say for each parameter whether it cannot move one step for want of a solution, rather than for a bound."""
+    """Say for each parameter whether it cannot move one step for want of a solution, rather than for a bound.
+
+    The steps are those of `axes` from `point`, and `cost` is finite where there is a solution.
+    """
     return [axis.one_sided and cost.within_bounds(point - axis.step) for axis in axes]
 
 
 def cliff_beside(cost: Cost, point: Vector, axes: Sequence[Difference], scale: Vector) -> Cliff | None:
     """Return the tangent plane of a cliff within one step of `point`, or None if there is none.
 
-    The steps are those of `axes`. The normal, multiplied by `scale`, has length 1.
+    The steps are those of `axes`. The normal, multiplied by `scale`, has length 1. A cliff is where `cost` becomes
+    infinite.
     """
     blocked = blocked_axes(cost, point, axes)
     if not any(blocked):

@@ -80,7 +80,8 @@ def climb(
     """Lower `cost` from `point`, which must have a solution, by up to `iterations` steps of BFGS.
 
     `spread` is each coordinate's standard deviation under the prior, and `factor` is a first guess at that of the
-    result. The coordinate `held` does not move. The climb also ends once `arrived(point, cost)` is true.
+    result. The coordinate `held` does not move. The climb also ends once `arrived(point, cost)` is true. It has settled
+    when several steps in a row gain less than `tolerance`.
     """
     free = np.arange(len(point)) != held
     plain = np.diag(FIRST_STEP * spread[free])
@@ -140,6 +141,7 @@ def measured_factor(cost: ClimbCost, summit: Summit, spread: Vector) -> Matrix:
     """Measure the Hessian of `cost` at `summit`, and return its `bounded_factor`.
 
     The steps follow the summit's own factor, so that weakly identified combinations are measured as well as others.
+    `spread` is each coordinate's standard deviation under the prior.
     """
     vectors, lengths, _ = np.linalg.svd(summit.factor / spread[:, None])
     directions = (spread[:, None] * vectors * np.clip(lengths, 1e-6, WIDEST)).T * math.sqrt(WIDE_BEND)

@@ -92,8 +92,9 @@ def hessian_at(
 ) -> Matrix:
     """Return the Hessian of minus the log density. What cannot be measured is NaN or 0.
 
-    A second pass along the eigenvectors of the first measures weakly identified combinations
-    of parameters as accurately as the others. `on_best` is given the best point met on the way.
+    A second pass along the eigenvectors of the first measures weakly identified combinations of parameters as
+    accurately as the others. `on_best` is given the best point met on the way. The `workers` evaluate the density
+    around `values`, between the bounds `lower` and `upper`.
     """
     values, lower, upper = (np.array(array, dtype=float) for array in (values, lower, upper))
     site = _Site(values, Cost(workers.density, lower, upper)(values), lower, upper)
@@ -126,7 +127,8 @@ def curvature_from(
 ) -> Curvature:
     """Invert the Hessian of minus the log density, repairing it if it is not positive definite.
 
-    A parameter without any curvature gets the standard deviation in `spread`, or else 1.
+    A parameter without any curvature gets the standard deviation in `spread`, or else 1. `names` are those of the
+    parameters, for the warning.
     """
     size = len(names)
     hessian = np.asarray(hessian, dtype=float)

@@ -103,7 +103,10 @@ def _newton_step(
 
 
 def line_search(cost: Cost, point: Vector, value: float, step: Vector, slope: float, cliff: Cliff | None) -> Visit:
-    """Return a lower point along `step`, where the cost has that `slope`, or else `point` and its `value`."""
+    """Return a lower point along `step`, where the cost has that `slope`, or else `point` and its `value`.
+
+    A trial that leaves the edge of a `cliff` is brought back to it.
+    """
 
     def visit(length: float) -> Visit:
         trial = cost.clip(point + length * step)
@@ -134,7 +137,7 @@ def line_search(cost: Cost, point: Vector, value: float, step: Vector, slope: fl
 def updated_factor(factor: Matrix, move: Vector, change: Vector) -> Matrix:
     """Update F, where FF' is the inverse Hessian, for a `move` that changed the gradient by `change`.
 
-    This is BFGS, with Powell's damping to keep the matrix definite.
+    This is BFGS, with Powell's damping to keep the matrix definite. F is given as `factor`.
     """
     move = np.asarray(np.linalg.solve(factor, move), dtype=float)
     change = factor.T @ change
@@ -154,8 +157,8 @@ def _gradient(axes: list[Difference]) -> Vector:
 def bfgs_round(cost: Cost, point: Vector, smallest_root: float, tolerance: float, budget: int) -> Round:
     """Take up to `budget` quasi-Newton steps from `point`, until they gain far less than `tolerance`.
 
-    The bounds, and a cliff once it is met, are linear constraints. Eigenvalues of the first Hessian, scaled to a
-    unit diagonal, are raised to `smallest_root`.
+    The bounds, and a cliff once it is met, are linear constraints. Eigenvalues of the first Hessian, scaled to a unit
+    diagonal, are raised to `smallest_root`. The steps lower `cost`.
     """
     value = cost(point)
     first_value = value
@@ -199,7 +202,10 @@ def bfgs_round(cost: Cost, point: Vector, smallest_root: float, tolerance: float
 
 
 def simplex_round(cost: Cost, point: Vector, smallest_root: float, tolerance: float, budget: int) -> Round:
-    """Run Nelder-Mead from a simplex shaped by the local curvature. The arguments are those of `bfgs_round`."""
+    """Run Nelder-Mead on `cost` from a simplex around `point` that is shaped by the local curvature.
+
+    `smallest_root`, `tolerance` and `budget` are as in `bfgs_round`.
+    """
     from scipy.optimize import minimize
 
     size = len(point)

@@ -94,7 +94,7 @@ def _one_sided(step: Vector, first: float, second: float, third: float) -> Diffe
 
 
 def agree(bend: float, other: float) -> bool:
-    """Say whether two second differences measure the same curvature."""
+    """Say whether the second differences `bend` and `other` measure the same curvature."""
     return abs(other - bend) <= 0.25 * abs(bend) < math.inf
 
 
@@ -102,6 +102,7 @@ def jumpless_difference(function: Function, point: Vector, value: float, step: V
     """Differentiate on a side on which `function` does not jump. None if it jumps on both.
 
     A jump, such as a hit of the projection facility makes, shows as neighbouring second differences that disagree.
+    `point`, `value` and `step` are as in `difference`.
     """
     for side in (step, -step):
         first, second, third = (function(point + count * side) - value for count in (1, 2, 3))
@@ -115,7 +116,10 @@ def jumpless_difference(function: Function, point: Vector, value: float, step: V
 def adapted_difference(
     function: Function, point: Vector, value: float, step: Vector, bend: float, differ: Differ = difference
 ) -> Difference:
-    """Rescale `step` until the second difference is about `bend`. NaN if there is no room at all."""
+    """Rescale `step` until the second difference is about `bend`. NaN if there is no room at all.
+
+    The difference is that of `function` at `point`, where it has `value`.
+    """
     bend = max(bend, 1e-11 * abs(value))
     found = Difference(step, math.nan, math.nan, True)
     longest = 1e3 * max(1.0, float(np.abs(point).max()))
@@ -137,14 +141,21 @@ def adapted_difference(
 
 
 def first_steps(point: Vector) -> Matrix:
-    """Return a step for each parameter, as the rows of a diagonal matrix, for `adapted_difference` to improve."""
+    """Return a step for each parameter, as the rows of a diagonal matrix, for `adapted_difference` to improve.
+
+    They are in proportion to `point`.
+    """
     return np.diag(1e-4 * np.maximum(np.abs(point), 1e-3))
 
 
 def cross_bends(
     function: Function, point: Vector, value: float, axes: Sequence[Difference], row: int, avoid_jumps: bool = False
 ) -> Vector:
-    """Return u'Hv for u = axes[row] and each earlier v, from 2 u'Hv = (u+v)'H(u+v) - u'Hu - v'Hv."""
+    """Return u'Hv for u = axes[row] and each earlier v, from 2 u'Hv = (u+v)'H(u+v) - u'Hu - v'Hv.
+
+    H is the Hessian of `function` at `point`, where it has `value`. With `avoid_jumps`, a step that spans a jump is
+    taken on the other side.
+    """
     bends = np.full(row, np.nan)
     for column, other in enumerate(axes[:row]):
         if math.isnan(axes[row].bend + other.bend):

@@ -34,7 +34,10 @@ class _Normals:
 
 
 def begin_evolution(origin: Vector, spread: Vector, generations: int, generator: np.random.Generator) -> Evolution:
-    """Return a strategy that starts at `origin` with deviations `spread`, and lasts at most `generations`."""
+    """Return a strategy that starts at `origin` with deviations `spread`, and lasts at most `generations`.
+
+    Its random numbers come from `generator`.
+    """
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # cma complains if matplotlib is missing.
         import cma
@@ -60,7 +63,10 @@ def _reflected(values: Matrix, lower: Vector, upper: Vector) -> Matrix:
 
 
 def evolve(cost: Cost, evolution: Evolution, best: Vector, best_cost: float) -> tuple[Evolution | None, Vector, float]:
-    """Return the strategy (None once it has finished), the best point so far and its cost."""
+    """Return the strategy (None once it has finished), the best point so far and its cost.
+
+    The `evolution` goes on for a few generations, to improve on `best_cost`.
+    """
     strategy = copy.deepcopy(evolution.strategy)
     for _ in range(max(1, EVALUATIONS_PER_ROUND // strategy.popsize)):
         offsets = strategy.ask()

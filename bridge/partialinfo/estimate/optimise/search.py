@@ -148,8 +148,10 @@ def find_mode(
 ) -> ModeSearch:
     """Maximise the log density within the bounds, restarting until the gain is below `tolerance`.
 
-    `max_iterations` holds for each start; for 'cmaes' it counts generations, not the final polish.
-    Extra starts come from the prior or, unless `has_prior`, from around `start`.
+    `max_iterations` holds for each start; for 'cmaes' it counts generations, not the final polish. Extra starts come
+    from the prior or, unless `has_prior`, from around `start`. The `workers` evaluate the density, between the bounds
+    `lower` and `upper`. `method` is a key of `DEFAULT_ITERATIONS`, `seed` chooses the extra starts, and `report` shows
+    progress.
     """
     density = workers.density
     require(method in DEFAULT_ITERATIONS, f"Unknown optimiser '{method}'. Use bfgs, simplex or cmaes.")

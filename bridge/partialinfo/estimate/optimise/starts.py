@@ -15,7 +15,10 @@ CANDIDATES = 500
 
 
 def inner_bounds(lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
-    """Move the bounds in by a rounding error, since a prior's support may exclude its ends."""
+    """Move the bounds in by a rounding error, since a prior's support may exclude its ends.
+
+    They are given as `lower` and `upper`.
+    """
 
     def margin(bound: Vector) -> Vector:
         return 1e-13 * np.maximum(np.abs(np.nan_to_num(bound, posinf=0, neginf=0)), 1)
@@ -24,7 +27,10 @@ def inner_bounds(lower: Vector, upper: Vector) -> tuple[Vector, Vector]:
 
 
 def typical_spread(density: Density, cost: Cost, start: Vector, has_prior: bool, seed: int) -> Vector:
-    """Return a rough standard deviation of the region worth searching, from the prior or else from `start`."""
+    """Return a rough standard deviation of the region worth searching, from the prior or else from `start`.
+
+    If it `has_prior`, `density` is drawn from with `seed`. The bounds are those of `cost`.
+    """
     if has_prior:
         draws = density.draw_prior(generator_for(seed, Stream.SEARCH_START, 0), CANDIDATES)
         spread = np.diff(np.quantile(draws, [0.16, 0.84], axis=0), axis=0)[0] / 2
@@ -38,7 +44,7 @@ def typical_spread(density: Density, cost: Cost, start: Vector, has_prior: bool,
 def first_start(density: Density, cost: Cost, start: Vector) -> Vector:
     """Return the user's `start`, moved off any bound at which the density all but vanishes.
 
-    Raises, with the cause, if it has no solution.
+    Raises, with the cause, if it has no solution. The bounds are those of `cost`.
     """
     point = cost.clip(start)
     on_bound = (point == cost.lower) | (point == cost.upper)
@@ -59,7 +65,10 @@ def first_start(density: Density, cost: Cost, start: Vector) -> Vector:
 def extra_start(
     density: Density, cost: Cost, start: Vector, spread: Vector | None, generator: np.random.Generator
 ) -> Vector | None:
-    """Return a solvable draw from the prior or, given a `spread`, from around `start`; None if none is found."""
+    """Return a solvable draw from the prior or, given a `spread`, from around `start`; None if none is found.
+
+    The prior is that of `density`, `cost` says what is solvable, and `generator` makes the draws.
+    """
     if spread is None:
         candidates = density.draw_prior(generator, CANDIDATES)
     else:
@@ -69,7 +78,10 @@ def extra_start(
 
 
 def check_start(names: tuple[str, ...], start: Vector, lower: Vector, upper: Vector) -> None:
-    """Raise unless each of `names` has a finite starting value between bounds that leave some room."""
+    """Raise unless each of `names` has a finite starting value between bounds that leave some room.
+
+    The bounds are `lower` and `upper`.
+    """
     require(
         start.shape == lower.shape == upper.shape == (len(names),),
         f"Give one starting value and one pair of bounds for each of the {len(names)} parameters.",

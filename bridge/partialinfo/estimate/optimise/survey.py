@@ -159,7 +159,8 @@ def _peak_beside(terrain: Terrain, prior: Matrix, evaluate: Evaluate, mode: Vect
 def only_peak(density: Density, coordinates: Coordinates, mode: Vector, covariance: Matrix | None, seed: int) -> Peaks:
     """Return the one peak that belongs to `mode`, without looking for others.
 
-    A `covariance` of the parameters there saves climbing to the peak and measuring it, but is rougher.
+    A `covariance` of the parameters there saves climbing to the peak and measuring it, but is rougher. The peak is that
+    of `density` in `coordinates`, whose scale comes from draws of the prior with `seed`.
     """
     terrain, prior = terrain_of(density, coordinates, seed)
     spread = terrain.spread
@@ -175,7 +176,7 @@ def only_peak(density: Density, coordinates: Coordinates, mode: Vector, covarian
 
 
 def affordable_starts(evaluations: int, parameters: int) -> int:
-    """Return roughly how many climbs that many `evaluations` pay for."""
+    """Return roughly how many climbs in so many `parameters` that many `evaluations` pay for."""
     return evaluations // (USUAL_ITERATIONS * (parameters + 1))
 
 

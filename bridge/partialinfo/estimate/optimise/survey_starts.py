@@ -35,7 +35,8 @@ def batch_of_starts(
 ) -> tuple[list[SurveyStart], Indices]:
     """Return up to `count` starts in coordinates, given draws from the `prior` and the `peaks` known so far.
 
-    `pushes` counts how often each parameter has been pushed down and up. It is returned with these starts added.
+    `pushes` counts how often each parameter has been pushed down and up. It is returned with these starts added. Each
+    start has a finite `cost`, and `generator` makes the choices.
     """
     pushes = pushes.copy()
     starts: list[SurveyStart] = []

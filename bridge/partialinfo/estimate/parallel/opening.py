@@ -16,7 +16,8 @@ def open_workers(
 ) -> Iterator[Workers]:
     """Yield `count` threads (default: one a core), or the Dask cluster at the address `scheduler`.
 
-    A cluster and its first worker must answer within `timeout` seconds; it decides its own size.
+    A cluster and its first worker must answer within `timeout` seconds; it decides its own size. Their tasks evaluate
+    `density`.
     """
     if count is not None and count < 1:
         raise PartialInfoError(f"The number of workers must be at least 1, not {count}.")

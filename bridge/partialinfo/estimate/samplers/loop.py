@@ -60,8 +60,8 @@ def run_sampler(
 ) -> Chains:
     """Run `sampler`, or resume it if this very run was interrupted, and write its draws to `store`.
 
-    The caller must be `owning` the store. With `recover`, raises instead of starting afresh.
-    Chains stop early if they meet the `goal`.
+    The caller must be `owning` the store. With `recover`, raises instead of starting afresh. Chains stop early if they
+    meet the `goal`. The `workers` evaluate the density, and `report` shows progress.
     """
     checkpoint = Checkpoint(store, sampler.identity() | {"parameters": workers.density.names})
     state, resumed = run_stages(sampler, workers, checkpoint, recover, report)
@@ -81,7 +81,10 @@ def run_sampler(
 
 
 def walkers_at(departure: Departure, causes: Sequence[str], stream: Stream, first: int) -> list[Walker]:
-    """Return a walker for each chain of `departure`, whose draws are numbered from `first` in `stream`."""
+    """Return a walker for each chain of `departure`, whose draws are numbered from `first` in `stream`.
+
+    `causes` are the density's reasons for failure.
+    """
     stop = first + departure.draws
     return [
         Walker(departure.seed, stream, chain, departure.proposal, len(causes), values, float(height), first, stop)

@@ -87,7 +87,10 @@ def _per_parameter(scale: float | Vector, size: int) -> Vector:
 
 
 def first_proposal(covariance: Matrix, size: int, settings: MetropolisSettings) -> RandomWalk:
-    """Return the untuned proposal for `size` parameters. Raises unless `covariance` is positive definite."""
+    """Return the untuned proposal for `size` parameters. Raises unless `covariance` is positive definite.
+
+    Its scale and its law are those in `settings`.
+    """
     freedom = settings.degrees_of_freedom if settings.proposal == "student" else None
     proposal = RandomWalk(_per_parameter(settings.scale, size), np.array(covariance, dtype=float), freedom)
     try:
@@ -105,7 +108,10 @@ def first_proposal(covariance: Matrix, size: int, settings: MetropolisSettings) 
 def starting_points(
     density: Density, mode: Vector, proposal: RandomWalk, settings: MetropolisSettings
 ) -> tuple[Matrix, Vector]:
-    """Return each chain's values and log posterior: the mode, then solvable points around it."""
+    """Return each chain's values and log posterior: the mode, then solvable points around it.
+
+    The scatter has the shape of `proposal` and the size in `settings`. The posterior is `density`.
+    """
     size = len(density.names)
     cost = Cost(density, np.full(size, -np.inf), np.full(size, np.inf))
     points = [np.array(mode, dtype=float)]

@@ -170,7 +170,10 @@ class MixtureProposal:
         return tuple(np.array(table, order="C") for table in (*self.coordinates, *tables, self._trajectories.boosts))
 
     def moves(self, generator: np.random.Generator, count: int) -> Propose:
-        """Make the random numbers of `count` moves, and return the function that takes a move by its number."""
+        """Make the random numbers of `count` moves, and return the function that takes a move by its number.
+
+        The numbers come from `generator`.
+        """
         weights = self.mixture.weights
         size = self.mixture.means.shape[1]
         kinds = np.resize(CYCLE, count)

@@ -140,7 +140,8 @@ def mutate(
 
     The `particles` form `groups`, and stand for the posterior at this `temperature`. The `scales` of the two kernels
     adapt to the `target` acceptance rate. `on_move` is told the number of each move. Mixtures are fitted in
-    `coordinates`, and not at all if they are None.
+    `coordinates`, and not at all if they are None. The `workers` evaluate the density, and `generator` makes the random
+    numbers.
     """
     mixtures = _mixtures(particles, temperature, coordinates) if coordinates else []
     shapes = _shapes(particles.values, groups)

@@ -32,7 +32,10 @@ def _evaluate_rows(evaluate: Evaluate, points: Matrix) -> Matrix:
 
 
 def evaluated(workers: Workers, points: Matrix) -> tuple[Particles, Indices]:
-    """Return the points as particles, and how many have no solution, by cause."""
+    """Return the points as particles, and how many have no solution, by cause.
+
+    The `workers` evaluate the density.
+    """
     batches = np.array_split(np.ascontiguousarray(points), min(2 * workers.count, len(points)))
     log_prior, log_likelihood, causes = np.concatenate(workers.map(_evaluate_rows, batches)).T
     solved = (causes == 0) & np.isfinite(log_prior) & np.isfinite(log_likelihood)
@@ -42,7 +45,10 @@ def evaluated(workers: Workers, points: Matrix) -> tuple[Particles, Indices]:
 
 
 def from_prior(workers: Workers, groups: int, size: int, seed: int) -> tuple[Particles, Vector, Indices]:
-    """Return `size` solvable draws a group, the log of each group's solvable share, and the failures."""
+    """Return `size` solvable draws a group, the log of each group's solvable share, and the failures.
+
+    There are that many `groups`, and `seed` chooses their draws. The `workers` evaluate the density.
+    """
     density = workers.density
     kept: list[Particles] = []
     log_shares = np.zeros(groups)
@@ -75,13 +81,19 @@ def log_mean_exp(logs: Vector) -> float:
 
 
 def effective_share(log_weights: Vector) -> float:
-    """Return the effective sample size of the weights, as a share of their number."""
+    """Return the effective sample size of the weights, as a share of their number.
+
+    They are given as `log_weights`.
+    """
     weights = np.exp(log_weights - log_weights.max())
     return float(weights.mean() ** 2 / np.mean(weights**2))
 
 
 def next_temperature(log_likelihood: Vector, temperature: float, share: float) -> float:
-    """Return the highest temperature, up to 1, whose weights keep an effective `share` of the particles."""
+    """Return the highest temperature, up to 1, whose weights keep an effective `share` of the particles.
+
+    `log_likelihood` has an entry for each particle.
+    """
     from scipy.optimize import brentq
 
     def surplus(log_rise: float) -> float:
@@ -94,7 +106,10 @@ def next_temperature(log_likelihood: Vector, temperature: float, share: float) -
 
 
 def resample(log_weights: Vector, generator: np.random.Generator) -> Indices:
-    """Resample systematically, and return the indices of the survivors, as many as there are weights."""
+    """Resample systematically, and return the indices of the survivors, as many as there are weights.
+
+    The weights are given as `log_weights`, and `generator` draws the offset.
+    """
     cumulative = np.cumsum(np.exp(log_weights - log_weights.max()))
     marks = (generator.random() + np.arange(len(cumulative))) / len(cumulative) * cumulative[-1]
     return np.minimum(np.searchsorted(cumulative, marks, side="right"), len(cumulative) - 1)

@@ -232,7 +232,8 @@ def sample_smc(
 ) -> Chains:
     """Write equally weighted posterior particles to `store`, resuming an interrupted run if there is one.
 
-    Prior draws without a solution count as a likelihood of 0: the prior is not renormalised.
+    Prior draws without a solution count as a likelihood of 0: the prior is not renormalised. The `workers` evaluate the
+    density, as `settings` ask. Mixtures are fitted in `coordinates`, and `report` shows progress.
     """
     fewest = max(10 * GROUPS, 10 * len(workers.density.names))
     require(settings.particles >= fewest, f"Use at least {fewest} particles, not {settings.particles}.")

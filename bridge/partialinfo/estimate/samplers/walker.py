@@ -64,7 +64,10 @@ class Walker(NamedTuple):
 
 
 def walk(evaluate: Evaluate, walker: Walker) -> Stretch:
-    """Make at least one of the walker's draws, and at most those that remain."""
+    """Make at least one of the walker's draws, and at most those that remain.
+
+    They are from the density `evaluate`.
+    """
     values = walker.values
     current = walker.log_posterior
     position = walker.position
@@ -101,7 +104,8 @@ def walk(evaluate: Evaluate, walker: Walker) -> Stretch:
 def walk_all(workers: Workers, walkers: Sequence[Walker], record: Callable[[int, Stretch], None]) -> list[Walker]:
     """Take every walker to its stop, side by side, and return them there.
 
-    `record` is called in this thread with each new stretch and its walker's index in `walkers`.
+    `record` is called in this thread with each new stretch and its walker's index in `walkers`. The `workers` evaluate
+    the density.
     """
     moved = list(walkers)
     unfinished = [index for index, walker in enumerate(moved) if walker.position < walker.stop]
@@ -127,7 +131,10 @@ class Excursion(NamedTuple):
 
 
 def excursion(workers: Workers, walkers: Sequence[Walker]) -> Excursion:
-    """Take every walker to its stop, which must lie ahead of it, and keep its draws as (draws, parameters)."""
+    """Take every walker to its stop, which must lie ahead of it, and keep its draws as (draws, parameters).
+
+    The `workers` evaluate the density for all the `walkers` side by side.
+    """
     stretches: list[list[Stretch]] = [[] for _ in walkers]
     moved = walk_all(workers, walkers, lambda index, stretch: stretches[index].append(stretch))
     # Joined, so that rounding in later sums does not depend on where the tasks happened to stop.

@@ -70,12 +70,18 @@ class Chains(Run):
     run_id: str
 
     def read(self, chain: int, start: int = 0, stop: int | None = None) -> Slab:
-        """Return the values (draws, parameters) and the log posterior of draws start..stop-1."""
+        """Return the values (draws, parameters) and the log posterior of draws start..stop-1.
+
+        They are those of the `chain` with this number.
+        """
         *values, log_posterior = self.columns(chain, start, stop)
         return Slab(np.array(values).T, log_posterior)
 
     def columns(self, chain: int, start: int, stop: int | None) -> Iterator[Vector]:
-        """Yield what `read` returns, one parameter at a time and the log posterior last."""
+        """Yield what `read` returns, one parameter at a time and the log posterior last.
+
+        `chain`, `start` and `stop` are as there.
+        """
         with self._open() as file:
             for name in variable_names(self.names):
                 yield file["posterior"][name][chain, start:stop]
@@ -88,7 +94,10 @@ class Chains(Run):
             return file["posterior"][variable_names(self.names)[index]][:, start:]
 
     def slabs(self, chain: int, start: int = 0, stop: int | None = None) -> Iterator[Slab]:
-        """Yield what `read` returns, in pieces of bounded size."""
+        """Yield what `read` returns, in pieces of bounded size.
+
+        `chain`, `start` and `stop` are as there.
+        """
         stop = self.draws if stop is None else stop
         for first in range(start, stop, SLAB):
             yield self.read(chain, first, min(first + SLAB, stop))

@@ -38,7 +38,10 @@ class ShelteredFile(io.FileIO):
 
 
 def write_sheltered(path: Path, fill: Callable[[ShelteredFile], None]) -> None:
-    """Call `fill` in another thread, where Ctrl-C cannot strike mid-write. It should `check` often."""
+    """Call `fill` in another thread, where Ctrl-C cannot strike mid-write. It should `check` often.
+
+    It is given the file at `path`, open for writing.
+    """
     with ShelteredFile(path, "w+") as file, ThreadPoolExecutor(1) as pool:
         try:
             pool.submit(fill, file).result()

@@ -62,7 +62,7 @@ class Journal:
             ) from error
 
     def append(self, stretch: Stretch, seconds: float) -> None:
-        """Add a stretch, with the time that the whole run has taken so far."""
+        """Add `stretch`, with the `seconds` that the whole run has taken so far."""
         record = io.BytesIO()
         for array in (*stretch, seconds):
             np.save(record, array)
