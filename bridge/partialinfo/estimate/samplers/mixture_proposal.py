@@ -54,22 +54,29 @@ def _add_product(transposed: Matrix, vector: Vector, result: Vector) -> None:
 
 
 @kernel
-def _log_mixture(
-    log_peaks: Vector, means: Matrix, inverses: Matrix, point: Vector, standard: Matrix, shares: Vector
-) -> float:
-    """Return the log density at `point`, and write its `standard` coordinates in each component and their `shares`."""
-    gap = np.empty(point.size)
+def _log_mixture(log_peaks: Vector, standardiser: Matrix, point: Vector, standard: Vector, shares: Vector) -> float:
+    """Return the log density at `point`, and write its `standard` coordinates in each component and their `shares`.
+
+    Coordinate i of component k has the place i * components + k, here and in the rows of `standardiser`. Its last row
+    is the constant. Triangular factors then leave one long run in each row, which is quick to add.
+    """
+    count = shares.size
+    for place in range(standard.size):
+        standard[place] = standardiser[point.size, place]
+    for k in range(count):
+        shares[k] = 0.0
+    for j in range(point.size):
+        row = standardiser[j, j * count :]
+        rest = standard[j * count :]
+        coordinate = point[j]
+        for place in range(rest.size):
+            rest[place] += row[place] * coordinate
+        for k in range(count):
+            shares[k] += rest[k] ** 2
     freedom = degrees_of_freedom(point.size)
     largest = -np.inf
-    for k in range(shares.size):
-        for i in range(point.size):
-            gap[i] = point[i] - means[k, i]
-            standard[k, i] = 0.0
-        _add_product(inverses[k], gap, standard[k])
-        distance = 0.0
-        for i in range(point.size):
-            distance += standard[k, i] ** 2
-        shares[k] = log_peaks[k] - (freedom + point.size) / 2 * np.log1p(distance / freedom)
+    for k in range(count):
+        shares[k] = log_peaks[k] - (freedom + point.size) / 2 * np.log1p(shares[k] / freedom)
         largest = max(largest, shares[k])
     total = 0.0
     for k in range(shares.size):
@@ -95,7 +102,7 @@ def _move(
     log_peaks: Vector,
     means: Matrix,
     factors: Matrix,
-    inverses: Matrix,
+    standardiser: Matrix,
     boosts: Vector,
     choices: Matrix,
     noise: Matrix,
@@ -106,10 +113,10 @@ def _move(
     """Write to `candidate` where the move with this `number` leads from `values`, and return its log Hastings ratio."""
     point = np.empty(values.size)
     offset = np.empty(values.size)
-    standard = np.empty(means.shape)
+    standard = np.empty(means.size)
     shares = np.empty(log_peaks.size)
     log_ratio = -fill_point(lower, upper, values, point)
-    log_mixture = _log_mixture(log_peaks, means, inverses, point, standard, shares)
+    log_mixture = _log_mixture(log_peaks, standardiser, point, standard, shares)
     log_ratio -= _log_boost(shares, boosts)
     origin = 0
     rest = choices[number, _ORIGIN] - shares[0]
@@ -123,7 +130,7 @@ def _move(
             offset[i] = length * noise[number, i]
         _add_product(factors[origin], offset, point)
         log_ratio -= np.log(shares[origin])
-        _log_mixture(log_peaks, means, inverses, point, standard, shares)
+        _log_mixture(log_peaks, standardiser, point, standard, shares)
         log_ratio += np.log(max(shares[origin], NEAREST))
         return log_ratio + _log_boost(shares, boosts) + fill_values(lower, upper, point, candidate)
 
@@ -132,14 +139,14 @@ def _move(
         length = length**2  # The jump is risk enough, unless the fit is so good that steps are long.
     spread = degrees_of_freedom(values.size)
     for i in range(values.size):
-        spread += standard[origin, i] ** 2
+        spread += standard[i * shares.size + origin] ** 2
     fresh = length * np.sqrt(spread / choices[number, _CHI_SQUARE])
     kept = np.sqrt(1.0 - length**2)
     for i in range(values.size):
-        offset[i] = kept * standard[origin, i] + fresh * noise[number, i]
+        offset[i] = kept * standard[i * shares.size + origin] + fresh * noise[number, i]
         point[i] = means[destination, i]
     _add_product(factors[destination], offset, point)
-    log_ratio += log_mixture - _log_mixture(log_peaks, means, inverses, point, standard, shares)
+    log_ratio += log_mixture - _log_mixture(log_peaks, standardiser, point, standard, shares)
     return log_ratio + _log_boost(shares, boosts) + fill_values(lower, upper, point, candidate)
 
 
@@ -166,7 +173,9 @@ class MixtureProposal:
     @cached_property
     def _tables(self) -> tuple[Matrix, ...]:
         mixture = self.mixture
-        tables = (mixture.log_peaks(), mixture.means, mixture.factors.mT, np.linalg.inv(mixture.factors).mT)
+        inverses = np.tril(np.linalg.inv(mixture.factors))
+        affine = np.concatenate([inverses, -inverses @ mixture.means[:, :, None]], axis=2)
+        tables = (mixture.log_peaks(), mixture.means, mixture.factors.mT, affine.T.reshape(affine.shape[2], -1))
         return tuple(np.array(table, order="C") for table in (*self.coordinates, *tables, self._trajectories.boosts))
 
     def moves(self, generator: np.random.Generator, count: int) -> Propose:
