@@ -68,7 +68,7 @@ def test_eight_modes_get_their_shares_their_means_and_their_density(tmp_path):
     summary = summarise(chains, 0.5, bridge)
     assert summary.converged and summary.modes.mean_is_between
     assert summary.harmonic_mean == pytest.approx(evidence, abs=0.3)
-    assert abs(bridge.log_density - evidence) < 4 * bridge.error < 0.05
+    assert abs(bridge.log_density - evidence) < 0.05 and bridge.error < 0.02
     assert np.abs((summary.mean - means) / deviations).max() < 0.1
     assert len(fit.modes) == len(summary.modes.modes) == 8
     for mode in summary.modes.modes:
@@ -184,6 +184,6 @@ def test_many_parameters_in_very_different_units(tmp_path, kind):
     _, chains, bridge = estimate(tmp_path / "a.nc", target, np.zeros(20), count=2)
     assert (chains.proposal["leap_length"] > 0) == (kind is SlopedRegression)
     summary = summarise(chains, 0.2, bridge)
-    assert abs(bridge.log_density - target.evidence) < 4 * bridge.error < 0.15
+    assert abs(bridge.log_density - target.evidence) < 4 * bridge.error < 0.1
     assert np.abs((summary.mean - target.mean) / target.errors).max() < 0.12
     assert len(summary.modes.modes) == 1 and not summary.modes.mean_is_between

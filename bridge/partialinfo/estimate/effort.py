@@ -10,7 +10,7 @@ DRAWS_PER_EFFECTIVE_DRAW = 20
 
 
 # An exact gradient takes some seconds to compile, which pays only from these sizes on.
-PARAMETERS_FOR_GRADIENT = 10
+PARAMETERS_FOR_GRADIENT = 5
 DRAWS_FOR_GRADIENT = 10_000
 
 
@@ -38,5 +38,6 @@ def effort_for(settings: MetropolisSettings, density: Density) -> Effort:
     search = max(min(planned, 20_000 + 60 * size**2), planned // 10)
     warm_up = max(min(planned, 20_000 + 100 * size**2), planned // 10)
     if uses_gradient:
-        return Effort(search // 2, warm_up // 3, True)
+        least = min(planned, 20_000)
+        return Effort(max(search // 2, least), max(warm_up // 3, least), True)
     return Effort(search, warm_up, False)

@@ -19,7 +19,7 @@ from partialinfo.estimate.samplers.particles import evaluated
 from partialinfo.estimate.storage.chains import Chains
 
 # Fresh draws from the mixture, each of which costs one evaluation: this share of the kept draws, within limits.
-FRESH_SHARE = 0.25
+FRESH_SHARE = 0.5
 FEWEST_FRESH = 200
 MOST_FRESH = 30_000
 FRESH_PER_BATCH = 2000
