@@ -45,6 +45,7 @@ model(linear);
 end;
 
 steady_state_model;
+  y = 0; c = 0; i = 0; k = 0; h = 0; w = 0; q = 0; x = 0; r = 0; rn = 0; pi = 0; mc = 0; uc = 0; a = 0; g = 0; ms = 0;
   output_growth = trend; inflation = mean_inflation; interest_rate = mean_rate;
 @#if observables == 4
   consumption_growth = trend;
