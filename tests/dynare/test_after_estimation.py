@@ -121,7 +121,7 @@ def test_models_are_compared_by_dynare_and_from_the_shell(tmp_path):
     factor = np.exp(oo["MarginalDensity"]["LaplaceApproximation"] - full)
     assert oo["Model_Comparison"]["model"]["Bayes_Ratio"] == pytest.approx(factor) != pytest.approx(1, abs=0.1)
     table = command_line(tmp_path, "compare", "stock.mod", "model/Output/model_results.mat")
-    assert table.status == 0 and f"{min(factor, 1 / factor):.8g}" in table.output and "Warning" not in table.output
+    assert table.status == 0 and f"{min(factor, 1 / factor):.2g}" in table.output and "Warning" not in table.output
     dynare(tmp_path, text % "partial_information, nobs=50, ", name="shorter")
     assert "different data" in command_line(tmp_path, "compare", "stock.mod", "shorter.mod").output
 

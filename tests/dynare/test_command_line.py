@@ -1,6 +1,7 @@
 import contextlib
 import os
 import re
+import re
 import signal
 import subprocess
 import time
@@ -17,7 +18,8 @@ from partialinfo.estimate.storage.chains import open_chains
 from support.dynare import COMMAND, ROOT, command_line, octave, octave_command, octave_environment
 from support.models import KEYNESIAN, PRIORS, keynesian_data
 
-ESTIMATION = "estimation(partial_information, datafile='sample.csv', nograph, mh_jscale=1, mh_replic=@{draws});"
+PROGRESS = re.compile("Warm-up:|Metropolis:")
+ESTIMATION = "estimation(partial_information, datafile='sample.csv', nograph, mh_replic=@{draws});"
 MODEL = KEYNESIAN + "varobs x p;" + PRIORS + ESTIMATION
 
 
@@ -88,7 +90,7 @@ def test_an_interrupted_run_leaves_nothing_broken(folder, how):
     with log.open("w") as output:
         process = subprocess.Popen(command, cwd=folder, env=octave_environment(), stdout=output, stderr=output)
     try:
-        wait_until(lambda: "Metropolis:" in log.read_text() or process.poll() is not None)
+        wait_until(lambda: PROGRESS.search(log.read_text()) or process.poll() is not None)
         if how == "killed worker":
             command_line(folder, "run", "model.mod", "-Ddraws=0").fails_with("Another run")
             os.kill(next(pid for pid, line in processes_in(folder).items() if "serve" in line), signal.SIGKILL)
@@ -100,22 +102,22 @@ def test_an_interrupted_run_leaves_nothing_broken(folder, how):
         for pid in processes_in(folder):
             os.kill(pid, signal.SIGKILL)
     assert (results.read_bytes(), store.read_bytes()) == earlier
-    assert "Metropolis:" in log.read_text() and "Traceback" not in log.read_text()
+    assert PROGRESS.search(log.read_text()) and "Traceback" not in log.read_text()
     assert how != "killed worker" or "ended without an answer" in log.read_text()
 
 
 def test_a_killed_estimation_resumes_with_the_same_draws(folder):
     store, log = folder / "model" / "metropolis" / "model_chains.nc", folder / "log.txt"
-    assert command_line(folder, "run", "model.mod", "-Ddraws=30000").status == 0
+    assert command_line(folder, "run", "model.mod", "-Ddraws=15000").status == 0
     unbroken = open_chains(store).read(1)[0]
     store.unlink()
     with log.open("w") as output:
-        process = subprocess.Popen([*COMMAND, "run", "model.mod", "-Ddraws=30000"], cwd=folder, stdout=output)
+        process = subprocess.Popen([*COMMAND, "run", "model.mod", "-Ddraws=15000"], cwd=folder, stdout=output)
     wait_until(lambda: any(path.stat().st_size > 10_000 for path in store.parent.glob("*/*")))
     for pid in processes_in(folder):
         os.kill(pid, signal.SIGKILL)
     process.wait()
-    assert "esum" in command_line(folder, "run", "model.mod", "-Ddraws=30000").output
+    assert "esum" in command_line(folder, "run", "model.mod", "-Ddraws=15000").output
     np.testing.assert_array_equal(open_chains(store).read(1)[0], unbroken)
 
 

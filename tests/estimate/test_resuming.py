@@ -163,7 +163,7 @@ def test_a_kill_in_search_warm_up_or_sampling_resumes_to_the_same_draws(tmp_path
     lines = []
     target = Tripwire()
     assert_same_run(mixture(tmp_path / "a.nc", target, report=lines.append, recover=True), expected)
-    assert lines[0].startswith(f"Resuming {line}")
+    assert any(each.startswith(f"Resuming {line}") for each in lines)
     assert target.calls < calls
     assert not (tmp_path / "a.nc.work").exists()
 

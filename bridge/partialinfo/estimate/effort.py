@@ -35,9 +35,14 @@ def effort_for(settings: MetropolisSettings, density: Density) -> Effort:
     power = 10 ** (len(str(draws)) - 1)
     planned = power * max(digit for digit in (0, 1, 2, 5) if digit * power <= draws)
     uses_gradient = size >= PARAMETERS_FOR_GRADIENT and planned >= DRAWS_FOR_GRADIENT and has_exact_gradient(density)
-    search = max(min(planned, 20_000 + 60 * size**2), planned // 10)
-    warm_up = max(min(planned, 20_000 + 100 * size**2), planned // 10)
+    search = _share_of(planned, 20_000 + 60 * size**2)
+    warm_up = _share_of(planned, 20_000 + 100 * size**2)
     if uses_gradient:
         least = min(planned, 20_000)
         return Effort(max(search // 2, least), max(warm_up // 3, least), True)
     return Effort(search, warm_up, False)
+
+
+def _share_of(planned: int, usual: int) -> int:
+    """As much as is `planned`, up to the `usual` effort; for very long runs a tenth, up to three times that."""
+    return max(min(planned, usual), min(planned // 10, 3 * usual))

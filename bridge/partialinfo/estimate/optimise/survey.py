@@ -228,7 +228,9 @@ class Survey:
 
     def resumed(self, state: SurveyState, checkpoint: Checkpoint, report: Report) -> None:
         """Report how far the interrupted search had come."""
-        if not self.finished(state):
+        if self.finished(state):
+            report("Resuming with the modes that the interrupted run had found.")
+        else:
             report(f"Resuming the search for modes after {state.starts} starts.")
 
     def _starts_to_make(self, state: SurveyState) -> int:
