@@ -154,12 +154,12 @@ def unbroken_mixture(tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    ("calls_left", "line"),
-    [(22_000, "the search for modes after"), (13_000, "the warm-up after"), (3000, "the interrupted run after")],
+    ("share", "line"),
+    [(0.06, "the search for modes after"), (0.3, "the warm-up after"), (0.8, "the interrupted run after")],
 )
-def test_a_kill_in_search_warm_up_or_sampling_resumes_to_the_same_draws(tmp_path, unbroken_mixture, calls_left, line):
+def test_a_kill_in_search_warm_up_or_sampling_resumes_to_the_same_draws(tmp_path, unbroken_mixture, share, line):
     expected, calls = unbroken_mixture
-    assert child("mixture", tmp_path / "a.nc", "kill", calls - calls_left).returncode == -signal.SIGKILL
+    assert child("mixture", tmp_path / "a.nc", "kill", int(share * calls)).returncode == -signal.SIGKILL
     lines = []
     target = Tripwire()
     assert_same_run(mixture(tmp_path / "a.nc", target, report=lines.append, recover=True), expected)
@@ -171,7 +171,7 @@ def test_a_kill_in_search_warm_up_or_sampling_resumes_to_the_same_draws(tmp_path
 def test_asking_for_more_draws_extends_a_checkpoint_and_fewer_starts_afresh(tmp_path, unbroken_mixture):
     expected, calls = unbroken_mixture
     with pytest.raises(KeyboardInterrupt):
-        mixture(tmp_path / "a.nc", Tripwire(calls - 3000, interrupt))
+        mixture(tmp_path / "a.nc", Tripwire(int(0.8 * calls), interrupt))
     shutil.copytree(tmp_path / "a.nc.work", tmp_path / "b.nc.work")
     longer = mixture(tmp_path / "a.nc", draws=11_000)
     assert longer.draws == 11_000

@@ -115,7 +115,8 @@ def test_a_curved_ridge_is_followed_to_its_ends(tmp_path):
     target = Target(ridge, 2, prior_deviation=np.array([1.0, 10.0]))
     _, chains, bridge = estimate(tmp_path / "a.nc", target, [0.1, 0.0], draws=20_000)
     assert abs(bridge.log_density) < 4 * bridge.error < 0.08
-    assert summarise(chains, 0.5, bridge).converged
+    with pytest.warns(PartialInfoWarning, match="harmonic mean, .* log points from the density by bridge sampling"):
+        assert summarise(chains, 0.5, bridge).converged
     np.testing.assert_allclose(np.quantile(chains.column(0), [0.025, 0.975]), [-1.96, 1.96], atol=0.15)
 
 
