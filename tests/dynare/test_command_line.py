@@ -1,7 +1,6 @@
 import contextlib
 import os
 import re
-import re
 import signal
 import subprocess
 import time
