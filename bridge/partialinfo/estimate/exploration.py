@@ -10,13 +10,13 @@ from partialinfo.arrays import Matrix, Vector
 from partialinfo.errors import PartialInfoWarning
 from partialinfo.estimate.correlations import fit_over_correlations
 from partialinfo.estimate.density import Density, Report
-from partialinfo.estimate.effort import effort_for
 from partialinfo.estimate.messages import warn
 from partialinfo.estimate.optimise.search import Mode
 from partialinfo.estimate.optimise.survey import Survey, SurveyState, affordable_starts
 from partialinfo.estimate.parallel.opening import open_workers
 from partialinfo.estimate.peaks import SAME_HEIGHT, Peaks
 from partialinfo.estimate.procedure import Fit, Plan, Target, fit_mode
+from partialinfo.estimate.samplers.effort import effort_for
 from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
 from partialinfo.estimate.stages import run_stages
 from partialinfo.estimate.storage.checkpoint import SAMPLING, SEARCH, Checkpoint, owning

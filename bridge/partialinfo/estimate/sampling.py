@@ -7,13 +7,13 @@ from partialinfo.arrays import Matrix, Vector
 from partialinfo.estimate.convergence import Goal, first_kept_draw
 from partialinfo.estimate.coordinates import Coordinates
 from partialinfo.estimate.density import Report
-from partialinfo.estimate.effort import effort_for
 from partialinfo.estimate.evidence.bridge import Evidence, bridge_sampling
 from partialinfo.estimate.optimise.survey import affordable_starts, only_peak
 from partialinfo.estimate.parallel.opening import open_workers
 from partialinfo.estimate.parallel.workers import Workers
 from partialinfo.estimate.peaks import Peaks
 from partialinfo.estimate.procedure import Plan, Target
+from partialinfo.estimate.samplers.effort import effort_for
 from partialinfo.estimate.samplers.extension import Extension, chains_to_extend
 from partialinfo.estimate.samplers.loop import run_sampler
 from partialinfo.estimate.samplers.metropolis import RandomWalkSampler

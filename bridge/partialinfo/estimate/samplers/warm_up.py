@@ -14,13 +14,13 @@ from numpy.typing import NDArray
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.estimate.coordinates import Coordinates
 from partialinfo.estimate.density import Report
-from partialinfo.estimate.effort import effort_for
 from partialinfo.estimate.mixture import Mixture
 from partialinfo.estimate.mixture_fitting import Cloud, gaps_in, refitted, with_component
 from partialinfo.estimate.optimise.terrain import terrain_of
 from partialinfo.estimate.parallel.workers import Workers
 from partialinfo.estimate.peaks import Peaks
 from partialinfo.estimate.randomness import Stream
+from partialinfo.estimate.samplers.effort import effort_for
 from partialinfo.estimate.samplers.loop import Departure, walkers_at
 from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
 from partialinfo.estimate.samplers.mixture_proposal import (
