@@ -28,8 +28,10 @@ SHORT_STEP = 1
 JUMP = 2
 SHORT_JUMP = 3
 WALK = 4
+# A walk in the parameters themselves, which leaves a bound in one step. In coordinates that is a long, thin tail.
+PLAIN_WALK = 5
 # The kind of each move, by its number. The length divides that of a block of draws.
-CYCLE = np.array([STEP, JUMP, WALK, STEP, SHORT_JUMP, SHORT_STEP, JUMP, WALK, STEP, JUMP])
+CYCLE = np.array([STEP, JUMP, WALK, STEP, SHORT_JUMP, SHORT_STEP, JUMP, PLAIN_WALK, STEP, JUMP])
 # With an exact gradient, a Hamiltonian move takes the place of the random-walk step with this number in each period.
 HAMILTONIAN_PERIOD = 20
 HAMILTONIAN_TURN = 2
@@ -96,6 +98,22 @@ def _log_boost(shares: Vector, boosts: Vector) -> float:
 
 
 @kernel
+def _fill_plain_step(lower: Vector, upper: Vector, mean: Vector, factor: Matrix, offset: Vector, step: Vector) -> None:
+    """Write to `step` half the change in the parameters from `mean` less `offset` to `mean` plus `offset`."""
+    point = np.empty(mean.size)
+    behind = np.empty(mean.size)
+    for i in range(mean.size):
+        point[i] = mean[i]
+    _add_product(factor, offset, point)
+    fill_values(lower, upper, point, step)
+    for i in range(mean.size):
+        point[i] = 2.0 * mean[i] - point[i]
+    fill_values(lower, upper, point, behind)
+    for i in range(mean.size):
+        step[i] = (step[i] - behind[i]) / 2.0
+
+
+@kernel
 def _move(
     lower: Vector,
     upper: Vector,
@@ -115,9 +133,9 @@ def _move(
     offset = np.empty(values.size)
     standard = np.empty(means.size)
     shares = np.empty(log_peaks.size)
-    log_ratio = -fill_point(lower, upper, values, point)
+    log_volume = fill_point(lower, upper, values, point)
     log_mixture = _log_mixture(log_peaks, standardiser, point, standard, shares)
-    log_ratio -= _log_boost(shares, boosts)
+    log_ratio = -log_volume - _log_boost(shares, boosts)
     origin = 0
     rest = choices[number, _ORIGIN] - shares[0]
     while rest > 0.0 and origin < shares.size - 1:
@@ -125,14 +143,22 @@ def _move(
         rest -= shares[origin]
     kind = choices[number, _KIND]
     length = choices[number, _LENGTH]
-    if kind == WALK:
+    if kind >= WALK:
         for i in range(values.size):
             offset[i] = length * noise[number, i]
-        _add_product(factors[origin], offset, point)
+        if kind == WALK:
+            _add_product(factors[origin], offset, point)
+            log_ratio += fill_values(lower, upper, point, candidate)
+        else:
+            _fill_plain_step(lower, upper, means[origin], factors[origin], offset, candidate)
+            for i in range(values.size):
+                candidate[i] += values[i]
+            log_ratio += log_volume
+            fill_point(lower, upper, candidate, point)
         log_ratio -= np.log(shares[origin])
         _log_mixture(log_peaks, standardiser, point, standard, shares)
         log_ratio += np.log(max(shares[origin], NEAREST))
-        return log_ratio + _log_boost(shares, boosts) + fill_values(lower, upper, point, candidate)
+        return log_ratio + _log_boost(shares, boosts)
 
     destination = int(choices[number, _DESTINATION]) if kind >= JUMP else origin
     if destination != origin:
@@ -186,12 +212,15 @@ class MixtureProposal:
         weights = self.mixture.weights
         size = self.mixture.means.shape[1]
         kinds = np.resize(CYCLE, count)
-        scatter = np.exp(np.where(kinds == WALK, WALK_SCATTER, LENGTH_SCATTER) * generator.standard_normal(count))
+        scatter = np.exp(np.where(kinds >= WALK, WALK_SCATTER, LENGTH_SCATTER) * generator.standard_normal(count))
         choices = np.empty((count, _CHI_SQUARE + 1))
         choices[:, _KIND] = kinds
         short = min(SHORT_LENGTH / math.sqrt(size), self.step_length / 2, 0.4)
-        lengths = scatter * np.array([self.step_length, short, self.step_length, short, self.walk_length])[kinds]
-        choices[:, _LENGTH] = np.where(kinds == WALK, lengths, np.minimum(lengths, 1.0))
+        lengths = (
+            scatter
+            * np.array([self.step_length, short, self.step_length, short, self.walk_length, self.walk_length])[kinds]
+        )
+        choices[:, _LENGTH] = np.where(kinds >= WALK, lengths, np.minimum(lengths, 1.0))
         choices[:, _ORIGIN] = generator.random(count)
         choices[:, _DESTINATION] = generator.choice(len(weights), count, p=weights)
         choices[:, _CHI_SQUARE] = generator.chisquare(self.mixture.freedom + size, count)

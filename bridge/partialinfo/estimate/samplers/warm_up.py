@@ -142,7 +142,7 @@ class MixtureSampler:
         return state._replace(
             rounds_made=state.rounds_made + 1,
             step_length=min(step_length, LONGEST_STEP),
-            walk_length=state.walk_length * _correction(moved[:, (kinds == WALK) & ~is_path], WALK_ACCEPTANCE),
+            walk_length=state.walk_length * _correction(moved[:, (kinds >= WALK) & ~is_path], WALK_ACCEPTANCE),
             # The error of a path grows with the square of its leaps.
             leap_length=state.leap_length * math.sqrt(_correction(moved[:, is_path], PATH_ACCEPTANCE)),
             values=np.array([walker.values for walker in made.walkers]),
