@@ -127,7 +127,6 @@ def estimating(folder):
         "densities": mode.log_marginal_density,
         "kind": {"priors": mode.bayesian, "none": maximum.bayesian, "basis": mode.basis},
         "maximum": maximum.table,
-        "reported": bool(lines),
         "stored": Path(folder, "draws.nc").is_file(),
         "chains": _labels(chains),
         "particles": _labels(particles),

@@ -84,7 +84,9 @@ def report_ranking(work: Workspace, title: str, pair: Pair, published: float) ->
         f"sampling the log data density under II less that under PI is {with_error(difference, error)}, against the "
         f"paper's {published:.2f}."
     )
-    if not _converged(pair):
+    if not math.isfinite(difference):
+        sentence = "The chains are too short to rank PI and II by bridge sampling."
+    elif not _converged(pair):
         sentence += " The chains have not converged, so that is provisional."
     rows = [
         [f"Log data density, {which}", with_error(density(results, "bridge"), own)]
