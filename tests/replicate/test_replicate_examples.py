@@ -23,7 +23,7 @@ COUNTS = {
     "example1": (0, 1),
     "example2": (0, 4),
     "example3": (83, 27),
-    "example4": (0, 0),
+    "example4": (7, 7),
     "example5": (0, 0),
     "example6": (0, 0),
     "example7": (42, 21),
