@@ -53,8 +53,8 @@ def groups(folder: Path) -> Case:
     model = (EXAMPLES / "groups" / "three_groups.inc").read_text()
     data = pd.read_csv(EXAMPLES / "groups" / "three_groups_simulated.csv")
     (folder / "sample.m").write_text("".join(f"{name} = {data[name].tolist()}';\n" for name in data))
-    (folder / "true.mod").write_text(model + "stoch_simul(order=1);")
-    truth = dict(partialinfo.load(folder / "true.mod").parameters)
+    (folder / "calibrated.mod").write_text(model + "stoch_simul(order=1);")
+    truth = dict(partialinfo.load(folder / "calibrated.mod").parameters)
     ours = model + "options_.usePartInfo = 1;\n" + COMMAND % ""
     return Case("New Keynesian, three groups", model + COMMAND % "", ours, truth)
 

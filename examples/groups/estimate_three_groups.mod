@@ -1,7 +1,7 @@
 // The three-group model, estimated on data simulated from it. The series include a survey of firms' expectations.
 // -Ddraws=0 stops at the mode.
 @#ifndef draws
-  @#define draws = 5000
+  @#define draws = 2000
 @#endif
 @#include "three_groups.inc"
 options_.usePartInfo = 1;

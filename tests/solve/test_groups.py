@@ -212,7 +212,7 @@ def test_a_series_keeps_a_systems_variance_and_gives_the_system_back():
     series = expand(system, Basis(0.5, 128), plain)
     powers = [system.output[:, :3] * np.array([0.9, -0.4, 0.2]) ** k @ system.state[:, 3:] for k in range(400)]
     assert np.sum(series**2) == pytest.approx(np.sum(system.output[:, 3:] ** 2) + np.sum(np.square(powers)))
-    again = realise(series, leading_directions(series, 1e-9, 0, 50), 0.5)
+    again = realise(series, leading_directions(series, 1e-9, 0, 50), 0.5, plain)
     assert_close(np.sort(np.linalg.eigvals(again.state[:, :3])), [-0.4, 0.2, 0.9], 1e-9)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from partialinfo.arrays import Matrix
 from partialinfo.solve.groups.linearisation import corrected
 from partialinfo.solve.groups.mapping import Guess, Trial, WedgeMap
-from partialinfo.solve.groups.series import Basis, expand, grid_of, leading_directions, realise, tail
+from partialinfo.solve.groups.series import Basis, deviation, expand, grid_of, leading_directions, realise, tail
 from partialinfo.solve.groups.stepping import KEPT, GapHistory, Mixer
 
 MOST_TERMS = 512
@@ -80,16 +80,16 @@ def iterate(mapping: WedgeMap, guess: Guess, goal: float, share: float = 1.0) ->
     series, basis, inverse = guess
     best = SearchResult(None, basis, np.inf, 0, Trouble.NO_PROGRESS, next(iter(mapping.observers)))
     trouble = Trouble.NO_PROGRESS
-    mixer = Mixer()
+    mixer = Mixer(series.size)
     progress = GapHistory(goal)
     kept = None
     order = 0
-    threshold = max(0.1 * KEPT * float(np.linalg.norm(series)), 0.1 * goal)
+    threshold = max(0.1 * KEPT * deviation(series), 0.1 * goal)
     for step in range(1, MOST_STEPS + 1):
         most = MOST_ORDER if kept is None else min(3 * order // 2 + 15, MOST_ORDER)
         directions = leading_directions(series, threshold, order + 2, most)
         order = len(directions)
-        trial = mapping.trial(realise(series, directions, basis.pole))
+        trial = mapping.trial(realise(series, directions, basis.pole, mapping.run))
         if isinstance(trial, str):
             if kept is None:
                 return SearchResult(None, basis, np.inf, step, Trouble.NO_FILTER, trial)
@@ -98,7 +98,7 @@ def iterate(mapping: WedgeMap, guess: Guess, goal: float, share: float = 1.0) ->
         image = share * mapping.image(trial, basis)
         kept = expand(trial.wedge, basis, mapping.run)
         # Far from the fixed point, slow roots are more likely the iteration's own than the model's.
-        while tail(image) > max(0.03 * np.linalg.norm(image - kept), 0.1 * goal):
+        while tail(image) > max(0.03 * deviation(image - kept), 0.1 * goal):
             if step > 1 and basis.terms >= 128 and progress.distance > _STAGE_GOAL:
                 break
             if not (longer := _longer_basis(mapping, trial, basis)):
@@ -107,16 +107,16 @@ def iterate(mapping: WedgeMap, guess: Guess, goal: float, share: float = 1.0) ->
             basis = longer
             image = share * mapping.image(trial, basis)
             kept = expand(trial.wedge, basis, mapping.run)
-            mixer = Mixer()
+            mixer = Mixer(image.size)
             inverse = None
-        size = float(np.linalg.norm(image - kept))
+        size = deviation(image - kept)
         if size <= goal and share == 1.0:
             size = mapping.residual(trial, basis)
         if size < best.residual:
             best = SearchResult(trial, basis, size, step, None, mapping.furthest(image - kept))
         if size <= goal:
             return best
-        progress.record(size, float(np.linalg.norm(image)))
+        progress.record(size, deviation(image))
         if progress.is_hopeless or trouble is Trouble.TOO_PERSISTENT:
             break
         try:
@@ -152,7 +152,7 @@ def trimmed(mapping: WedgeMap, outcome: SearchResult, goal: float) -> SearchResu
     too_few = -1
     while enough - too_few > 1:
         order = (enough + too_few) // 2
-        trial = mapping.trial(realise(series, directions[:order], outcome.basis.pole))
+        trial = mapping.trial(realise(series, directions[:order], outcome.basis.pole, mapping.run))
         if isinstance(trial, Trial) and (residual := mapping.residual(trial, outcome.basis)) <= goal:
             outcome = outcome._replace(trial=trial, residual=residual)
             enough = order

@@ -12,7 +12,7 @@ from partialinfo.solve.groups.economy import Path, WedgedEconomy, respond
 from partialinfo.solve.groups.filters import GroupFilter, beliefs_of
 from partialinfo.solve.groups.linearisation import derivative
 from partialinfo.solve.groups.observers import Observer
-from partialinfo.solve.groups.series import Basis, System, expand, grid_of
+from partialinfo.solve.groups.series import Basis, System, deviation, expand, grid_of
 
 FIRST_BASIS = Basis(0.5, 32)
 
@@ -66,7 +66,7 @@ class WedgeMap:
     def residual(self, trial: Trial, basis: Basis) -> float:
         """Return the standard deviation of T(w) - w at `trial`, with four times the terms of `basis`."""
         longer = basis._replace(terms=4 * basis.terms)
-        return float(np.linalg.norm(self.image(trial, longer) - expand(trial.wedge, longer, self.run)))
+        return deviation(self.image(trial, longer) - expand(trial.wedge, longer, self.run))
 
     def views(self, trial: Trial) -> list[tuple[Observer, GroupFilter]]:
         """Return each observer with its filter in `trial`."""
@@ -85,4 +85,4 @@ class WedgeMap:
 
     def furthest(self, gap: Array) -> str:
         """Return the name of the group with the largest part in the series `gap`."""
-        return max(self.observers, key=lambda name: float(np.linalg.norm(gap[:, self.observers[name].own])))
+        return max(self.observers, key=lambda name: deviation(gap[:, self.observers[name].own]))

@@ -176,7 +176,7 @@ def _undefined(model: LinearModel, group: Group, now: Matrix) -> str:
     return (
         "The matrix on current variables is singular: their terms cancel in "
         f"{leading_names(np.linalg.norm(left[:, rank:], axis=1), model.equations)}, and nothing fixes how "
-        f"{leading_names(np.linalg.norm(right[rank:], axis=0), model.variables)} respond to what the group "
+        f"{leading_names(np.linalg.norm(right[rank:, : model.declared], axis=0), model.variables)} respond to what the group "
         f"'{group.name}' does not see. Such a model may have many equilibria, and none is chosen. Write an equation "
         "out so that it holds one of those variables dated t, outside any expectation."
     )

@@ -9,13 +9,14 @@ near the system's roots, far fewer terms are needed than in powers of L. A serie
 """
 
 import functools
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from partialinfo.arrays import Array, Matrix
 from partialinfo.linalg.compiling import Runner, kernel
-from partialinfo.linalg.dense import above, beside, block, columns, identity, plus, solve, times
+from partialinfo.linalg.dense import above, beside, block, columns, identity, plus, solve, times, transposed
 
 _SPARE_PROBES = 6
 
@@ -88,24 +89,34 @@ def _probes(count: int, length: int) -> Matrix:
     return np.random.default_rng(0).standard_normal((count, length)) / np.sqrt(count)
 
 
-def realise(series: Array, directions: Matrix, pole: float) -> System:
+def realise(series: Array, directions: Matrix, pole: float, run: Runner) -> System:
     """Return the system that has a state for each of the `leading_directions` of `series`, by Kung's (1978) method.
 
     `pole` is that of the series. The transition is a shift seen through orthonormal rows, so it is stable, and the
-    states have about unit variance.
+    states have about unit variance. `run` says how to run the kernel.
     """
-    _, outputs, shocks = series.shape
-    eye = np.eye(len(directions))
-    shift = directions[:, shocks:] @ directions[:, :-shocks].T
-    moved = np.hstack([shift + pole * eye, np.sqrt(1.0 - pole**2) * directions[:, :shocks]])
-    on_state = series[1:].transpose(1, 0, 2).reshape(outputs, -1) @ directions.T
-    state = np.linalg.solve(eye + pole * shift, moved)
-    return System(np.ascontiguousarray(state), np.ascontiguousarray(np.hstack([on_state, series[0]])))
+    later = series[1:].transpose(1, 0, 2).reshape(series.shape[1], -1)
+    return run(_realised)(*map(np.ascontiguousarray, (series[0], later, directions)), pole)
+
+
+@kernel
+def _realised(first: Matrix, later: Matrix, directions: Matrix, pole: float) -> System:
+    order, length = directions.shape
+    shocks = first.shape[1]
+    shift = columns(directions, shocks, length) @ transposed(columns(directions, 0, length - shocks))
+    loading = times(columns(directions, 0, shocks), np.sqrt(1.0 - pole * pole))
+    moved = beside(plus(shift, identity(order), pole), loading)
+    return System(solve(plus(identity(order), shift, pole), moved)[0], beside(later @ transposed(directions), first))
+
+
+def deviation(series: Array) -> float:
+    """Return the standard deviation of all the outputs of `series` together."""
+    return math.sqrt(np.vdot(series, series))
 
 
 def tail(series: Array) -> float:
     """Return the size of the last eighth of `series`, which shows whether it has enough terms."""
-    return float(np.linalg.norm(series[-(len(series) // 8) :]))
+    return deviation(series[-(len(series) // 8) :])
 
 
 class Frequencies(NamedTuple):

@@ -18,21 +18,27 @@ _NEAR = 0.03
 class Mixer:
     """Anderson's (1965) mixing: the combination of recent iterates whose gap is least."""
 
-    def __init__(self) -> None:
-        self._points: list[Array] = []
-        self._gaps: list[Array] = []
+    def __init__(self, size: int) -> None:
+        """Prepare for iterates with this many entries."""
+        self._last: tuple[Array, Array] | None = None
+        self._count = 0
+        self._moves = np.empty((_MEMORY, size))
+        self._changes = np.empty((_MEMORY, size))
 
     def mixed(self, point: Array, gap: Array) -> tuple[Array, Array]:
-        """Remember an iterate and its gap, and return the best combination of each."""
-        self._points = [*self._points[-_MEMORY:], point.ravel()]
-        self._gaps = [*self._gaps[-_MEMORY:], gap.ravel()]
-        if len(self._gaps) == 1:
+        """Remember the iterate `point` and its `gap`, and return the best combination of each."""
+        last = self._last
+        self._last = point, gap
+        if last is None:
             return point, gap
-        changes = np.diff(self._gaps, axis=0)
+        self._moves[self._count % _MEMORY] = (point - last[0]).ravel()
+        self._changes[self._count % _MEMORY] = (gap - last[1]).ravel()
+        self._count += 1
+        changes = self._changes[: self._count]
         products = changes @ changes.T
-        products[np.diag_indices(len(products))] = np.diag(products) * (1.0 + 1e-12) + 1e-300
+        products.flat[:: len(products) + 1] = products.diagonal() * (1.0 + 1e-12) + 1e-300
         weights = np.linalg.solve(products, changes @ gap.ravel())
-        shift = weights @ np.diff(self._points, axis=0)
+        shift = weights @ self._moves[: self._count]
         return point - shift.reshape(point.shape), gap - (weights @ changes).reshape(gap.shape)
 
 
@@ -74,8 +80,8 @@ class GapHistory:
     @property
     def needs_renewal(self) -> bool:
         """Whether S should be computed again, because the gap falls slowly or its damping is out of date."""
-        is_slow = self._since_renewal >= 4 and self._sizes[-1] > 0.02 * self._sizes[-4]
-        return is_slow or self._damping > max(3 * _DAMPING * self.distance, 0.02)
+        is_slow = self._since_renewal >= 5 and self._sizes[-1] > 0.05 * self._sizes[-4]
+        return is_slow or self._damping > max(3 * _DAMPING * self.distance, 0.1)
 
     def renew(self) -> float:
         """Note that S is being computed again, and return its damping."""
