@@ -142,6 +142,26 @@ def test_a_bank_that_also_sees_its_own_rate_learns_nothing_from_it():
     assert_close(responses(solved(given)), expected)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("feedback", "noise"), [(0.0, 1.0), (0.3, 0.0), (0.3, 1.0)])
+def test_two_signals_that_come_from_one_tell_no_more_than_it(feedback, noise):
+    """Any error in an iterate makes the bank's two choices look like independent signals."""
+    equations = [
+        ("bank", {"i": -1, "d^": 1, "x^": feedback}),
+        ("bank", {"j": -1, "u^": 1}),
+        ("public", {"x": -1, "x+": 0.5, "d^": 1, "u^": 0.5}),
+        (None, {"d": -1, "d-": 0.8, "ed": 1}),
+        (None, {"u": -1, "u-": 0.3, "eu": 1}),
+        (None, {"m": -1, "d": 1, "u": 1, "em": noise}),
+    ]
+    given = models.keywords("i j x d u m", {"ed": 1, "eu": 1, "em": 1}, equations, None)
+    groups = {"bank": {"observe": ["m"]}, "public": {"observe": ["i", "j"]}}
+    with warnings.catch_warnings(action="ignore"):
+        ours = from_matrices(**given | {"groups": groups}).solve()
+    one_set = solved(given, agents=None, agents_observe=["m"])
+    assert_close(responses(ours), responses(one_set), 1e-6)
+
+
 def test_units_make_no_difference():
     given = models.three_groups()
     sizes = np.array([1e4, 1e-3, 1, 1e2, 1e-5, 1, 1e3])

@@ -20,6 +20,7 @@ from partialinfo.model import causes
 from partialinfo.model.family import Family, Point, model_at
 from partialinfo.model.linear import LinearModel
 from partialinfo.solve.groups.observers import UndefinedSurprise
+from partialinfo.solve.groups.search import CLEAR
 from partialinfo.solve.groups.solution import (
     DEFAULT_TOLERANCE,
     FINE_GOAL,
@@ -35,9 +36,6 @@ from partialinfo.statespace.layout import Motion
 from partialinfo.statespace.observations import Observations, deviations
 from partialinfo.statespace.starts import Start, process_of, roots_of
 from partialinfo.statespace.state_space import StateSpace
-
-_CLEAR = 300.0
-"""A surprise in the data below this many times the residual may be no more than the solution's own error."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,10 +134,10 @@ class GroupLikelihood:
         usual = self.usual
         found = self._solved(model, run)
         motion = _motion(found)
-        if _least_surprise(motion, usual.scoring.needed, run) < _CLEAR * found.residual:
+        if _least_surprise(motion, usual.scoring.needed, run) < CLEAR * found.residual:
             found = self.refined()._solved(model, run)
             motion = _motion(found)
-            if _least_surprise(motion, usual.scoring.needed, run) < _CLEAR * found.residual:
+            if _least_surprise(motion, usual.scoring.needed, run) < CLEAR * found.residual:
                 return causes.SINGULAR_LIKELIHOOD, np.nan
         layout = found.layout
         centred = run(deviations)(self.data, point, layout)

@@ -15,6 +15,7 @@ from partialinfo.model.linear import LinearModel
 from partialinfo.model.names import positions
 from partialinfo.solve.groups.diagnosis import diagnose
 from partialinfo.solve.groups.economy import equations_of
+from partialinfo.solve.groups.search import BLURS, Reading
 from partialinfo.solve.groups.solution import FINE_GOAL, Aim, GroupSolution, least_order, setting_of, solve_groups
 from partialinfo.statespace.state_space import StateSpace
 
@@ -59,7 +60,13 @@ def find_equilibrium(model: LinearModel, radius: float) -> GroupSolution:
 def results_of(found: GroupSolution, radius: float) -> GroupResults:
     """Check the equilibrium `found` with this stability `radius`, warn of whatever qualifies it, and describe it."""
     diagnosis = diagnose(found.mapping, found.trial, found.outcome.basis, found.residual)
-    for caveat in diagnosis.caveats:
+    caveats = diagnosis.caveats
+    if found.reading is Reading.BLURRED:
+        caveats.append(
+            f"Some signals appear to be redundant, so exact ones were given private noise of {BLURS[-1]:g} of their "
+            "size. The residual includes an estimate of its effect. Dropping the redundant signals is faster."
+        )
+    for caveat in caveats:
         warnings.warn(caveat, PartialInfoWarning, stacklevel=3)
     groups = found.equations.groups
     return GroupResults(found.model, groups, found.residual, found.order, diagnosis.count, radius, cache(found.seen_by))

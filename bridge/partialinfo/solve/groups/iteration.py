@@ -9,7 +9,7 @@ from partialinfo.arrays import Matrix
 from partialinfo.solve.groups.linearisation import corrected
 from partialinfo.solve.groups.mapping import Guess, Trial, WedgeMap
 from partialinfo.solve.groups.series import Basis, deviation, expand, grid_of, leading_directions, realise, tail
-from partialinfo.solve.groups.stepping import KEPT, GapHistory, Mixer
+from partialinfo.solve.groups.stepping import GapHistory, Mixer
 
 MOST_TERMS = 512
 MOST_ORDER = 300
@@ -20,6 +20,7 @@ _MOST_ENTRIES = 40_000_000
 _STALLED = 1e-4
 """A search that stops below this gap was near enough, so stages would not help it."""
 _STAGE_GOAL = 3e-3
+_MOST_RETREATS = 6
 _MOST_STAGES = 16
 _MOST_STEPS_IN_ALL = 150
 
@@ -77,14 +78,15 @@ def by_stages(mapping: WedgeMap, direct: SearchResult, goal: float) -> SearchRes
 @np.errstate(all="ignore")
 def iterate(mapping: WedgeMap, guess: Guess, goal: float, share: float = 1.0) -> SearchResult:
     """Solve w = `share` T(w) for `mapping`, from `guess`, to a residual of `goal`. Return the best wedge met."""
-    series, basis, inverse = guess
+    series, basis, inverse, detail = guess
     best = SearchResult(None, basis, np.inf, 0, Trouble.NO_PROGRESS, next(iter(mapping.observers)))
     trouble = Trouble.NO_PROGRESS
     mixer = Mixer(series.size)
     progress = GapHistory(goal)
     kept = None
     order = 0
-    threshold = max(0.1 * KEPT * deviation(series), 0.1 * goal)
+    retreats = 0
+    threshold = max(detail * deviation(series), 0.1 * goal)
     for step in range(1, MOST_STEPS + 1):
         most = MOST_ORDER if kept is None else min(3 * order // 2 + 15, MOST_ORDER)
         directions = leading_directions(series, threshold, order + 2, most)
@@ -93,6 +95,9 @@ def iterate(mapping: WedgeMap, guess: Guess, goal: float, share: float = 1.0) ->
         if isinstance(trial, str):
             if kept is None:
                 return SearchResult(None, basis, np.inf, step, Trouble.NO_FILTER, trial)
+            retreats += 1
+            if retreats > _MOST_RETREATS:
+                break
             series = (series + kept) / 2
             continue
         image = share * mapping.image(trial, basis)

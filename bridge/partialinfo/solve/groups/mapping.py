@@ -24,6 +24,8 @@ class Guess(NamedTuple):
     basis: Basis
     inverse: np.ndarray | None = None
     """The inverse of S near there, on the grid of `basis`."""
+    detail: float = 1e-3
+    """The share of the series below which its directions are dropped in the first step."""
 
 
 class Trial(NamedTuple):

@@ -47,6 +47,12 @@ class Observer(NamedTuple):
         inputs = self.echo.output.shape[1] - len(self.echo.state)
         return self._replace(echo=_silence(len(self.signals), inputs))
 
+    def blurred(self, deviation: float) -> "Observer":
+        """Return the observer with private noise of this standard `deviation` on each signal that has none."""
+        exact = np.flatnonzero((self.noise.sum(axis=1) == 0) & (deviation > 0))
+        added = deviation * np.eye(len(self.noise))[:, exact]
+        return self._replace(noise=np.ascontiguousarray(np.hstack([self.noise, added])))
+
     def has_explosive_echo(self) -> bool:
         """Return whether what is taken out of the signals has a root outside the unit circle."""
         order = len(self.echo.state)
@@ -173,10 +179,11 @@ def _normalised(matrix: Matrix) -> Matrix:
 def _undefined(model: LinearModel, group: Group, now: Matrix) -> str:
     left, sizes, right = np.linalg.svd(_normalised(now))
     rank = np.count_nonzero(sizes > SINGULAR_PIVOT * sizes[0])
+    free = np.linalg.norm(right[rank:, : model.declared], axis=0)
     return (
         "The matrix on current variables is singular: their terms cancel in "
         f"{leading_names(np.linalg.norm(left[:, rank:], axis=1), model.equations)}, and nothing fixes how "
-        f"{leading_names(np.linalg.norm(right[rank:, : model.declared], axis=0), model.variables)} respond to what the group "
+        f"{leading_names(free, model.variables)} respond to what the group "
         f"'{group.name}' does not see. Such a model may have many equilibria, and none is chosen. Write an equation "
         "out so that it holds one of those variables dated t, outside any expectation."
     )

@@ -96,7 +96,7 @@ def realise(series: Array, directions: Matrix, pole: float, run: Runner) -> Syst
     states have about unit variance. `run` says how to run the kernel.
     """
     later = series[1:].transpose(1, 0, 2).reshape(series.shape[1], -1)
-    return run(_realised)(*map(np.ascontiguousarray, (series[0], later, directions)), pole)
+    return run(_realised)(series[0].copy(), later.copy(), directions.copy(), pole)
 
 
 @kernel

@@ -1,6 +1,6 @@
 """The equilibrium of a model with groups, as the usual `StateSpace`."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -13,12 +13,13 @@ from partialinfo.linalg.compiling import Runner, plain
 from partialinfo.model.groups import Groups, refuse_groups
 from partialinfo.model.linear import LinearModel
 from partialinfo.solve.full import known_response
-from partialinfo.solve.groups.economy import Assignment, economy_of, equations_of, on_past, respond
+from partialinfo.solve.groups.economy import Assignment, economy_of, equations_of, on_past
 from partialinfo.solve.groups.filters import beliefs_of, widened
-from partialinfo.solve.groups.iteration import SearchResult, Trouble, by_stages, iterate, trimmed
+from partialinfo.solve.groups.iteration import SearchResult, Trouble, trimmed
 from partialinfo.solve.groups.mapping import Guess, Trial, WedgeMap
 from partialinfo.solve.groups.observers import Observer, observers_of
-from partialinfo.solve.groups.series import System, expand
+from partialinfo.solve.groups.search import Reading, Search
+from partialinfo.solve.groups.series import expand
 from partialinfo.solve.kernels import saddle_of
 from partialinfo.solve.layout import lay_out, signals_of
 from partialinfo.statespace.layout import GROUPS, Layout, Signals
@@ -62,7 +63,7 @@ class Anchor(NamedTuple):
     wedged: Indices
     active: Indices
     guess: Guess
-    with_echo: bool
+    reading: Reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,13 +76,12 @@ class GroupSolution:
     active: Indices
     """The unit shocks that move a variable or a signal. The others have no column in `trial`."""
     equations: Assignment
-    observers: dict[str, Observer]
+    observers: Mapping[str, Observer]
     """Every group that does not see everything."""
     mapping: WedgeMap
     trial: Trial
     outcome: SearchResult
-    with_echo: bool
-    """Whether groups took the effect of the expectations that they know out of their signals."""
+    reading: Reading
 
     @property
     def residual(self) -> float:
@@ -123,7 +123,7 @@ class GroupSolution:
         basis = self.outcome.basis
         series = expand(self.trial.wedge, basis, self.mapping.run)
         inverse = self.mapping.inverse(self.trial, basis) if self.trial.beliefs else None
-        return Anchor(self.equations.wedged, self.active, Guess(series, basis, inverse), self.with_echo)
+        return Anchor(self.equations.wedged, self.active, Guess(series, basis, inverse), self.reading)
 
     def _space(self, state: Matrix, variables: Matrix, beliefs: Matrix) -> StateSpace:
         columns = np.concatenate([np.arange(len(state)), len(state) + self.active])
@@ -196,29 +196,25 @@ def solve_groups(
         np.array_equal(anchor.wedged, equations.wedged) and np.array_equal(anchor.active, active)
     ):
         anchor = None
-    variants = {True: observers}
-    if _others_respond(equations) and any(each.echo.output.any() for each in observers.values()):
-        variants[False] = {name: each.without_echo() for name, each in observers.items()}
-    mappings = {
-        with_echo: WedgeMap(economy, {name: each for name, each in used.items() if each.own.size}, run)
-        for with_echo, used in variants.items()
-    }
+    search = Search(equations, economy, observers, aim.goal, run)
     failures = []
-    for with_echo, outcome in _searches(mappings, aim.goal, anchor):
-        mapping = mappings[with_echo]
-        if outcome.trial is None or outcome.residual > aim.enough:
-            failures.append(outcome)
-        elif False not in mappings or not _overlooks_signals(mapping, outcome.trial, outcome.residual):
-            used = variants[with_echo]
-            return GroupSolution(
-                model, layout, factor, active, equations, used, mapping, outcome.trial, outcome, with_echo
-            )
-    raise ComputationFailed(_failure(min(failures, key=lambda outcome: outcome.residual), aim))
+    doubted = None
+    for attempt in search.attempts(anchor.reading, anchor.guess) if anchor else search.attempts(None, None):
+        reading, used, mapping, result = attempt
+        if result.trial is None or result.residual > aim.enough:
+            failures.append(result)
+        elif name := search.doubted(attempt):
+            doubted = name
+        else:
+            return GroupSolution(model, layout, factor, active, equations, used, mapping, result.trial, result, reading)
+    if doubted:
+        raise ComputationFailed(_DOUBTED.format(doubted))
+    raise ComputationFailed(_failure(min(failures, key=lambda result: result.residual), aim))
 
 
 def least_order(solution: GroupSolution, aim: Aim) -> GroupSolution:
     """Return `solution` with as few states as keep its residual within `aim`."""
-    if not solution.order:
+    if not solution.order or solution.reading is Reading.BLURRED:  # its residual includes the noise's effect
         return solution
     outcome = trimmed(solution.mapping, solution.outcome, max(aim.goal, solution.residual))
     assert outcome.trial is not None
@@ -231,42 +227,11 @@ def _full_information(model: LinearModel, factor: Matrix, setting: Setting, run:
     return known if verdict == saddle.UNIQUE else known_response(model, factor, setting.layout, setting.radius)
 
 
-def _others_respond(equations: Assignment) -> bool:
-    """Whether any group cannot work out the expectations of all. Otherwise there is one information set in effect."""
-    acting = [group for group in equations.groups if group.name in equations.owners]
-    return not all(first.knows_beliefs_of(second) for first in acting for second in acting)
-
-
-def _searches(
-    mappings: dict[bool, WedgeMap], goal: float, anchor: Anchor | None
-) -> Iterator[tuple[bool, SearchResult]]:
-    """Outcomes in order of preference, each with whether it has the echo.
-
-    Where other groups respond to a group's actions, the echo is only part of their effect and may mislead the search.
-    """
-    if not mappings[True].observers:
-        series, basis, _ = mappings[True].no_wedge()
-        nothing = System(series[0], series[0])
-        yield True, SearchResult(Trial(nothing, respond(mappings[True].economy, nothing), {}), basis, 0.0, 0, None, "")
-    if anchor and anchor.with_echo in mappings:
-        yield anchor.with_echo, iterate(mappings[anchor.with_echo], anchor.guess, goal)
-    direct = {}
-    for with_echo, mapping in mappings.items():
-        direct[with_echo] = iterate(mapping, mapping.no_wedge(), goal)
-        # Without the echo, full information may hold only because agents' own actions reveal it. That comes last.
-        if with_echo or direct[with_echo].steps > 1:
-            yield with_echo, direct[with_echo]
-    for with_echo, mapping in mappings.items():
-        yield with_echo, by_stages(mapping, direct[with_echo], goal)
-
-
-def _overlooks_signals(mapping: WedgeMap, trial: Trial, residual: float) -> bool:
-    """Whether a group is unsure of an explosive echo, and so knows less than its signals reveal."""
-    size = len(trial.path.state)
-    roots = [each.steady.error_root[size:] for observer, each in mapping.views(trial) if observer.has_explosive_echo()]
-    return any(np.abs(root).max(initial=0.0) > max(1e-3, 30 * residual) for root in roots)
-
-
+_DOUBTED = (
+    "No equilibrium was found for the groups by iteration, which does not prove that there is none. In the only "
+    "candidate, the group '{}' acts on other information than the history of its signals gives. One of those may be "
+    "redundant, or moved by its own actions: drop that signal, or give it a little private noise."
+)
 _NO_FILTER = (
     "No steady Kalman filter was found for the group '{}': its errors may be explosive in a direction that its signals "
     "never reveal, or one of its signals is almost redundant. Let it observe the lagged variables that its choices "

@@ -7,7 +7,7 @@ from partialinfo.arrays import Array
 _MEMORY = 20
 _PATIENCE = 12
 """The number of steps in which the gap must halve."""
-KEPT = 0.01
+_KEPT = 0.01
 """Directions smaller than this share of the last gap are dropped. Otherwise the order would grow at every step."""
 _DAMPING = 1.5
 """This many times the gap is added to the diagonal of S, which keeps steps short while the gap is large."""
@@ -75,7 +75,7 @@ class GapHistory:
     @property
     def threshold(self) -> float:
         """The singular value below which a direction of the next iterate is dropped."""
-        return self._care * max(KEPT * self._sizes[-1], 0.1 * self._goal)
+        return self._care * max(_KEPT * self._sizes[-1], 0.1 * self._goal)
 
     @property
     def needs_renewal(self) -> bool:
