@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 from cases import prepared
+from scipy.io import savemat
 from timing import Row, one_core
 
 from likelihood import paired_times
@@ -21,7 +22,7 @@ from partialinfo.estimate.summary import summarise
 from partialinfo.workflow.estimation import target_of
 
 WALK = (
-    "mh_replic=%d, mh_nblocks=1, mh_jscale=0.02, mcmc_jumping_covariance=prior_variance, "
+    "mh_replic=%d, mh_nblocks=1, mh_jscale=0.02, mode_file=walk_start, "
     "posterior_sampling_method='random_walk_metropolis_hastings', mode_compute=0"
 )
 SHORT_AND_LONG = ((100, 4_000), (400, 44_000))
@@ -33,13 +34,15 @@ DEFAULT_DRAWS = 20_000
 
 def cpu_seconds(process: subprocess.Popen[bytes], log: Path) -> float:
     _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    if status or "acceptance" not in log.read_text().lower():  # Dynare may skip the chain and say nothing
         raise SystemExit(log.read_text())
     return usage.ru_utime + usage.ru_stime
 
 
 def draw_rows(scratch: Path) -> list[Row]:
-    case, folder, _ = prepared("8 shocks", scratch)
+    case, folder, model = prepared("8 shocks", scratch)
+    target = target_of(model._problem)
+    savemat(folder / "walk_start.mat", {"xparam1": target.start[:, None], "hh": np.diag(target.spread**-2)})
     commands = {
         "stock": ["octave-cli", "--no-history", "--quiet", "--eval", "dynare stock_walk nointeractive nograph"],
         "ours": [sys.executable, "-m", "partialinfo", "run", "ours_walk.mod", "nograph"],
@@ -48,7 +51,11 @@ def draw_rows(scratch: Path) -> list[Row]:
     for lengths in SHORT_AND_LONG:
         running = []
         for side, text, draws in zip(commands, (case.stock, case.ours), lengths, strict=True):
-            (folder / f"{side}_walk.mod").write_text(text.replace("mode_compute=0", WALK % draws))
+            # Dynare does not take a mode file together with use_calibration.
+            walk = text.replace("mode_compute=0", WALK % draws).replace(
+                "estimated_params_init(use_calibration);\nend;", ""
+            )
+            (folder / f"{side}_walk.mod").write_text(walk)
             log = folder / f"{side}.txt"
             with one_core(), log.open("w") as output:
                 running.append((subprocess.Popen(commands[side], cwd=folder, stdout=output, stderr=output), log))
