@@ -72,7 +72,10 @@ class Beliefs(NamedTuple):
 
 @kernel
 def first_beliefs(scheme: Scheme, learner: Learner) -> Beliefs:
-    """Return a fresh copy of the initial beliefs, with equal weights on the forecasting models."""
+    """Return a fresh copy of the initial beliefs, with equal weights on the forecasting models.
+
+    They are those of `learner`, for the models of `scheme`.
+    """
     models = scheme.edges.size - 1
     judged = scheme.judged.size
     weights = zeros(1, models)
@@ -84,7 +87,10 @@ def first_beliefs(scheme: Scheme, learner: Learner) -> Beliefs:
 
 @kernel
 def forecast_of(scheme: Scheme, learner: Learner, coefficients: Matrix, weights: Matrix) -> Matrix:
-    """Return the forecast, as `motion` defines it, from rows of all `coefficients` and of the models' `weights`."""
+    """Return the forecast, as `motion` defines it, from rows of all `coefficients` and of the models' `weights`.
+
+    `scheme` says where each coefficient belongs, and `learner` what agents expect of its regressor.
+    """
     forecast = zeros(scheme.learned.size, learner.ahead.shape[1])
     for model in range(weights.shape[1]):
         if weights[0, model] > 0.0:
@@ -118,7 +124,7 @@ def kalman_update(
     """Return one model's new coefficients and their variance, given its row of forecast `errors`.
 
     Coefficients follow an AR(1) around their start. `regressors` is (learned, the model's coefficients), and `low` is
-    where those coefficients start among all.
+    where those coefficients start among all. The present ones are in `beliefs`, and the settings in `learner`.
     """
     count = len(regressors)
     high = low + regressors.shape[1]
@@ -136,7 +142,8 @@ def kalman_update(
 def gain_update(numbers: Numbers, beliefs: Beliefs, regressors: Matrix, errors: Matrix) -> tuple[Matrix, Matrix]:
     """Return the new coefficients and second moments of least squares with a constant gain.
 
-    Every equation has the `regressors` of the first. The coefficients are NaN if the moments are singular.
+    Every equation has the `regressors` of the first. The coefficients are NaN if the moments are singular. The present
+    ones are in `beliefs`, the gain is in `numbers`, and `errors` is the row of forecast errors.
     """
     size = len(beliefs.spread)
     shared = block(regressors, 0, 1, 0, size)

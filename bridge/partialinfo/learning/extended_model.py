@@ -115,7 +115,10 @@ class Frame:
         return replace(self, variables=tuple(names), copies=copies, origins=np.array(origins), states=lagged)
 
     def solve(self, point: Point, run: Runner) -> Rational | int:
-        """Return the rational solution at `point`, or the cause for which there is none."""
+        """Return the rational solution at `point`, or the cause for which there is none.
+
+        The kernels `run` plain or compiled.
+        """
         layout = self.layout
         verdict, known = run(_by_doubling)(point.jacobian, point.factor, layout, self.radius)
         if verdict == saddle.UNDECIDED:

@@ -61,7 +61,10 @@ class LearningFit:
         return replace(latest, earlier=tuple(earlier), first_period=self._first_period())
 
     def with_copies(self, estimates: Estimates) -> Matrix:
-        """Return the smoother's deviations of the model's variables, followed by those of the added lagged copies."""
+        """Return the smoother's deviations of the model's variables, followed by those of the added lagged copies.
+
+        `estimates` are the smoother's, for the state space of this run.
+        """
         own = estimates.variables.shape[1]
         copies = self._carried >= own
         return np.hstack([estimates.variables, (estimates.state[:, :-1] * self._units)[:, copies]])
@@ -122,7 +125,8 @@ def fit_to_data(
 ) -> LearningFit | int:
     """Run the filter at the estimated `values`, and return the result or the cause for which there is none.
 
-    With `keep`, the result holds the law of motion of every period.
+    With `keep`, the result holds the law of motion of every period. The agents of `system` learn from `data`, and
+    `start` says how the filter begins.
     """
     member = system.member(system.family.point(values, run), run)
     if not isinstance(member, Member):

@@ -20,7 +20,7 @@ def simulate(
     """Run the economy from its steady state through `shocks`, (periods, shocks) in their own units.
 
     Returns the record and the law of motion under the last beliefs. BIC weights start after the `presample`. Raises
-    PartialInfoError if the beliefs break down.
+    PartialInfoError if the beliefs break down. `member` is the `system` at one set of parameters.
     """
     agents = member.rational.economy, member.rational.foresight, system.design.scheme, member.learner
     cause, record, law = run(run_shocks)(*agents, np.ascontiguousarray(shocks), presample)
@@ -32,7 +32,7 @@ def simulate(
 def expectations(design: Design, member: Member, record: Record) -> Array:
     """Return (periods + 1, models + 1, learned): the deviations that each forecasting model expects next period.
 
-    The last of the models is the aggregate.
+    The last of the models is the aggregate. `record` comes from a run of `member` under `design`.
     """
     given = np.column_stack([record.path, np.ones(len(record.path))])
     terms = record.coefficients * (given @ member.learner.ahead.T)
@@ -42,7 +42,10 @@ def expectations(design: Design, member: Member, record: Record) -> Array:
 
 
 def aggregate_beliefs(design: Design, record: Record) -> tuple[list[str], Array]:
-    """Return every regressor's name, and the weighted coefficients as (periods + 1, learned, regressors)."""
+    """Return every regressor's name, and the weighted coefficients as (periods + 1, learned, regressors).
+
+    `record` comes from a run under `design`.
+    """
     names = design.names_of(in_order([term for model in design.models for terms in model for term in terms]))
     weighted = record.coefficients * np.repeat(record.weights, np.diff(design.scheme.edges), axis=1)
     result = np.zeros((len(weighted), len(design.learned), len(names)))
@@ -52,7 +55,10 @@ def aggregate_beliefs(design: Design, record: Record) -> tuple[list[str], Array]
 
 
 def laws_in_levels(member: Member, laws: Array) -> tuple[Matrix, Array, Array]:
-    """Return mu, T and R of x(t) = mu + T x(t-1) + R e(t), each with a first axis for the `laws`."""
+    """Return mu, T and R of x(t) = mu + T x(t-1) + R e(t), each with a first axis for the `laws`.
+
+    They come from a run of `member`.
+    """
     states = member.rational.economy.states
     levels = member.rational.levels
     transitions = np.zeros((len(laws), len(levels), len(levels)))
@@ -61,7 +67,10 @@ def laws_in_levels(member: Member, laws: Array) -> tuple[Matrix, Array, Array]:
 
 
 def volatilities(member: Member, laws: Array) -> Matrix:
-    """Return (laws, variables): the standard deviations if each law held for ever; NaN where it is not stationary."""
+    """Return (laws, variables): the standard deviations if each law held for ever; NaN where it is not stationary.
+
+    The laws come from a run of `member`.
+    """
     states = member.rational.economy.states
     result = np.full(laws.shape[:2], np.nan)
     for t, law in enumerate(laws):
@@ -76,7 +85,10 @@ def volatilities(member: Member, laws: Array) -> Matrix:
 
 
 def responses(member: Member, laws: Array, chosen: Indices, horizon: int) -> Array:
-    """Return (laws, horizon, chosen, shocks): the responses to orthogonalised shocks while each law stays as it is."""
+    """Return (laws, horizon, chosen, shocks): the responses to orthogonalised shocks while each law stays as it is.
+
+    The laws come from a run of `member`.
+    """
     states = member.rational.economy.states
     count = len(member.rational.shock_covariance)
     current = laws[:, :, states.size : -1] @ member.point.factor[:count, :count]

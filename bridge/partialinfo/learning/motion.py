@@ -44,7 +44,10 @@ class Foresight(NamedTuple):
 
 @kernel
 def law_of(economy: Economy, foresight: Foresight | None, forecast: Matrix) -> tuple[Matrix, bool]:
-    """Return the law under `forecast`, and whether there is exactly one."""
+    """Return the law under `forecast`, and whether there is exactly one.
+
+    The model is `economy`, and `foresight` holds any variables that stay rational.
+    """
     count, width = economy.base.shape
     if foresight is not None:
         width -= foresight.variables.size
@@ -102,7 +105,10 @@ def transition_of(law: Matrix, states: Indices) -> Matrix:
 
 @kernel
 def is_stable(law: Matrix, states: Indices, limit: float) -> bool:
-    """Return whether every root of `law` is smaller than `limit` in modulus."""
+    """Return whether every root of `law` is smaller than `limit` in modulus.
+
+    `states` are the positions of the lagged variables.
+    """
     return roots_within(transition_of(law, states), limit)
 
 
@@ -110,7 +116,8 @@ def is_stable(law: Matrix, states: Indices, limit: float) -> bool:
 def shrunk(law: Matrix, states: Indices, limit: float) -> Matrix:
     """Map each root whose real part exceeds `limit` smoothly to below 1, keeping the eigenvectors.
 
-    Roots at zero may lack a full set of eigenvectors, so only those of the moved roots are used.
+    Roots at zero may lack a full set of eigenvectors, so only those of the moved roots are used. The roots are those of
+    `law`, whose lagged variables are at the positions `states`.
     """
     size = states.size
     transition = transition_of(law, states)

@@ -42,7 +42,7 @@ def run_filter(
     """Filter `sample` while agents learn from the filtered variables. Return the cause, their record and the output.
 
     With `keep`, the output holds every period's law. The filter conditions (s(t-1), e(t), 1), which is much shorter
-    than x(t).
+    than x(t). The model is `economy` with any `foresight`, and agents learn by `scheme` from the start in `learner`.
     """
     (periods, signals) = sample.deviations.shape
     count = len(economy.base)
@@ -104,7 +104,8 @@ def run_shocks(
 ) -> tuple[int, Record, Matrix]:
     """Run from the steady state through `shocks`, (periods, shocks), with agents who see every variable.
 
-    Returns the cause, the record and the law under the last beliefs. BIC weights start after the `presample`.
+    Returns the cause, the record and the law under the last beliefs. BIC weights start after the `presample`. The model
+    is `economy` with any `foresight`, and agents learn by `scheme` from the start in `learner`.
     """
     beliefs = first_beliefs(scheme, learner)
     size = economy.states.size

@@ -71,7 +71,10 @@ class LearningSystem:
         return self.fixed._replace(**{name: float(point.inputs[0, i]) for name, i in self.named.items()})
 
     def member(self, point: Point, run: Runner) -> Member | int:
-        """Return the rational solution and the initial beliefs at `point`, or the cause for which there are none."""
+        """Return the rational solution and the initial beliefs at `point`, or the cause for which there are none.
+
+        The kernels `run` plain or compiled.
+        """
         if point.cause:
             return point.cause
         numbers = self.numbers_at(point)

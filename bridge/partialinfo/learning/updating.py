@@ -27,7 +27,10 @@ class Record(NamedTuple):
 
 @kernel
 def empty_record(learner: Learner, beliefs: Beliefs, periods: int) -> Record:
-    """Return a record of zeros with room for the start and this many `periods`."""
+    """Return a record of zeros with room for the start and this many `periods`.
+
+    Its widths fit `learner` and `beliefs`.
+    """
     rows = periods + 1
     models = beliefs.weights.shape[1]
     path = zeros(rows, learner.ahead.shape[1] - 1)
@@ -49,7 +52,9 @@ def learn(
 ) -> tuple[int, Matrix]:
     """Update `beliefs` from the path up to t, and return the cause and the law that replaces `law`.
 
-    At t = 0 there is nothing to learn from, and the law is that of the initial beliefs, stable or not.
+    At t = 0 there is nothing to learn from, and the law is that of the initial beliefs, stable or not. The model is
+    `economy` with any `foresight`, and agents learn by `scheme` with the settings of `learner`. The path is in
+    `record`, which also receives this period's beliefs. BIC weights start after the `presample`.
     """
     models = scheme.edges.size - 1
     limit = learner.numbers.projection_limit

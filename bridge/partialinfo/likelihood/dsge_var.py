@@ -56,7 +56,10 @@ class DsgeVarLikelihood(DerivedLikelihood):
         return stacked.T @ stacked
 
     def moments(self, values: Vector) -> tuple[int, float, Matrix]:
-        """Return the cause, the prior's weight, and the model's second moments of (lags, constant, current)."""
+        """Return the cause, the prior's weight, and the model's second moments of (lags, constant, current).
+
+        All are at the estimated `values`.
+        """
         cause, point, motion = self.usual.motion(values)
         if cause:
             return cause, np.nan, np.zeros((0, 0))

@@ -41,4 +41,7 @@ class Likelihood(Protocol):
         """Return the error that says why the likelihood failed at `values` with this `cause`."""
 
     def state_space(self, values: Vector, run: Runner) -> tuple[Point, StateSpace]:
-        """Return the model at `values` and its solution, without warnings. Raises PartialInfoError if it has none."""
+        """Return the model at `values` and its solution, without warnings. Raises PartialInfoError if it has none.
+
+        The kernels `run` plain or compiled.
+        """

@@ -70,7 +70,10 @@ def _signal_has_shrunk(solved: Solved) -> bool:
 
 
 def cause_by_rank(motion: Motion, needed: int) -> int:
-    """Return the cause of `fit_motion`, for a `motion` whose steady filter that kernel could not find."""
+    """Return the cause of `fit_motion`, for a `motion` whose steady filter that kernel could not find.
+
+    The data have `needed` observations in their fullest period.
+    """
     if max(largest(motion.state), largest(motion.measured)) == np.inf:
         return causes.NOT_COMPUTED
     try:
@@ -145,7 +148,8 @@ class RationalLikelihood:
     ) -> tuple[float, int]:
         """Solve the model at `values`, and return a log likelihood and its cause as `__call__` does.
 
-        `density` gives the cause and the log density of the data, in their own units, under a solution.
+        `density` gives the cause and the log density of the data, in their own units, under a solution. The kernels
+        `run` plain or compiled.
         """
         solved = self.respond(self.family.point(values, run), run)
         if solved.cause:
@@ -159,7 +163,10 @@ class RationalLikelihood:
         return -np.inf if cause else value, cause
 
     def respond(self, point: Point, run: Runner) -> Solved:
-        """Return the responses at `point`: in the units of `layout` where those fit it, and else in its own."""
+        """Return the responses at `point`: in the units of `layout` where those fit it, and else in its own.
+
+        The kernels `run` plain or compiled.
+        """
         if point.cause:
             return self._failure(point.cause, point)
         solved, impact = self._respond_in(self.layout, point, run)
@@ -174,7 +181,8 @@ class RationalLikelihood:
     def filtered(self, process: Process, roots: Callable[[], Roots], centred: Matrix, run: Runner) -> tuple[int, float]:
         """Return the cause and the log density of the deviations `centred`, by the Kalman filter.
 
-        `roots` gives the square roots of the variances of `process`, which only data close to singular need.
+        `roots` gives the square roots of the variances of `process`, which only data close to singular need. The
+        kernels `run` plain or compiled.
         """
         if self.start.kind == STATIONARY and np.abs(process.diffuse[:, process.transition.shape[2] :]).sum() > 1e-6:
             return causes.NOT_STATIONARY, np.nan
@@ -199,7 +207,10 @@ class RationalLikelihood:
         return motion.cause, point, motion
 
     def motion_of(self, solved: Solved, run: Runner) -> Motion:
-        """Return the law of motion of the data under `solved`, in its units."""
+        """Return the law of motion of the data under `solved`, in its units.
+
+        The kernels `run` plain or compiled.
+        """
         if solved.cause:
             return _no_motion(solved.cause)
         if solved.inferred is None:
@@ -216,7 +227,10 @@ class RationalLikelihood:
         )
 
     def solve(self, values: Vector, run: Runner = plain) -> tuple[Point, Responses]:
-        """Return the model at `values` and its responses. Raises PartialInfoError if it has no solution."""
+        """Return the model at `values` and its responses. Raises PartialInfoError if it has no solution.
+
+        The kernels `run` plain or compiled.
+        """
         point = self.family.point(values, run)
         model = model_at(self.family.template, point)
         solved = self.respond(point, run)

@@ -113,6 +113,7 @@ def news_slopes(
     """Return the slopes of the signals Y and of their `prior` variance V, from those of V Y' and of Y V Y'.
 
     The signals are `whitened`, so that V Y' is the `news` and Y V Y' is the identity. `of_spread` is symmetric.
+    `of_news` is the slope of V Y'.
     """
     total = plus(of_news, whitened.T @ of_spread, 1.0)
     return plus(of_spread @ news.T, total.T @ prior, 1.0), symmetric(total @ whitened)

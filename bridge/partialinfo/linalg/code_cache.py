@@ -59,7 +59,8 @@ def kernel_digest(function: Callable[..., Any], bodies: Bodies) -> str:
     """Return 16 hexadecimal digits that change with the machine code of the kernel `function`.
 
     They cover its instructions, the named tuples in its annotations, and the value of every global name that it uses,
-    and the same for each kernel that it calls. Comments, docstrings and unused names do not count.
+    and the same for each kernel that it calls. Comments, docstrings and unused names do not count. `bodies` holds the
+    code that runs for each of those.
     """
     facts = _Reach(bodies).describe(function)
     return hashlib.sha256("\n".join(facts).encode()).hexdigest()[:16]

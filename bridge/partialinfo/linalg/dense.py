@@ -192,7 +192,10 @@ def _largest(matrix: Matrix) -> float:
 
 
 def dot(left: Vector, right: Vector) -> float:
-    """Return the sum of the products of the entries, of two vectors or of two matrices of the same shape."""
+    """Return the sum of the products of the entries, of two vectors or of two matrices of the same shape.
+
+    These are `left` and `right`.
+    """
     return float(np.vdot(left, right))
 
 

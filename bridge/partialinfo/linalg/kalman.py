@@ -64,7 +64,10 @@ class Filtered(NamedTuple):
 
 @kernel
 def empty_filtered(periods: int, count: int, size: int, keep: bool) -> Filtered:
-    """Return a record of zeros for `count` observables and a w of this `size`, with room to `keep` all gains."""
+    """Return a record of zeros for `count` observables and a w of this `size`, with room to `keep` all gains.
+
+    It covers this many `periods`.
+    """
     return Filtered(
         zeros(periods, count),
         zeros(periods, count),
@@ -91,7 +94,7 @@ def covariances_with(root: Matrix, entry: int, target: Vector) -> Vector:
 def kalman_filter(process: Process, data: Matrix, keep: bool) -> Filtered:
     """Filter `data`, (periods, observables) and of order one, with NaN for missing values.
 
-    With `keep`, the result holds every period's gains, which the smoother needs.
+    With `keep`, the result holds every period's gains, which the smoother needs. The data's law is `process`.
     """
     dates, size, states = process.transition.shape
     periods, count = data.shape
@@ -146,7 +149,10 @@ def kalman_filter(process: Process, data: Matrix, keep: bool) -> Filtered:
 
 @kernel
 def kalman_smoother(process: Process, filtered: Filtered) -> Matrix:
-    """Return (periods, size): the mean of w(t) given all the data. The filter must have kept its gains."""
+    """Return (periods, size): the mean of w(t) given all the data. The filter must have kept its gains.
+
+    `filtered` is its record under `process`.
+    """
     dates, size, states = process.transition.shape
     periods, count = filtered.errors.shape
     scores = zeros(periods, size)

@@ -30,14 +30,20 @@ class Roots(NamedTuple):
 
 
 def has_small_variance(filtered: Filtered) -> bool:
-    """Return whether the ordinary filter has divided by a variance that it did not know well."""
+    """Return whether the ordinary filter has divided by a variance that it did not know well.
+
+    `filtered` is its record.
+    """
     used = (np.abs(filtered.log_density) > 0) & (filtered.diffuse_variances == 0)
     scale = filtered.variances.max(axis=1, keepdims=True, initial=1.0)
     return bool((used & (filtered.variances < SMALL_VARIANCE * scale)).any())
 
 
 def long_run_root(transition: Matrix, loading: Matrix) -> Matrix:
-    """Return C, (states, any), with C C' the `variance` of `unit_roots.long_run`, without ever forming that."""
+    """Return C, (states, any), with C C' the `variance` of `unit_roots.long_run`, without ever forming that.
+
+    It takes the same `transition` and `loading`.
+    """
     split = split_unit_roots(transition)
     power = split.stable_part @ transition @ split.stable_basis
     root = split.stable_part @ loading
@@ -51,7 +57,10 @@ def long_run_root(transition: Matrix, loading: Matrix) -> Matrix:
 
 @kernel
 def square_root_filter(process: Process, roots: Roots, data: Matrix, keep: bool) -> Filtered:
-    """Return what `kalman_filter` does, with the variances of `process` taken from `roots`."""
+    """Return what `kalman_filter` does, with the variances of `process` taken from `roots`.
+
+    `data` and `keep` are as there.
+    """
     dates, size, states = process.transition.shape
     periods, count = data.shape
     result = empty_filtered(periods, count, size, keep)

@@ -19,7 +19,8 @@ from partialinfo.model.tape import run_tape, run_tape_backwards
 def value_slopes(formulas: Formulas, values: Vector, point: Point, slopes: Point) -> Vector:
     """Return the gradient at the estimated `values`, which gave `point`, from the `slopes` of that point's matrices.
 
-    An entry is NaN where the derivative cannot be found in this way, as at a standard error of zero.
+    An entry is NaN where the derivative cannot be found in this way, as at a standard error of zero. `formulas` are
+    those that gave the point.
     """
     equations, recipe, _ = formulas
     wanted, correlation = with_values(equations.origin, recipe, values)

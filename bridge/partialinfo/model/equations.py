@@ -39,7 +39,10 @@ class Equations(NamedTuple):
 
 @kernel
 def find_steady_state(equations: Equations, wanted: Matrix) -> tuple[int, Matrix]:
-    """Return the cause and the inputs, (1, inputs), at the steady state. `wanted` is `origin` with new parameters."""
+    """Return the cause and the inputs, (1, inputs), at the steady state. `wanted` is `origin` with new parameters.
+
+    It is that of `equations`.
+    """
     count = equations.variables
     if len(equations.steady.outputs) > 0:
         inputs = run_tape(equations.steady, wanted[0], 1, wanted.shape[1])

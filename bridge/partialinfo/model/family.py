@@ -184,7 +184,10 @@ _REMEDIES = {
 
 @kernel
 def linearise(formulas: Formulas, values: Vector) -> Point:
-    """Return the point at the estimated `values`: put them in place, find the steady state and differentiate."""
+    """Return the point at the estimated `values`: put them in place, find the steady state and differentiate.
+
+    The model is given by `formulas`.
+    """
     equations = formulas.equations
     wanted, factor, valid = _place_values(equations.origin, formulas.recipe, values)
     if not valid:

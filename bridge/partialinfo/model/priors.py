@@ -166,7 +166,10 @@ def log_prior(table: Matrix, values: Vector) -> float:
 
 @kernel
 def log_prior_gradient(table: Matrix, values: Vector) -> Vector:
-    """Return the gradient of `log_prior`, at `values` where that is finite."""
+    """Return the gradient of `log_prior`, at `values` where that is finite.
+
+    `table` comes from `prior_table`.
+    """
     gradient = np.zeros(values.size)
     for i in range(len(table)):
         shape = table[i, _SHAPE]

@@ -42,8 +42,8 @@ class Smoothed(NamedTuple):
 def smooth(space: StateSpace, data: Matrix, start: Start, run: Runner) -> Smoothed:
     """Estimate everything in `space` from `data`: deviations, (periods, observed), in the layout's units.
 
-    Gaps are NaN. A dated space has its own first period, and `start` serves the others.
-    Raises PartialInfoError if the model rules the data out.
+    Gaps are NaN. A dated space has its own first period, and `start` serves the others. Raises PartialInfoError if the
+    model rules the data out. The kernels `run` plain or compiled.
     """
     process = _dated_process(space, space.first_period) if space.first_period else _constant_process(space, start)
     filtered = run(kalman_filter)(process, data, True)

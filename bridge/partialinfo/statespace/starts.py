@@ -80,7 +80,8 @@ def process_of(
 def roots_of(motion: Motion, layout: Layout, start: Start, extra: Matrix | None = None) -> Roots:
     """Return the square roots of the variances in `process_of`, which takes the same arguments.
 
-    Under a WIDE start, the first period's root leaves the `extra` rows at zero.
+    Under a WIDE start, the first period's root leaves the `extra` rows at zero. Those are a `motion` in the units of
+    `layout`, its `start`, and any `extra` rows.
     """
     size = len(motion.state)
     count = len(layout.states)
@@ -111,7 +112,10 @@ def stationary_process(motion: Motion) -> Process:
 
 
 def stationary_roots(motion: Motion) -> Roots:
-    """Return the square roots of the variances in `stationary_process`."""
+    """Return the square roots of the variances in `stationary_process`.
+
+    It takes the same `motion`.
+    """
     size = len(motion.state)
     transition, loading = np.hsplit(np.vstack([motion.state, motion.measured]), [size])
     first = np.hstack([transition @ long_run_root(transition[:size], loading[:size]), loading])
