@@ -25,7 +25,7 @@ WALK = (
     "mh_replic=%d, mh_nblocks=1, mh_jscale=0.02, mode_file=walk_start, "
     "posterior_sampling_method='random_walk_metropolis_hastings', mode_compute=0"
 )
-SHORT_AND_LONG = ((100, 4_000), (400, 44_000))
+SHORT_AND_LONG = ((100, 4_000), (700, 64_000))
 """The draws of stock Dynare and ours. The difference of the two runs leaves out the start-up."""
 WALK_DRAWS = 100_000
 DEFAULT_DRAWS = 20_000
