@@ -98,7 +98,7 @@ def test_the_highest_mode_is_reported_wherever_the_optimiser_began(tmp_path):
 
 def test_a_random_walk_that_misses_a_heavy_mode_is_told_so(tmp_path):
     target = TwoPeaks()
-    _, chains, bridge = estimate(tmp_path / "a.nc", target, np.full(3, 2.0), draws=8000, random_walk=True, scale=1.3)
+    _, chains, bridge = estimate(tmp_path / "a.nc", target, np.full(3, -2.0), draws=8000, random_walk=True, scale=1.3)
     with pytest.warns(PartialInfoWarning, match="roughly 70% of the posterior's mass, that the chains never visited"):
         summary = summarise(chains, 0.2, bridge)
     assert summary.converged and len(summary.doubts) == 1

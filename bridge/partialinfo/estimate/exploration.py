@@ -34,8 +34,8 @@ def survey_budget(plan: Plan, density: Density) -> int:
 def explore(target: Target, plan: Plan, path: Path, report: Report) -> Fit:
     """Return the highest mode that the plan's optimisers and a survey find, with its curvature and all the peaks.
 
-    The plan must have a `survey_budget`. The search is checkpointed beside the file of draws at `path`. `target` is the
-    posterior, and `report` shows progress.
+    A random walk keeps the optimisers' own mode, as in Dynare. The plan must have a `survey_budget`. The search is
+    checkpointed beside the file of draws at `path`. `target` is the posterior, and `report` shows progress.
     """
     assert isinstance(plan.sampler, MetropolisSettings)
     store = target.store_at(path)
@@ -52,7 +52,10 @@ def explore(target: Target, plan: Plan, path: Path, report: Report) -> Fit:
     with owning(store.path), open_workers(target.density, plan.workers, plan.scheduler) as workers:
         insist = plan.sampler.recover and (store.has_checkpoint(SEARCH) or not store.has_checkpoint(SAMPLING))
         state, _ = run_stages(survey, workers, checkpoint, insist, report)
-    values, complaints = _highest(target, local, state, report)
+    values = state.optima[0]
+    complaints = state.complaints.splitlines()
+    if not plan.sampler.random_walk:
+        values, complaints = _highest(target, local, state, report)
     for complaint in complaints:
         warn(complaint)
     fit = fit_mode(target._replace(start=values), replace(plan, optimisers=()), report)

@@ -54,7 +54,7 @@ def example7(work: Workspace) -> None:
     model = work.load("estimate_imperfect", _ESTIMATION, data=data.file)
     perfect = model.with_information("all").log_likelihood()
     imperfect = model.log_likelihood()
-    pair = estimated.estimate_both(work, "estimate", _ESTIMATION, data=data.file, draws=_DRAWS)
+    pair = estimated.estimate_both(work, "estimate", _ESTIMATION, data=data.file, draws=_DRAWS, random_walk=1)
 
     note = "The criterion for the likelihoods is 0.00001."
     group = work.findings.group("Likelihoods and modes", INDEPENDENT, incomparable=data.incomparable, note=note)
@@ -65,7 +65,11 @@ def example7(work: Workspace) -> None:
     _compare_posterior(work, data, pair, "PI", None)
     differs = KnownDifference(_INCONSISTENT.format(gap=perfect - imperfect), _OURS_UNDER_II)
     _compare_posterior(work, data, pair, "II", differs)
-    estimated.report_ranking(work, "Cash in advance", pair, 1298.679945 - 1299.240091)
+    work.findings.notes.append(
+        "The estimates are those of a random walk from one mode, as in the paper. The ranking covers all modes."
+    )
+    whole = estimated.estimate_both(work, "all_modes", _ESTIMATION, data=data.file, draws=work.draws(10_000, _DRAWS))
+    estimated.report_ranking(work, "Cash in advance", whole, 1298.679945 - 1299.240091)
     estimated.tabulate_posteriors(work, "Posteriors", pair, _DRAWS)
     draw_responses(work, "Responses to money growth at each posterior mean", pair, ("gp_obs", "gy_obs"), "e_m")
     work.findings.summary.append(estimated.density_line("Cash in advance", pair, "Laplace"))
