@@ -26,7 +26,7 @@ GOALS = {
     "8 shocks": (80, 150),
     "13 shocks": (70, 150),
     "learning": (10, 20),
-    "groups": (0.33, 0.33),
+    "groups": (0.33, 1.0),
 }
 
 
@@ -128,6 +128,17 @@ def likelihood_rows(scratch: Path) -> list[Row]:
     print("\nMilliseconds by step, each called from Python")
     print(pd.DataFrame(profile).T.round(3).to_string())
     return rows
+
+
+def group_rows(scratch: Path) -> list[Row]:
+    """Price setters have private signals of their costs, and everyone else sees all."""
+    model = prepared("7 shocks", scratch).model.with_information("all")
+    linear = model._problem.linear()
+    agents = ["firms" if "'pinf'" in label else None for label in linear.equations[: linear.declared]]
+    firms = {"observe": ["mc", "up", "r"], "private_noise": {"mc": 2, "up": 0.3}}
+    dispersed = model.with_groups({"firms": firms}, agents)
+    dispersed.solve()
+    return [Row("Seconds to solve Smets-Wouters with dispersed firms", seconds_per_call(dispersed.solve), 1.0, 0.5)]
 
 
 def gradient_rows(scratch: Path) -> list[Row]:

@@ -13,11 +13,12 @@ import pandas as pd
 from growth import growth_rows
 from sampling import draw_rows, effective_rows, thread_rows
 
-from likelihood import gap_rows, gradient_rows, likelihood_rows
+from likelihood import gap_rows, gradient_rows, group_rows, likelihood_rows
 from partialinfo.workflow.precompile import precompile
 
 PARTS = {
     "likelihood": likelihood_rows,
+    "groups": group_rows,
     "gradient": gradient_rows,
     "gaps": gap_rows,
     "draw": draw_rows,
