@@ -134,6 +134,28 @@ def test_interrupted_runs_of_format_version_1_resume(tmp_path, sampler, settings
         np.testing.assert_allclose(resumed.read(0)[0], metropolis(tmp_path / "b.nc", **settings).read(0)[0], 1e-7)
 
 
+@pytest.mark.filterwarnings("ignore::partialinfo.errors.PartialInfoWarning")  # the runs are short
+@pytest.mark.parametrize(
+    ("sample", "line"),
+    [
+        ("search", "the search for modes after"),
+        ("warm_up", "the warm-up after"),
+        ("mixture", "the interrupted run after [1-9]"),
+        ("smc", "the interrupted run after stage [1-9]"),
+    ],
+)
+def test_interrupted_runs_of_format_version_2_resume(tmp_path, sample, line):
+    shutil.copytree(Path(__file__).parent / "samples" / f"{sample}_v2.nc.work", tmp_path / "a.nc.work")
+    lines = []
+    target = Tripwire()
+    if sample == "smc":
+        resumed = smc(tmp_path / "a.nc", target, report=lines.append, recover=True, particles=100)
+    else:
+        resumed = mixture(tmp_path / "a.nc", target, report=lines.append, recover=True, draws=1200)
+    assert any(re.match(f"Resuming {line}", each) for each in lines), lines
+    assert (np.abs(resumed.read(0)[0].mean(axis=0) - target.mean) < 0.5 * target.errors).all()
+
+
 def test_a_random_walk_of_format_version_1_stays_one_however_often_it_is_interrupted_and_lengthened(tmp_path):
     shutil.copytree(Path(__file__).parent / "samples" / "metropolis_v1.nc.work", tmp_path / "a.nc.work")
     interrupted("metropolis", tmp_path / "a.nc", at=500, draws=1300, random_walk=False)
