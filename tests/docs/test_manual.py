@@ -32,9 +32,10 @@ def test_tutorial_and_the_pages_that_build_on_it(tmp_path):
     assert list((folder / "partial" / "graphs").glob("*IRF*"))
 
     assert "bridge" in shell(folder, "".join(blocks("python.md", "sh")))
-    for text in blocks("python.md", "python"):
+    expected = ("bayes_factor", "rho +0.[78]", r"^-\d+\.\d+ -?\d+\.\d+$")
+    for text, pattern in zip(blocks("python.md", "python"), expected, strict=True):
         (folder / "example.py").write_text(text)
-        assert re.search("bayes_factor|rho +0.[78]", shell(folder, "python example.py"))
+        assert re.search(pattern, shell(folder, "python example.py"))
     run = octave(folder, "".join(blocks("octave.md", "matlab")) + "printf('size %d', rows(beliefs))")
     assert run.status == 0 and "size 100" in run.output, run.output[-2000:]
 

@@ -140,8 +140,8 @@ def test_an_exported_model_needs_no_octave(folder, monkeypatch):
     command_line(folder, "solve", "model.h5", "--set", "rhoz=1").fails_with("Did you mean 'rho_z'")
     command_line(folder, "run", "model.mod").fails_with("Octave was not found")
     with h5py.File(folder / "model.h5", "r+") as file:
-        file.attrs["format_version"] = 2
-    command_line(folder, "solve", "model.h5").fails_with("format version 2")
+        file.attrs["format_version"] = 99
+    command_line(folder, "solve", "model.h5").fails_with("format version 99")
     (folder / "model.h5").write_bytes(b"not HDF5")
     command_line(folder, "solve", "model.h5").fails_with("damaged")
 

@@ -61,15 +61,21 @@ def test_moves_leave_a_distribution_unchanged_however_badly_the_mixture_fits(ham
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:The chains have not converged")
 def test_eight_modes_get_their_shares_their_means_and_their_density(tmp_path):
     target = MovingAverages()
     evidence, means, deviations, invertible = target.quadrature()
     fit, chains, bridge = estimate(tmp_path / "a.nc", target, target.start, draws=20_000)
     summary = summarise(chains, 0.5, bridge)
+    assert abs(bridge.log_density - evidence) < 0.05
+    assert np.abs((summary.mean - means) / deviations).max() < 0.1
+
+    # Some seeds need more draws than that to converge, and another processor's rounding is as good as another seed.
+    _, chains, bridge = estimate(tmp_path / "a.nc", target, target.start, draws=80_000, extend=True)
+    summary = summarise(chains, 0.5, bridge)
     assert summary.converged and summary.modes.mean_is_between
     assert summary.harmonic_mean == pytest.approx(evidence, abs=0.3)
-    assert abs(bridge.log_density - evidence) < 0.05 and bridge.error < 0.02
-    assert np.abs((summary.mean - means) / deviations).max() < 0.1
+    assert bridge.error < 0.02
     assert len(fit.modes) == len(summary.modes.modes) == 8
     for mode in summary.modes.modes:
         exact = np.where(np.abs(mode.values[:3]) < 1, invertible, 1 - invertible).prod()

@@ -20,15 +20,15 @@ pytestmark = [
 
 # The numbers of figures that match, and that differ in a known way. test_replicate_command.py runs the other two.
 COUNTS = {
-    "example1": (0, 1),
-    "example2": (0, 4),
+    "example1": (19, 1),
+    "example2": (20, 4),
     "example3": (83, 27),
     "example4": (7, 7),
-    "example5": (0, 0),
-    "example6": (0, 0),
+    "example5": (32, 0),
+    "example6": (6, 20),
     "example7": (42, 21),
     "appendix-a3": (6, 0),
-    "slobodyan-wouters": (0, 0),
+    "slobodyan-wouters": (44, 0),
     "woodford": (4, 0),
     "timing": (11, 0),
     "three-groups": (21, 0),
