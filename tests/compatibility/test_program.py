@@ -30,6 +30,7 @@ def assert_includes(now, then, place="answer"):
 
 
 @pytest.mark.parametrize("part", program.PARTS, ids=lambda part: part.__name__)
+@pytest.mark.slow
 def test_the_program_gives_its_old_answers(tmp_path, part):
     answers = json.loads((SAMPLES / "answers.json").read_text())
     assert_includes(program.as_json(part(tmp_path)), answers[part.__name__], part.__name__)

@@ -60,6 +60,7 @@ def searched(address):
         return find_mode(workers, start, *unbounded(3), starts=3, seed=0, report=quiet).values
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_local_draws_even_if_a_worker_is_killed(tmp_path):
     local = metropolis(tmp_path / "local.nc")
     with (
@@ -110,6 +111,7 @@ def test_a_missing_extra_is_a_clear_error(monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore::partialinfo.errors.PartialInfoWarning")  # the chains are short
+@pytest.mark.slow
 def test_a_compiled_model_gives_the_local_estimate_on_a_cluster(tmp_path):
     model = partialinfo.load(Path(__file__).parents[1] / "api" / "samples" / "model_v1.h5")
     settings = {"draws": 3000, "starts": 2, "report": None}

@@ -16,6 +16,7 @@ def assert_evidence(chains, exact, largest_error):
 
 
 @pytest.mark.parametrize(("size", "steps"), [(3, 12), (20, None)])
+@pytest.mark.slow
 def test_recovers_a_conjugate_posterior_and_its_marginal_density(tmp_path, size, steps):
     target = Regression(size)
     chains = smc(tmp_path / "a.nc", target, steps=steps)
@@ -43,6 +44,7 @@ def test_the_prior_is_not_renormalised_over_the_region_with_a_solution(tmp_path)
     assert chains.rejections["indeterminate"] > 4000
 
 
+@pytest.mark.slow
 def test_the_standard_error_matches_the_scatter_over_seeds(tmp_path):
     target = Tripwire()
     runs = [smc(tmp_path / "a.nc", target, particles=300, seed=seed) for seed in range(16)]

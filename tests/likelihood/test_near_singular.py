@@ -84,6 +84,7 @@ def test_an_observable_with_its_own_shock_may_shrink_without_limit():
 
 @pytest.mark.parametrize("scale", [1e-12, 1e12])
 @pytest.mark.parametrize(("derived", "scored"), [(AndersonLikelihood, 18), (time_varying_likelihood, 20)])
+@pytest.mark.slow
 def test_other_likelihoods_follow_a_change_of_all_units(derived, scored, scale):
     model = with_error_process(random_model(2, 2, errors=True), np.diag([0.0, 0.5]))
     family, data = scaled_family(model, slice(None)), simulated(solve_model(model), 10)
