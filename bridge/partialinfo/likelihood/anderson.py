@@ -7,8 +7,9 @@ import numpy as np
 
 from partialinfo.arrays import Vector
 from partialinfo.errors import PartialInfoError
+from partialinfo.likelihood.derived import DerivedLikelihood
 from partialinfo.likelihood.kernels import fit_motion
-from partialinfo.likelihood.rational import DerivedLikelihood, Solved, cause_by_rank
+from partialinfo.likelihood.rational import Solved, cause_by_rank
 from partialinfo.linalg.compiling import Runner, compiled
 from partialinfo.model import causes
 from partialinfo.model.error_process import persistence_in

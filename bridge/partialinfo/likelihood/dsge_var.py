@@ -8,7 +8,7 @@ import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.errors import PartialInfoError
-from partialinfo.likelihood.rational import DerivedLikelihood
+from partialinfo.likelihood.derived import DerivedLikelihood
 from partialinfo.linalg.autocovariances import autocovariances
 from partialinfo.linalg.compiling import compiled
 from partialinfo.linalg.doubling import stationary_covariance

@@ -9,9 +9,10 @@ import numpy as np
 
 from partialinfo.arrays import Vector
 from partialinfo.errors import ComputationFailed, PartialInfoError, Unsolvable
+from partialinfo.likelihood.derived import SameSample
 from partialinfo.likelihood.kernels import fit_motion
 from partialinfo.likelihood.protocol import Likelihood
-from partialinfo.likelihood.rational import RationalLikelihood, cause_by_rank, likelihood_for
+from partialinfo.likelihood.rational import cause_by_rank, likelihood_for
 from partialinfo.likelihood.singularity import describe_singular_motion
 from partialinfo.linalg.any_filter import filter_by_modes
 from partialinfo.linalg.compiling import Runner, compiled, plain
@@ -39,35 +40,19 @@ from partialinfo.statespace.state_space import StateSpace
 
 
 @dataclass(frozen=True, eq=False)
-class GroupLikelihood:
+class GroupLikelihood(SameSample):
     """The `Likelihood` of a model with groups. Build one with `group_likelihood`.
 
     Every search for an equilibrium starts from the one of the family's template, so no value depends on earlier calls.
+    The `usual` likelihood has one information set: the group's own if the template `is_single`, and else full.
     """
 
     family: Family
-    usual: RationalLikelihood
-    """That of one information set: the group's own if the template `is_single`, and else full information."""
     is_single: bool
     setting: Setting | None
     """None if the template has no solution under full information."""
     anchor: Anchor | None
     aim: Aim
-
-    @property
-    def data(self) -> Observations:
-        """The sample, with its presample."""
-        return self.usual.data
-
-    @property
-    def start(self) -> Start:
-        """How the filter starts."""
-        return self.usual.start
-
-    @property
-    def unscored_periods(self) -> int:
-        """The length of the presample."""
-        return self.usual.unscored_periods
 
     @property
     def identity(self) -> object:
@@ -196,4 +181,4 @@ def group_likelihood(
         anchor = None if single else solve_groups(template, setting, aim).anchor()
     except PartialInfoError:
         pass  # each point then starts from full information, and gives its own reason if it fails
-    return GroupLikelihood(family, usual, single is not None, setting, anchor, aim)
+    return GroupLikelihood(usual, family, single is not None, setting, anchor, aim)

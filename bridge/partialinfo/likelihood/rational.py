@@ -14,7 +14,6 @@ from partialinfo.likelihood.direct import UNSETTLED, Direct, score_draws
 from partialinfo.likelihood.kernels import (
     MOST_DRIFT,
     ORDINARY,
-    STEADY,
     Scoring,
     fit,
     fit_motion,
@@ -358,43 +357,3 @@ def likelihood_for(
 
 def _log_units(data: Observations, layout: Layout) -> float:
     return float((~np.isnan(data.values[data.presample :])).sum(axis=0) @ np.log(layout.data.units))
-
-
-@dataclass(frozen=True, eq=False)
-class DerivedLikelihood:
-    """What every other likelihood of the same solution shares with the usual one."""
-
-    usual: RationalLikelihood
-
-    @property
-    def family(self) -> Family:
-        """The model at each set of estimated values."""
-        return self.usual.family
-
-    @property
-    def data(self) -> Observations:
-        """The sample, with its presample."""
-        return self.usual.data
-
-    @property
-    def start(self) -> Start:
-        """How the filter starts."""
-        return self.usual.start
-
-    @property
-    def unscored_periods(self) -> int:
-        """The length of the presample."""
-        return self.usual.unscored_periods
-
-    def state_space(self, values: Vector, run: Runner) -> tuple[Point, StateSpace]:
-        """Return the model at `values` and its solution, in which agents' gain is steady."""
-        return self.usual.state_space(values, run)
-
-    def explain(self, values: Vector, cause: int) -> PartialInfoError:
-        """Return the error that says why the likelihood failed at `values` with this `cause`."""
-        return self.usual.explain(values, cause)
-
-    def require_complete_and_stationary(self, option: str) -> None:
-        """Raise PartialInfoError, which blames `option`, if the data have gaps or the start is not stationary."""
-        if self.usual.scoring.method != STEADY:
-            raise PartialInfoError(f"{option} needs data with no gaps, and lik_init=1. Change those, or drop it.")

@@ -14,8 +14,9 @@ import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.errors import ComputationFailed, PartialInfoError, Unsolvable
+from partialinfo.likelihood.derived import DerivedLikelihood
 from partialinfo.likelihood.protocol import Likelihood
-from partialinfo.likelihood.rational import DerivedLikelihood, RationalLikelihood, Solved
+from partialinfo.likelihood.rational import RationalLikelihood, Solved
 from partialinfo.linalg.compiling import Runner, compiled, kernel, plain
 from partialinfo.linalg.dense import block, columns, identity, largest, place, plus, rows, solve, transposed, zeros
 from partialinfo.linalg.doubling import stationary_covariance
