@@ -21,6 +21,7 @@ catch problem
 end
 diary('off');
 pi_hooks.channel('stop');
+pi_hooks.scratch_folder('remove');
 end
 
 function export_globals()

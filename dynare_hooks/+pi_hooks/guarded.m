@@ -18,7 +18,7 @@ if ~isempty(suspects)
         object_to(pi_hooks.users_call(), asked);
     end
 end
-[varargout{1:nargout}] = builtin(name, varargin{:});
+[varargout{1:nargout}] = pi_hooks.original(name, varargin{:});
 end
 
 function answer = is_ours(M_, options_)

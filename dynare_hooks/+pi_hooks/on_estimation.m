@@ -11,7 +11,7 @@ if ~ours
     end
     pi_hooks.require_same_data(M_, options_);
     [options_, oo_] = pi_hooks.before_stock('estimation', options_, oo_);
-    oo_recursive_ = builtin('dynare_estimation', varargin{:});
+    oo_recursive_ = pi_hooks.original('dynare_estimation', varargin{:});
     return
 end
 if ~isempty(options_.mode_file) && ~pi_hooks.given(M_, 'mode_file')
@@ -20,7 +20,7 @@ if ~isempty(options_.mode_file) && ~pi_hooks.given(M_, 'mode_file')
 end
 [interactive, draws] = deal(options_.nointeractive, options_.mh_replic);
 options_.nointeractive = true; % Dynare would ask which variables to smooth
-oo_recursive_ = builtin('dynare_estimation', varargin{:});
+oo_recursive_ = pi_hooks.original('dynare_estimation', varargin{:});
 [options_.nointeractive, options_.mh_replic] = deal(interactive, draws);
 options_.partial_information = false;
 options_.mode_file = '';

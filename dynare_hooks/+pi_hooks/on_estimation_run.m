@@ -3,7 +3,7 @@ function on_estimation_run(var_list, folder)
 global M_ options_ oo_ estim_params_ bayestopt_
 pi_hooks.export_instead('estimation', M_, options_, oo_);
 if ~pi_hooks.requested(options_)
-    builtin('dynare_estimation_1', var_list, folder);
+    pi_hooks.original('dynare_estimation_1', var_list, folder);
     return
 end
 M_.dname = folder;

@@ -1,6 +1,6 @@
 function varargout = on_forecast(var_list, M_, options_, oo_, task, varargin)
 if ~pi_hooks.follows_ours(M_, options_, 'calibration')
-    [varargout{1:nargout}] = builtin('dyn_forecast', var_list, M_, options_, oo_, task, varargin{:});
+    [varargout{1:nargout}] = pi_hooks.original('dyn_forecast', var_list, M_, options_, oo_, task, varargin{:});
     return
 end
 if ~strcmp(task, 'simul')

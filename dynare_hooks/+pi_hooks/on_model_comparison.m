@@ -1,7 +1,7 @@
 function oo_ = on_model_comparison(names, priors, oo_, options_, running_model)
 % Dynare's table, and then ours if some model has a better marginal density than Dynare knows of.
 global M_
-oo_ = builtin('model_comparison', names, priors, oo_, options_, running_model);
+oo_ = pi_hooks.original('model_comparison', names, priors, oo_, options_, running_model);
 names = regexprep(names(:)', '\.(mod|dyn)$', '', 'ignorecase');
 results = cell(size(names));
 has_ours = false;

@@ -2,7 +2,7 @@ function values = on_read_variables(file, names, earlier, sheet, range)
 % Dynare's VARs read the data file by themselves. Beside a result of ours, they must see the same data.
 global M_ options_
 if isempty(file) || ~isempty(earlier) || isempty(options_) || ~pi_hooks.in_this_run(M_, options_)
-    values = builtin('read_variables', file, names, earlier, sheet, range);
+    values = pi_hooks.original('read_variables', file, names, earlier, sheet, range);
     return
 end
 options = options_;

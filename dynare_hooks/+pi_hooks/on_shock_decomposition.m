@@ -5,7 +5,7 @@ if isempty(parameters)
     parameters = usual{find([isfield(oo_, usual(1:2)), true], 1)};
 end
 if ~pi_hooks.follows_ours(M_, options_, parameters)
-    [oo_, M_] = builtin('shock_decomposition', M_, oo_, options_, var_list, bayestopt_, estim_params_);
+    [oo_, M_] = pi_hooks.original('shock_decomposition', M_, oo_, options_, var_list, bayestopt_, estim_params_);
     return
 end
 if options_.shock_decomp.with_epilogue

@@ -8,7 +8,7 @@ if (earlier.solved || isfield(oo_, 'partialinfo')) && ~any(isfield(rule, {'ghx',
 end
 % Where information makes no difference, the rule in oo_.dr is our solution too.
 if earlier.solved && isfield(oo_, 'partialinfo') && pi_hooks.field_or(oo_.partialinfo, 'equals_perfect_information', false)
-    [varargout{1:nargout}] = builtin('simult_', M_, options_, start, rule, varargin{:});
+    [varargout{1:nargout}] = pi_hooks.original('simult_', M_, options_, start, rule, varargin{:});
 else
     [varargout{1:nargout}] = pi_hooks.guarded('simult_', M_, options_, start, rule, varargin{:});
 end

@@ -18,6 +18,6 @@ elseif pi_hooks.follows_ours(M_, options_, parameters)
         varargout(5:6) = {permute(reply.decomposition(:, end, :), [1 3 2]), pi_hooks.first_date(reply.sample)};
     end
 else
-    [varargout{1:nargout}] = builtin('evaluate_smoother', parameters, var_list, M_, oo_, options_, bayestopt_, estim_params_);
+    [varargout{1:nargout}] = pi_hooks.original('evaluate_smoother', parameters, var_list, M_, oo_, options_, bayestopt_, estim_params_);
 end
 end

@@ -12,7 +12,7 @@ if pi_hooks.markov_requested(M_, options_)
 end
 if ~pi_hooks.requested(options_)
     [options_, oo_] = pi_hooks.before_stock('stoch_simul', options_, oo_);
-    [info, oo_, options_, M_] = builtin('stoch_simul', M_, options_, oo_, var_list);
+    [info, oo_, options_, M_] = pi_hooks.original('stoch_simul', M_, options_, oo_, var_list);
     return
 end
 

@@ -9,7 +9,7 @@ if isempty(home)
 end
 frames = dbstack('-completenames');
 files = {frames.file};
-is_hook = strncmp(files, hooks, numel(hooks));
+is_hook = strncmp(files, hooks, numel(hooks)) | ~cellfun('isempty', strfind(files, 'partialinfo_shadows'));
 % These only pass control to the user's code, or from a menu to a command.
 passes_on = ~cellfun('isempty', regexp(files, '[\\/](dynare\.m|execute_prior_posterior_function\.m|\+cli.*|\+gui.*)$', 'once'));
 outermost = find(is_hook | (strncmp(files, home, numel(home)) & ~passes_on), 1, 'last');

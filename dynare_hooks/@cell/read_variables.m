@@ -1,3 +1,5 @@
-function values = read_variables(varargin)
-values = pi_hooks.on_read_variables(varargin{:});
+function varargout = read_variables(varargin)
+% Written by scripts/write_hooks.py from +pi_hooks/hooked.m.
+pi_hooks.answer_probe(nargin);
+[varargout{1:nargout}] = pi_hooks.on_read_variables(varargin{:});
 end

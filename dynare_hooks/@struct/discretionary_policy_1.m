@@ -1,4 +1,5 @@
 function varargout = discretionary_policy_1(varargin)
-% A method wins over Dynare's function of the same name, wherever that is on the path.
+% Written by scripts/write_hooks.py from +pi_hooks/hooked.m.
+pi_hooks.answer_probe(nargin);
 [varargout{1:nargout}] = pi_hooks.guarded('discretionary_policy_1', varargin{:});
 end

@@ -1,0 +1,19 @@
+function folder = private_folder()
+% A new temporary folder that only this user can enter.
+[parent, name] = fileparts(tempname());
+folder = fullfile(parent, ['partialinfo-' name]);
+if exist('OCTAVE_VERSION', 'builtin')
+    mask = umask(77);
+    [made, reason] = mkdir(folder);
+    umask(mask);
+else
+    [made, reason] = mkdir(folder);
+    if made && isempty(reason) && isunix % on Windows each user has a temporary folder
+        fileattrib(folder, '-w -x', 'g');
+        fileattrib(folder, '-w -x', 'o');
+    end
+end
+if ~made || ~isempty(reason) % a folder that existed may be someone else's
+    pi_hooks.refuse('The folder %s cannot be made: %s. Set TMPDIR (on Windows, TEMP) to a folder with room.', folder, reason);
+end
+end

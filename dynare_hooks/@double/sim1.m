@@ -1,0 +1,5 @@
+function varargout = sim1(varargin)
+% Written by scripts/write_hooks.py from +pi_hooks/hooked.m.
+pi_hooks.answer_probe(nargin);
+[varargout{1:nargout}] = pi_hooks.guarded('sim1', varargin{:});
+end
