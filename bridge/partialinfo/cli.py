@@ -1,19 +1,20 @@
 """The command line. Each command imports what it needs, so that none waits for the others."""
 
 import sys
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from partialinfo.dynare.console import Console
 from partialinfo.dynare.transport.octave import Interrupted, hooks_path, run_dynare
-from partialinfo.errors import PartialInfoError, PartialInfoWarning, describe_error
+from partialinfo.errors import PartialInfoError, describe_error
 
 if TYPE_CHECKING:
     from partialinfo.api import Model
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+_console = Console()
 _PASS_ON = {"ignore_unknown_options": True}
 
 ModFile = Annotated[Path, typer.Argument(help="A Dynare .mod file.")]
@@ -33,7 +34,8 @@ def overview() -> None:
 @app.command(context_settings=_PASS_ON)
 def run(model: ModFile, arguments: DynareArguments = None) -> None:
     """Run Dynare on a model. The results go to MODEL/Output/MODEL_results.mat beside it."""
-    run_dynare(model, arguments or [], _show)
+    with _console.following_dynare() as show:
+        run_dynare(model, arguments or [], show)
 
 
 @app.command("hooks-path")
@@ -71,9 +73,10 @@ def export(
         run_dynare(model, arguments or [], lines.append, export=out)
     except PartialInfoError as error:
         raise PartialInfoError("\n".join([str(error), *(line for line in lines if line.startswith("ERROR"))])) from None
-    for line in lines:
-        if line.startswith(("Note:", "Warning:", "partialinfo:")):
-            _show(line)
+    finally:
+        for line in lines:
+            if line.startswith(("Note:", "Warning:", "partialinfo:")):
+                _show(line)
     print(f"Wrote {out}")
 
 
@@ -89,6 +92,7 @@ def solve(
     """Print the moments and the invertibility of the solution."""
     import pandas as pd
 
+    from partialinfo.dynare.fields.invertibility import verdict_lines
     from partialinfo.files import replacing
 
     loaded = _load(model, arguments, agents_observe)
@@ -97,8 +101,7 @@ def solve(
     _print(pd.DataFrame({"mean": solution.steady_state, "std. dev.": variances**0.5, "variance": variances}))
     if loaded.observed:
         found = solution.invertibility()
-        print(f"\nUnder perfect information: {found.e_perfect.reason}")
-        print(f"Under the agents' information: {found.a_imperfect.reason} {found.e_imperfect.reason}")
+        print("", *verdict_lines(found), sep="\n")
     if out:
         paths = {
             (shock, kind): solution.impulse_responses(shock, periods, beliefs=kind == "belief")
@@ -148,7 +151,6 @@ def estimate(
         workers=workers,
         scheduler=scheduler,
         store=out.with_suffix(".nc"),
-        report=_show,
     )
     replace(result, sources=sources).save(out)
     _print(result.table)
@@ -220,17 +222,20 @@ def _print(table: Any) -> None:
 def run_command_line() -> None:
     """Run the command in the process's arguments, show any error without a traceback, and exit."""
 
-    def show_warning(message: Warning | str, category: type[Warning], *_: Any) -> None:
-        if issubclass(category, PartialInfoWarning):
-            print(f"Warning: {message}", file=sys.stderr)
-
-    warnings.showwarning = show_warning  # type: ignore[assignment]
+    _console.catch_warnings()
+    failure = None
+    status: object = 0
     try:
-        status = typer.main.get_command(app).main(prog_name="partialinfo")
+        typer.main.get_command(app).main(prog_name="partialinfo")
+    except SystemExit as ended:
+        status = ended.code
     except Interrupted:
-        print("partialinfo: interrupted. Earlier results are unchanged.", file=sys.stderr)
+        failure = "interrupted. Earlier results are unchanged."
         status = 130
     except Exception as error:
-        print(f"partialinfo: {describe_error(error)}", file=sys.stderr)
+        failure = describe_error(error)
         status = 1
-    sys.exit(status)
+    _console.repeat_warnings()
+    if failure:
+        print(f"partialinfo: {failure}", file=sys.stderr)
+    raise SystemExit(status)

@@ -1,5 +1,6 @@
 """The requests of the Octave functions in `matlab_stubs`, answered through the Python interface."""
 
+import sys
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
@@ -17,6 +18,7 @@ from partialinfo.dynare.settings import Settings
 from partialinfo.dynare.transport.channel import Channel
 from partialinfo.errors import PartialInfoError
 from partialinfo.model.names import positions
+from partialinfo.terminal import OctaveDisplay
 
 Tree = dict[str, Any]
 _NAME_LISTS = ("variables", "shocks", "observed", "agents_observe", "agents_know")
@@ -96,7 +98,7 @@ class Scripts:
         positions(list(settings.tree), (*counts, "sampler", "store"), "option")
         given: Tree = {name: settings.count(name) for name in counts if name in settings.tree}
         given |= {name: settings.text(name) or None for name in ("sampler", "store")}
-        found = self._model(request["key"]).estimate(**given)
+        found = self._model(request["key"]).estimate(**given, report=OctaveDisplay(sys.stdout))
         return {
             "names": list(found.table.index),
             **{name: column.to_numpy() for name, column in found.table.items()},

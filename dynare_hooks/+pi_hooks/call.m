@@ -9,8 +9,7 @@ send(folder, request);
 while true
     line = pi_hooks.channel('read');
     if strncmp(line, 'print ', 6)
-        fprintf('%s\n', line(7:end));
-        flush_screen();
+        pi_hooks.print_line(line(7:end));
         continue
     end
     reply = pi_hooks.read_message(fullfile(folder, 'reply.h5'));
@@ -25,6 +24,7 @@ while true
     send(folder, answer);
 end
 waiting(false);
+pi_hooks.print_line();
 if strcmp(line, 'error')
     pi_hooks.refuse('%s', reply);
 end
@@ -46,11 +46,5 @@ end
 function stop_if_waiting()
 if waiting()
     pi_hooks.channel('stop');
-end
-end
-
-function flush_screen()
-if exist('OCTAVE_VERSION', 'builtin')
-    fflush(stdout);
 end
 end

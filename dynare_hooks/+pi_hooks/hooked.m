@@ -15,6 +15,7 @@ table = {
     'dynare_estimation_1', 'on_estimation_run', 'cell char double'
     'dynare_identification', 'guarded', 'struct double'
     'dynare_sensitivity', 'guarded', 'struct'
+    'dynsec2hms', 'on_total_time', 'double'
     'evaluate_smoother', 'on_smoother', 'struct cell char double'
     'extended_path', 'guarded', 'struct double'
     % Every simulation of a backward model starts here. Those functions take a dseries.

@@ -46,11 +46,13 @@ oo_.partialinfo.warnings = reply.warnings;
 shown = options_;
 shown.order = 1;
 if options_.order > 1 && ~options_.linear
-    pi_hooks.note('Under partial information the model is solved at order=1.');
+    pi_hooks.note('The model is solved at order=1.');
 end
 pi_hooks.show(reply.display, M_, shown);
 if isfield(oo_.dr, 'ghx') && ~options_.noprint && ~options_.nofunctions
-    fprintf('\nInformation makes no difference here: the solution is that of perfect information.\n');
+    if ~pi_hooks.agents_see_all(options_)
+        fprintf('\nInformation makes no difference here: the solution is that of perfect information.\n');
+    end
     pi_hooks.stock('print_rule', M_, shown, oo_.dr, oo_.var_list);
 end
 pi_hooks.show(reply.moments, M_, shown);

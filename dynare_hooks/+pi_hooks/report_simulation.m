@@ -31,8 +31,12 @@ oo_.variance_decomposition = shares(:, 1:M_.exo_nbr);
 oo_.partialinfo.variance_decomposition_errors = shares(:, M_.exo_nbr + 1:end);
 if numel(by_shock) > 1
     headers = [{''}; oo_.partialinfo.state_space.shock_names];
+    gain = ', WITH THE AGENTS'' GAIN FIXED';
+    if pi_hooks.agents_see_all(options_)
+        gain = '';
+    end
     pi_hooks.show({struct('kind', 'table', 'file', 'sim_var_decomp', 'headers', {headers}, 'labels', {oo_.var_list}, ...
-        'title', 'VARIANCE DECOMPOSITION SIMULATING ONE SHOCK AT A TIME, WITH THE AGENTS'' GAIN FIXED (in percent)', ...
+        'title', ['VARIANCE DECOMPOSITION SIMULATING ONE SHOCK AT A TIME' gain ' (in percent)'], ...
         'values', shares, 'digits', 2)}, M_, options_);
 end
 end

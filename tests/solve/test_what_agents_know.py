@@ -161,7 +161,7 @@ def test_a_failed_side_computation_is_no_verdict(monkeypatch):
     monkeypatch.setattr(invertibility, "stable_filter", fail)
     report = invertibility_report(responses(linear_model(**NEWS, observed=["dividend"])))
     assert np.isnan([report.fields["E_invertible_perfect"], report.fields["E_invertible_imperfect"]]).all()
-    assert "not E-invertible" not in str(report.items) and "E-invertibility is unknown" in str(report.items)
+    assert "Not E-invertible" not in str(report.items) and "E-invertibility is unknown" in str(report.items)
 
 
 @pytest.mark.parametrize(("module", "name"), [(invertibility, "stable_filter"), (inference, "any_filter")])

@@ -15,5 +15,6 @@ def sections(statements):
 def by_section(run):
     """What each section printed, which ends in FINISHED, or in STOPPED and the message."""
     assert run.status == 0, run.output[-1500:]
-    parts = re.split(r"^<<(.*)>>$", run.output, flags=re.MULTILINE)
+    output = re.sub(r"^Repeated warning: .*\n", "", run.output, flags=re.MULTILINE)  # they belong to the whole run
+    parts = re.split(r"^<<(.*)>>$", output, flags=re.MULTILINE)
     return dict(zip(parts[1::2], parts[2::2], strict=True))

@@ -19,6 +19,7 @@ from partialinfo.arrays import Array, Indices, Matrix
 from partialinfo.likelihood.protocol import Likelihood
 from partialinfo.linalg.compiling import compiled
 from partialinfo.statespace.state_space import StateSpace
+from partialinfo.terminal import Progress
 
 SECONDS_BETWEEN_REPORTS = 3
 
@@ -97,7 +98,7 @@ def summarise_over_draws(
             collected[quantity].append(array)
         if time.monotonic() - reported > SECONDS_BETWEEN_REPORTS:
             reported = time.monotonic()
-            report(f"Posterior statistics: {done} of {len(draws)} draws")
+            report(Progress(f"Posterior statistics: {done} of {len(draws)} draws", done / len(draws)))
     return {quantity: spread_of(np.array(arrays), options.coverage) for quantity, arrays in collected.items()}
 
 

@@ -21,6 +21,7 @@ from partialinfo.linalg.compiling import explaining_waits
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.numbers import whole_number
 from partialinfo.statespace.starts import DIFFUSE, STATIONARY, WIDE
+from partialinfo.terminal import reporting
 from partialinfo.workflow.estimation import Estimation
 from partialinfo.workflow.estimation_options import EstimationOptions, Overrides
 from partialinfo.workflow.problem import DataSet, Problem
@@ -180,8 +181,8 @@ class Model:
         moves between modes and is the default, or "random_walk". `particles` selects sequential Monte Carlo instead.
         `starts` is the number of starts of the optimiser, besides the search that chains bring. The same `seed`
         gives the same draws, whatever the number of threads in `workers` or the Dask `scheduler`.
-        With `store`, a netCDF file, the draws are kept and an interrupted run resumes. `report` gets each line
-        of progress, and None shows none.
+        With `store`, a netCDF file, the draws are kept and an interrupted run resumes. Progress is one bar on a
+        terminal, and a few lines elsewhere. Give a function as `report` to get every line, or None for silence.
         """
         overrides = Overrides(
             draws=_whole(draws, "draws", 0),
@@ -201,9 +202,8 @@ class Model:
             options = estimation_options(source, plan)
         else:
             options = EstimationOptions(overrides.applied_to(None, source.estimated))
-        report = report or (lambda _: None)
-        with explaining_waits(report):
-            return run_estimation(Estimation(self._problem, options, report), Path(store) if store else None)
+        with reporting(report) as shown, explaining_waits(shown):
+            return run_estimation(Estimation(self._problem, options, shown), Path(store) if store else None)
 
     def _refuse_learning(self, method: str, reason: str) -> None:
         if self._problem.options.learning:

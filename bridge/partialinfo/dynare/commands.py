@@ -1,5 +1,6 @@
 """The requests that the hooks make, one method for each."""
 
+import sys
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,6 +15,7 @@ from partialinfo.dynare.settings import Settings
 from partialinfo.dynare.transport.channel import Channel
 from partialinfo.errors import PartialInfoError, Unsolvable
 from partialinfo.model import causes
+from partialinfo.terminal import OctaveDisplay
 
 if TYPE_CHECKING:
     from partialinfo.dynare.estimation import EstimationCommand
@@ -114,8 +116,9 @@ class Commands:
 
         self.end_estimation({})
         source = self._source(request, ESTIMATION, with_data=True)
-        self._running = EstimationCommand(source, Path(request["output"]).absolute(), print)
-        self._waits.enter_context(explaining_waits(print))
+        report = OctaveDisplay(sys.stdout)
+        self._running = EstimationCommand(source, Path(request["output"]).absolute(), report)
+        self._waits.enter_context(explaining_waits(report))
         return {**self._running.begin(bool(request["asks_for_draws"].item())), "sample": source.tree["sample"]}
 
     def find_mode(self, request: Fields) -> Fields:

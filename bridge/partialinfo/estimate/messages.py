@@ -6,19 +6,20 @@ from collections.abc import Iterable, Sequence
 
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.estimate.density import Report
+from partialinfo.terminal import Progress
 
-SECONDS_BETWEEN_LINES = 2.0
+SECONDS_BETWEEN_LINES = 1.0
 
 
 def occasionally(report: Report) -> Report:
-    """Wrap `report` so that it drops lines that come too soon after the last one."""
+    """Wrap `report` so that it marks each line as `Progress`, and drops those that come too soon after the last."""
     last = time.monotonic()
 
     def throttled(line: str) -> None:
         nonlocal last
         if time.monotonic() - last >= SECONDS_BETWEEN_LINES:
             last = time.monotonic()
-            report(line)
+            report(line if isinstance(line, Progress) else Progress(line))
 
     return throttled
 

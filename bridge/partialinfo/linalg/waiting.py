@@ -7,13 +7,15 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
+from partialinfo.terminal import Progress, is_watched
+
 FIRST_LINE_AFTER = 2.0
 SECONDS_BETWEEN_LINES = 10.0
 
 
 def _show_at_a_prompt(line: str) -> None:
     """A script's output stays clean, but a person at a terminal or a notebook is told."""
-    if "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty()):
+    if sys.stderr is not None and is_watched(sys.stderr):
         print(line, file=sys.stderr, flush=True)
 
 
@@ -67,4 +69,4 @@ def note_progress() -> None:
         wait.report("Compiling the kernels, once for this machine. `partialinfo compile` does it all in advance.")
     elif wait.last_line is not None and wait.seconds >= wait.last_line + SECONDS_BETWEEN_LINES:
         wait.last_line = wait.seconds
-        wait.report(f"Still compiling, after {wait.seconds:.0f} s.")
+        wait.report(Progress(f"Still compiling, after {wait.seconds:.0f} s."))

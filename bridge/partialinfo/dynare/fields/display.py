@@ -24,6 +24,16 @@ def text(*lines: str) -> Item:
     return {"kind": "text", "lines": lines}
 
 
+def on_request(item: Item) -> Item:
+    """Return `item`, to be printed only if options_.partialinfo.print_diagnostics is set."""
+    return item | {"on_request": True}
+
+
+def once(item: Item, finding: str) -> Item:
+    """Return `item`, to be left out if the last such item in the run had the same `finding`."""
+    return item | {"finding": finding}
+
+
 def table(
     title: str, file: str, headers: Sequence[str], labels: Sequence[str], values: Matrix, digits: int = 4
 ) -> Item:

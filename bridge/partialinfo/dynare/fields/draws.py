@@ -6,7 +6,7 @@ import numpy as np
 
 from partialinfo.analysis.marginals import kernel_density, marginal_of
 from partialinfo.arrays import Vector
-from partialinfo.dynare.fields.display import Fields, Item, by_name, table, text
+from partialinfo.dynare.fields.display import Fields, Item, by_name, on_request, table, text
 from partialinfo.dynare.fields.posterior import spread_fields
 from partialinfo.dynare.read.results import DENSITY_FIELDS
 from partialinfo.estimate.modes import ModeTable
@@ -14,6 +14,9 @@ from partialinfo.estimate.procedure import Fit
 from partialinfo.likelihood.dsge_var import DsgeVarLikelihood
 from partialinfo.workflow.comparison import METHODS
 from partialinfo.workflow.estimation import Draws
+
+_DOMINANT_SHARE = 0.99
+"""The table of modes is printed unasked unless one of them holds this much of the mass."""
 
 
 def mode_reply(fit: Fit, names: Sequence[str], digests: Mapping[str, str]) -> Fields:
@@ -126,6 +129,10 @@ def _mode_items(draws: Draws) -> list[Item]:
     headers = ["Mode", "Log posterior", "Share of mass", "Its error", *found.telling]
     rows = np.array([[mode.height, mode.share, mode.share_error, *mode.values[telling]] for mode in found.modes])
     items = [table("MODES OF THE POSTERIOR", "modes", headers, [str(i + 1) for i in range(len(rows))], rows, 3)]
+    largest = max(found.modes, key=lambda mode: mode.share)
+    if largest.share >= _DOMINANT_SHARE:
+        share = f"{largest.share:.1%} of the mass, with standard error {largest.share_error:.1%}"
+        items = [text(f"The search found {len(rows)} modes. One holds {share}."), on_request(items[0])]
     if found.mean_is_between:
         items.append(text("The posterior mean lies between these modes."))
     return items
@@ -134,22 +141,24 @@ def _mode_items(draws: Draws) -> list[Item]:
 def _draw_items(draws: Draws, brief: bool) -> list[Item]:
     chains = draws.chains
     summary = draws.summary
-    rejected = ", ".join(f"{cause} {count}" for cause, count in chains.rejections.items()) or "none"
     kind = {"smc": "particles", "metropolis": "draws of a random walk", "mixture": "draws"}[chains.sampler]
-    lines = [
-        "",
-        f"{chains.chains} x {chains.draws} {kind} in {chains.seconds:.1f} s.",
-        "Acceptance rates: " + ", ".join(f"{rate:.1%}" for rate in chains.acceptance_rates),
-        f"Draws rejected as unsolvable, by cause: {rejected}",
-        *(_density_line(METHODS[method], *each) for method, each in draws.densities.items()),
-    ]
+    rates = ", ".join(f"{rate:.1%}" for rate in chains.acceptance_rates)
+    effort = f"{chains.chains} x {chains.draws} {kind} in {chains.seconds:.1f} s. Acceptance rates: {rates}."
+    if chains.rejections:
+        causes = ", ".join(f"{cause} {count}" for cause, count in chains.rejections.items())
+        effort += f" Draws rejected, by cause: {causes}."
+    lines = ["", effort, *(_density_line(METHODS[method], *each) for method, each in draws.densities.items())]
     if draws.are_particles or brief:
         return [text(*lines), *_mode_items(draws)]
-    lines.append(f"Effective draws per second, for the slowest parameter: {summary.effective_draws_per_second:.1f}")
+    fewest = np.minimum(summary.effective_draws, summary.tail_effective_draws).min()
+    lines.append(
+        f"Convergence, at its worst: R-hat {summary.rhat.max():.3f}, {fewest:.0f} effective draws. "
+        f"Effective draws per second: {summary.effective_draws_per_second:.1f}."
+    )
     values = np.column_stack([summary.rhat, summary.effective_draws, summary.tail_effective_draws])
     headers = ["Parameter", "R-hat", "Effective draws", "In the tails"]
     diagnostics = table("MCMC CONVERGENCE DIAGNOSTICS", "convergence", headers, chains.names, values, 3)
-    return [text(*lines), diagnostics, *_mode_items(draws)]
+    return [text(*lines), on_request(diagnostics), *_mode_items(draws)]
 
 
 def _density_line(method: str, log_density: float, error: float) -> str:

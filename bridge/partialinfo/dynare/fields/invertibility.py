@@ -1,11 +1,13 @@
 """The report on invertibility, for `oo_.partialinfo` and for the screen."""
 
+import re
+
 import numpy as np
 
-from partialinfo.dynare.fields.display import Fields, Item, Section, table, text
+from partialinfo.dynare.fields.display import Fields, Item, Section, on_request, once, table, text
 from partialinfo.dynare.fields.groups import group_lines
 from partialinfo.model.linear import LinearModel
-from partialinfo.solve.invertibility import Invertibility, eigenvalues, invertibility
+from partialinfo.solve.invertibility import Invertibility, Verdict, eigenvalues, invertibility
 from partialinfo.solve.responses import Responses
 
 
@@ -14,11 +16,7 @@ def information_lines(model: LinearModel) -> Item:
     if model.groups is not None:
         return text("", "SOLUTION UNDER PARTIAL INFORMATION", *group_lines(model))
     if model.agents_observe is None:
-        return text(
-            "",
-            "SOLUTION UNDER PARTIAL INFORMATION",
-            "  Agents observe every variable: information is perfect.",
-        )
+        return text("", "SOLUTION UNDER PERFECT INFORMATION", "  Agents observe every variable.")
     lines = [
         "",
         "SOLUTION UNDER PARTIAL INFORMATION",
@@ -63,44 +61,67 @@ def invertibility_report(parts: Responses) -> Section:
         return Section(watched, [])
     found = invertibility(parts)
     fields = invertibility_fields(found)
-    lines = [
-        "",
-        "INVERTIBILITY",
-        "  Ranks: " + ", ".join(f"{name} {rank}" for name, rank in found.ranks.items()),
-        f"  Largest root of A(I - B(EB)^-1 E): {_root(found.root_perfect)}",
-        f"  Largest root of F(I - B(JB)^-1 J): {_root(found.root_imperfect)}",
-    ]
-    for name, reason in fields["reasons"].items():
-        kind, _, information = name.split("_")
-        finding = f"{kind}-invertible" if fields[name] else f"not {kind}-invertible"
-        if np.isnan(fields[name]):
-            finding = f"{kind}-invertibility is unknown"
-        lines.append(f"  Under {information} information, {finding}. {reason}")
+    informed = model.agents_observe is None
+    lines = verdict_lines(found)
+    heading = "INVERTIBILITY (for its tables, set options_.partialinfo.print_diagnostics = 1)"
+    verdict = text("", heading, *(f"  {line}" for line in lines))
+    # From the mode to the mean a root moves a little, and two shocks may change places in a list. That is no news.
+    words = sorted(re.findall(r"[^\W\d]\w*", " ".join(lines)))
+    finding = f"{watched} {model.observed} {words}"
+    details = [_tests(found, informed), *_tables(found, fields, informed)]
+    return Section(watched | fields, [once(verdict, finding), *map(on_request, details)])
+
+
+def verdict_lines(found: Invertibility) -> list[str]:
+    """Return a line on agents and a line on a VAR, from what was `found`. Agents who see everything need none."""
+    if found.a_imperfect == found.a_perfect:
+        return [_stated("E", found.e_perfect)]
+    of_var = _stated("E", found.e_imperfect)
+    if found.e_perfect.holds and found.e_imperfect.holds is False:
+        of_var += " Under perfect information it could."
+    return [_stated("A", found.a_imperfect), of_var]
+
+
+def _stated(kind: str, verdict: Verdict) -> str:
+    names = {True: f"{kind}-invertible", False: f"Not {kind}-invertible", None: f"{kind}-invertibility is unknown"}
+    return f"{names[verdict.holds]}. {verdict.reason}"
+
+
+def _tests(found: Invertibility, informed: bool) -> Item:
+    ranks = [f"{name} {rank}" for name, rank in found.ranks.items() if not (informed and name.startswith("J"))]
+    lines = [f"  Ranks: {', '.join(ranks)}", f"  Largest root of A(I - B(EB)^-1 E): {_root(found.root_perfect)}"]
+    if not informed:
+        lines.append(f"  Largest root of F(I - B(JB)^-1 J): {_root(found.root_imperfect)}")
+        lines.append(f"  Under perfect information: {_stated('E', found.e_perfect)}")
+    return text(*lines)
+
+
+def _tables(found: Invertibility, fields: Fields, informed: bool) -> list[Item]:
+    fits = _FITS[:1] if informed else _FITS
+    gaps = _GAPS[:1] if informed else _GAPS
 
     def side_by_side(group: str, names: tuple[str, ...]) -> np.ndarray:
         return np.column_stack([fields[group][name] for name in names])
 
     order = [str(i + 1) for i in range(len(found.shocks))]
-    items = [
-        text(*lines),
+    return [
         table(
             "DIAGONALS OF F: SHARE OF EACH SHOCK THAT A VAR MISSES",
             "F",
-            ["SHOCK", *_FITS],
+            ["SHOCK", *fits],
             found.shocks,
-            side_by_side("diagonals", _FITS),
+            side_by_side("diagonals", fits),
         ),
-        table("EIGENVALUES OF F", "F_eigenvalues", ["", *_FITS], order, side_by_side("eigenvalues", _FITS)),
+        table("EIGENVALUES OF F", "F_eigenvalues", ["", *fits], order, side_by_side("eigenvalues", fits)),
         table(
             "DIAGONALS OF B: VARIANCE OF INNOVATIONS LESS THAT OF THE SHOCKS' IMPACT",
             "B",
-            ["VARIABLE", *_GAPS],
+            ["VARIABLE", *gaps],
             found.observed,
-            side_by_side("diagonals", _GAPS),
+            side_by_side("diagonals", gaps),
             6,
         ),
     ]
-    return Section(watched | fields, items)
 
 
 def _root(value: float) -> str:

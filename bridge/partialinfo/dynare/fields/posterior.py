@@ -155,4 +155,5 @@ def _store_moments(
         return []
     title = "Posterior mean variance decomposition (in percent)"
     shares = 100 * spread.mean[:, : len(columns)]
-    return [table(title, "dsge_post_mean_var_decomp_uncond", ["", *columns], names, shares, 2), text(FIXED_GAIN)]
+    shown = table(title, "dsge_post_mean_var_decomp_uncond", ["", *columns], names, shares, 2)
+    return [shown] if model.agents_observe is None and model.groups is None else [shown, text(FIXED_GAIN)]

@@ -168,6 +168,7 @@ OUR_OPTIONS = {
     "square cell of numbers and parameter names.",
     "error_treatment": "`'augmented'`, the default, or `'anderson'` for the likelihood of quasi-differences.",
     "likelihood": "`'steady'`, the default, or `'time_varying'` for the filter of Pearlman (2009).",
+    "print_diagnostics": "1 prints the tables of invertibility and of the chains' convergence. They are always stored.",
     "blanchard_kahn_form": "1 makes `stoch_simul` store the generalised Blanchard-Kahn form.",
     "instruments": "The exogenous variables that are policy instruments in the ACES export.",
     "aces_file": "`stoch_simul` writes ACES Form 2 to this file: `.h5`, `.mat`, or with no suffix both.",

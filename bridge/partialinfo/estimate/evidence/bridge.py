@@ -17,6 +17,7 @@ from partialinfo.estimate.randomness import Stream, generator_for
 from partialinfo.estimate.samplers.mixture_proposal import MixtureProposal
 from partialinfo.estimate.samplers.particles import evaluated
 from partialinfo.estimate.storage.chains import Chains
+from partialinfo.terminal import Progress
 
 # Fresh draws from the mixture, each of which costs one evaluation: this share of the kept draws, within limits.
 FRESH_SHARE = 0.5
@@ -70,7 +71,7 @@ def bridge_sampling(
     progress = occasionally(report)
     fresh = []
     for made in range(0, fresh_count, FRESH_PER_BATCH):
-        progress(f"Bridge sampling: {made / fresh_count:.0%}")
+        progress(Progress(f"Bridge sampling: {made / fresh_count:.0%}", made / fresh_count))
         values = coordinates.values(mixture.draw(generator, min(FRESH_PER_BATCH, fresh_count - made)))
         particles, _ = evaluated(workers, values)
         solved = np.isfinite(particles.log_likelihood)

@@ -19,6 +19,7 @@ from partialinfo.estimate.stages import Stages, State, run_stages
 from partialinfo.estimate.storage.chains import Chains, Run, Slabs, write_chains
 from partialinfo.estimate.storage.checkpoint import Checkpoint, Store
 from partialinfo.estimate.storage.journal import Journal, Stretch
+from partialinfo.terminal import Progress
 
 
 class Departure(NamedTuple):
@@ -148,10 +149,9 @@ class _RunningChains:
             self._journals[chain].append(stretch, seconds_before + elapsed)
             self._add(chain, stretch, seconds_before + elapsed)
             to_go = elapsed * (total - self.draws) / (self.draws - draws_before)
-            progress(
-                f"Metropolis: {self.draws:,} of {total:,} draws, acceptance rate "
-                f"{self._accepted.sum() / self.draws:.2f}, {to_go:.0f} s to go"
-            )
+            accepted = self._accepted.sum() / self.draws
+            line = f"Metropolis: {self.draws:,} of {total:,} draws, {accepted:.0%} accepted, {to_go:.0f} s to go"
+            progress(Progress(line, self.draws / total))
 
         walk_all(self._workers, self._walkers, record)
 

@@ -20,6 +20,7 @@ from partialinfo.estimate.samplers.random_walk import RandomWalk
 from partialinfo.estimate.samplers.tuning import ROUNDS, TuningRound, retuned, warn_if_missed
 from partialinfo.estimate.samplers.walker import excursion
 from partialinfo.estimate.storage.checkpoint import Checkpoint, Store
+from partialinfo.terminal import Progress
 
 # Another processor rounds differently, and a Hessian from finite differences magnifies that.
 SAME_COVARIANCE = 1e-3
@@ -97,7 +98,8 @@ class RandomWalkSampler:
         ]
         history.append(TuningRound(pooled(map(moments_of, made.draws)), made.accepted))
         proposal = retuned(state.proposal, history, settings.target_acceptance, settings.tune_covariance)
-        progress(f"Tuning the proposal: {len(history) / ROUNDS:.0%}, acceptance rate {history[-1].rate:.2f}")
+        done = len(history) / ROUNDS
+        progress(Progress(f"Tuning the proposal: {done:.0%}, acceptance rate {history[-1].rate:.2f}", done))
         if len(history) == ROUNDS:
             warn_if_missed(history, settings.target_acceptance)
         return state._replace(

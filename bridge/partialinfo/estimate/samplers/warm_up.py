@@ -35,6 +35,7 @@ from partialinfo.estimate.samplers.mixture_proposal import (
 from partialinfo.estimate.samplers.tuning import scale_correction
 from partialinfo.estimate.samplers.walker import BLOCK, Excursion, excursion
 from partialinfo.estimate.storage.checkpoint import Checkpoint, Store
+from partialinfo.terminal import Progress
 
 # Their number must not depend on the number of workers.
 WALKERS = 8
@@ -138,7 +139,8 @@ class MixtureSampler:
         kinds = np.resize(CYCLE, length)
         is_path = (np.arange(length) % HAMILTONIAN_PERIOD == HAMILTONIAN_TURN) & (state.leap_length > 0)
         step_length = state.step_length * _correction(moved[:, kinds == STEP], STEP_ACCEPTANCE)
-        progress(f"Warm-up: {(state.rounds_made + 1) / state.rounds:.0%}, acceptance rate {moved.mean():.2f}")
+        done = (state.rounds_made + 1) / state.rounds
+        progress(Progress(f"Warm-up: {done:.0%}, acceptance rate {moved.mean():.2f}", done))
         return state._replace(
             rounds_made=state.rounds_made + 1,
             step_length=min(step_length, LONGEST_STEP),
