@@ -80,6 +80,13 @@ model(linear);
 end;
 
 steady_state_model;
+  y = 0; c = 0; inve = 0; pk = 0; kp = 0; ks = 0; z = 0; rk = 0; lab = 0; w = 0; mc = 0; pinf = 0; r = 0;
+  a = 0; b = 0; g = 0; v = 0; m = 0; up = 0; uw = 0;
+@#if copies
+  @#for name in forward
+    @{name}l = 0;
+  @#endfor
+@#endif
   dy = ctrend; dc = ctrend; dinve = ctrend; dw = ctrend;
   pinfobs = constepinf;
   robs = 100*((1 + constepinf/100)*(1 + ctrend/100)^csigma*(1 + constebeta/100) - 1);

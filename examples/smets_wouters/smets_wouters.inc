@@ -14,7 +14,7 @@ var y c inve pk kp ks z rk lab w mc pinf r
     a b g v m up uw dy dc dinve labobs pinfobs dw robs;
 varexo ea eb eg eqs em epinf ew;
 @#if shocks > 7
-  var target;
+  var pistar;
   varexo etarget;
 @#endif
 parameters
@@ -67,8 +67,8 @@ model(linear);
   w = (w(-1) + B*(w(+1) + pinf(+1)) - (1 + B*cindw)*pinf + cindw*pinf(-1)
        + Kw*(csigl*lab + (c - H*c(-1))/(1-H) - w))/(1+B) + uw;
 @#if shocks > 7
-  target = 0.95*target(-1) + etarget;
-  # goal = target;
+  pistar = 0.95*pistar(-1) + etarget;
+  # goal = pistar;
 @#else
   # goal = 0;
 @#endif
@@ -99,6 +99,12 @@ model(linear);
 end;
 
 steady_state_model;
+  y = 0; c = 0; inve = 0; pk = 0; kp = 0; ks = 0; z = 0; rk = 0; lab = 0; w = 0; mc = 0; pinf = 0; r = 0;
+  yf = 0; cf = 0; invef = 0; pkf = 0; kpf = 0; ksf = 0; zf = 0; rkf = 0; labf = 0; wf = 0; rrf = 0;
+  a = 0; b = 0; g = 0; v = 0; m = 0; up = 0; uw = 0;
+@#if shocks > 7
+  pistar = 0;
+@#endif
   dy = ctrend; dc = ctrend; dinve = ctrend; dw = ctrend;
   pinfobs = constepinf;
   robs = 100*((1 + constepinf/100)*(1 + ctrend/100)^csigma*(1 + constebeta/100) - 1);

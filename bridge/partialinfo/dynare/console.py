@@ -19,6 +19,7 @@ _PREPROCESSOR_STEP = re.compile(
     r"|Normalizing the (static|dynamic) model\.\.\.|Finding the optimal block decomposition of the \w+ model\.\.\."
     r"|\d+ block\(s\) found:|  \d+ recursive block\(s\) and \d+ simultaneous block\(s\)\."
     r"|  the largest simultaneous block has \d+ equation\(s\)| +and \d+ feedback variable\(s\)\."
+    r"|Substitution of .*: added \d+ auxiliary variables and equations\."
     r"|Processing outputs \.\.\.|done|Preprocessing completed\."
 )
 
