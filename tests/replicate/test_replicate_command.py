@@ -21,7 +21,7 @@ def test_ireland_climbs_to_the_published_maximum(tmp_path):
     assert "Start: gamma = 0.005, theta = 0.25" in run.output
     assert "Full form: the log likelihood climbs from 1862.74 to 2323.55 " in run.output
     assert "Diagonal form: the log likelihood climbs from 1862.74 to 2205.01 " in run.output
-    assert "Figures: matches 9\n" in run.output
+    assert "Figures printed in the papers: matches 1\n  Figures from other references: matches 8\n" in run.output
 
 
 def test_a_failure_stops_nothing_else_and_what_finished_is_not_repeated(tmp_path):
@@ -43,7 +43,8 @@ def test_without_the_data_nothing_counts_as_a_match(tmp_path):
     lines = []
     assert replicate(["ireland"], tmp_path, tmp_path / "out", show=lines.append) == 0
     assert "without ireland2004.csv or ych.dat" in lines[0]
-    assert "  Figures: not comparable 9" in lines
+    assert "  Figures printed in the papers: not comparable 1" in lines
+    assert "  Figures from other references: not comparable 8" in lines
     assert "This run used simulated data" in (tmp_path / "out" / "report.html").read_text()
 
 

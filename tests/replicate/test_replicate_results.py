@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -94,6 +95,22 @@ def test_stored_results_of_each_format(tmp_path):
     file.write_text(json.dumps(json.loads(SAMPLE.read_text()) | {"format_version": 2}))
     with pytest.raises(PartialInfoError, match="newer format"):
         read_result(file)
+
+
+def test_matches_with_the_papers_are_counted_apart(tmp_path):
+    stored = read_result(SAMPLE).findings
+    others = Findings()
+    others.group("A", "Authors' code").numbers("abc", "1 2 3", [1, 2, 3])
+    others.group("B").claim("d", True, True)
+    assert list(stored.counts_by_source().values()) == [{MATCHES: 1, DIFFERS: 1}, {}]
+    assert list(others.counts_by_source().values()) == [{MATCHES: 1}, {MATCHES: 3}]
+    job = Job(EXAMPLES[0], tmp_path, None, False)
+    write_report([Outcome(job, stored, ""), Outcome(job, others, "")], tmp_path / "report.html")
+    totals = re.findall(r"<h3>Figures (.*?)</h3>.*?Total(.*?)</tr>", (tmp_path / "report.html").read_text(), re.DOTALL)
+    assert [(source, re.findall(r"\d+", cells)) for source, cells in totals] == [
+        ("printed in the papers", ["2", "1", "0", "0"]),
+        ("from other references", ["3", "0", "0", "0"]),
+    ]
 
 
 def test_csv_keeps_numbers_and_disarms_formulas(tmp_path):

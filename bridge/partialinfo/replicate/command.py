@@ -7,7 +7,7 @@ from pathlib import Path
 from partialinfo.errors import PartialInfoError, describe_error
 from partialinfo.files import exclusive
 from partialinfo.replicate.catalogue import select
-from partialinfo.replicate.findings import UNEXPLAINED, VERDICTS, Findings, shown
+from partialinfo.replicate.findings import UNEXPLAINED, VERDICTS, Findings, shown, totals_by_source
 from partialinfo.replicate.job import Job
 from partialinfo.replicate.report import Outcome, write_report
 from partialinfo.replicate.scheduler import run_jobs
@@ -45,6 +45,11 @@ def replicate(
         show(f"\n{outcome.job.example.name}: {outcome.job.example.title}")
         for line in _summary(outcome.findings) if outcome.findings else _failure(outcome):
             show(f"  {line}")
+    found = [each.findings for each in outcomes if each.findings]
+    if len(found) > 1:
+        show(f"\nAll {len(found)} examples that finished")
+        for line in _count_lines(found):
+            show(f"  {line}")
     faulty = [each.job.example.name for each in outcomes if not each.findings or each.findings.counts()[UNEXPLAINED]]
     show(f"\nThe report is {out / 'report.html'}")
     if faulty:
@@ -81,7 +86,6 @@ def _outcome(job: Job, failure: str | None) -> Outcome:
 
 
 def _summary(findings: Findings) -> list[str]:
-    counts = findings.counts()
     unexplained = [
         f"{UNEXPLAINED}: {group.title}: {each.label}: {shown(each.ours, each.published)} against {each.published}"
         for group in findings.groups
@@ -93,7 +97,15 @@ def _summary(findings: Findings) -> list[str]:
         *findings.summary,
         *(f"Warning: {warning}" for warning in findings.warnings),
         *unexplained,
-        "Figures: " + ", ".join(f"{verdict} {counts[verdict]}" for verdict in VERDICTS if counts[verdict]),
+        *_count_lines([findings]),
+    ]
+
+
+def _count_lines(found: Sequence[Findings]) -> list[str]:
+    return [
+        f"Figures {source}: " + ", ".join(f"{verdict} {counts[verdict]}" for verdict in VERDICTS if counts[verdict])
+        for source, counts in totals_by_source(found).items()
+        if counts
     ]
 
 

@@ -14,6 +14,8 @@ UNEXPLAINED = "UNEXPLAINED"
 VERDICTS = (MATCHES, DIFFERS, NOT_COMPARABLE, UNEXPLAINED)
 PAPER = "Paper"
 INDEPENDENT = "Independent implementation"
+FROM_PAPERS = "printed in the papers"
+FROM_ELSEWHERE = "from other references"
 _REMEDY = "Check the data file and the example's log."
 
 Cell: TypeAlias = str | float | None
@@ -186,6 +188,11 @@ class Findings:
         """Return the number of figures with each verdict."""
         return Counter(each.verdict for group in self.groups for each in group.comparisons)
 
+    def counts_by_source(self) -> dict[str, Counter[str]]:
+        """Return the `counts` of the figures that a paper prints, and apart from them those of all other references."""
+        printed = Findings(groups=[group for group in self.groups if group.source == PAPER]).counts()
+        return {FROM_PAPERS: printed, FROM_ELSEWHERE: self.counts() - printed}
+
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> "Findings":
         """Rebuild the findings from `content`, the dictionary that `dataclasses.asdict` made of them."""
@@ -196,6 +203,11 @@ class Findings:
         tables = [ReportTable(**each) for each in content["tables"]]
         charts = [Chart(**each) for each in content["charts"]]
         return replace(cls(**content), groups=groups, tables=tables, charts=charts)
+
+
+def totals_by_source(found: Sequence[Findings]) -> dict[str, Counter[str]]:
+    """Return the sum of `counts_by_source` over the examples `found`."""
+    return Findings(groups=[group for findings in found for group in findings.groups]).counts_by_source()
 
 
 def decimals_of(published: str) -> int:

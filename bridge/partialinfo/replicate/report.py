@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from partialinfo.files import replacing
-from partialinfo.replicate.findings import VERDICTS, Findings, shown
+from partialinfo.replicate.findings import VERDICTS, Findings, shown, totals_by_source
 from partialinfo.replicate.job import Job
 from partialinfo.replicate.tables import numbered_reasons
 
@@ -28,6 +28,7 @@ def write_report(outcomes: Sequence[Outcome], path: Path) -> None:
     page = environment.from_string(Path(__file__).with_suffix(".html").read_text(encoding="utf-8")).render(
         outcomes=outcomes,
         verdicts=VERDICTS,
+        totals=totals_by_source([each.findings for each in outcomes if each.findings]),
         version=version("partialinfo"),
         shown=shown,
         numbered_reasons=numbered_reasons,
