@@ -117,7 +117,8 @@ def save_figure(figure: Figure, file: str | os.PathLike[str]) -> None:
 
 def blank_figure(width: float, height: float) -> Figure:
     """Return an empty figure of this `width` and `height`, which no layout engine will rearrange."""
-    figure = NotebookFigure(figsize=(width, height), layout="none")
+    figure = NotebookFigure(figsize=(width, height))
+    figure.set_layout_engine("none")
     FigureCanvasAgg(figure)
     return figure
 
