@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 
 import pandas as pd
+from commands import command_rows
 from growth import growth_rows
 from sampling import draw_rows, effective_rows, thread_rows
 
@@ -25,6 +26,7 @@ PARTS = {
     "effective": effective_rows,
     "threads": thread_rows,
     "growth": growth_rows,
+    "commands": command_rows,
 }
 
 

@@ -1,0 +1,95 @@
+"""Dynare's commands, each run by stock Dynare under full information and by us under imperfect information.
+
+To time only some, give a part of their names, as in `python benchmarks/commands.py decomposition`.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+from cases import EXAMPLES, smets_wouters
+from timing import Row
+
+from partialinfo.dynare.transport.octave import hooks_path
+
+MARK = "READ THE CLOCK"
+PAUSE = f"\ndisp('{MARK}'); fflush(stdout); fread(stdin, 1);\n"
+DATA = "datafile='smets_wouters_simulated.csv', first_obs=71"
+SOLVED = "stoch_simul(order=1, irf=0, nomoments, noprint);"
+
+
+class Command(NamedTuple):
+    name: str
+    model: str
+    """The text of a .mod file, with any commands that must come first. Only `command` is timed."""
+    command: str
+    ours: str = "options_.usePartInfo = 1;"
+    """What our run has at the top of the file."""
+    repeats: int = 3
+    """The time is the mean of this many uses, of which the first also loads the code."""
+
+
+SMETS_WOUTERS = smets_wouters(8)
+
+COMMANDS = [
+    Command("calib_smoother", SMETS_WOUTERS + SOLVED, f"calib_smoother({DATA});"),
+]
+
+
+def tree_seconds(process: psutil.Process) -> float:
+    """The CPU time of `process` and of all that it has started, such as our Python."""
+    times = [each.cpu_times() for each in (process, *process.children(recursive=True))]
+    return sum(each.user + each.system + each.children_user + each.children_system for each in times)
+
+
+def command_seconds(case: Command, folder: Path, *, ours: bool) -> float:
+    name = "ours" if ours else "stock"
+    text = (case.ours if ours else "") + "\n" + case.model + PAUSE + "\n".join([case.command] * case.repeats) + PAUSE
+    (folder / f"{name}.mod").write_text(text)
+    start = "addpath(getenv('HOOKS')); " if ours else ""
+    with subprocess.Popen(
+        ["octave-cli", "--no-history", "--quiet", "--eval", f"{start}dynare {name} nointeractive nograph"],
+        cwd=folder,
+        env={**os.environ, "HOOKS": str(hooks_path()), "PARTIALINFO_PYTHON": sys.executable},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        errors="replace",
+    ) as octave:
+        clocks = []
+        output = []
+        for line in octave.stdout:
+            output.append(line)
+            if line.rstrip().endswith(MARK):
+                clocks.append(tree_seconds(psutil.Process(octave.pid)))
+                print(file=octave.stdin, flush=True)
+    if octave.returncode or len(clocks) != 2:
+        raise SystemExit(f"{case.name} failed in the {name} run:\n" + "".join(output[-30:]))
+    return (clocks[1] - clocks[0]) / case.repeats
+
+
+def command_rows(scratch: Path, wanted: tuple[str, ...] = ("",)) -> list[Row]:
+    print(f"{'CPU seconds of one command':50}{'stock':>8}{'ours':>8}")
+    rows = []
+    for case in COMMANDS:
+        if any(part in case.name for part in wanted):
+            folder = Path(tempfile.mkdtemp(dir=scratch))
+            for data in EXAMPLES.glob("*/*.csv"):
+                shutil.copy(data, folder)
+            stock = command_seconds(case, folder, ours=False)
+            ours = command_seconds(case, folder, ours=True)
+            print(f"{case.name:50}{stock:8.2f}{ours:8.2f}", flush=True)
+            rows.append(Row(f"Our time over stock Dynare's, {case.name}", ours / stock, 2, 1))
+    return rows
+
+
+if __name__ == "__main__":
+    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+    with tempfile.TemporaryDirectory() as directory:
+        command_rows(Path(directory), tuple(sys.argv[1:]) or ("",))
