@@ -40,13 +40,6 @@ def test_tutorial_and_the_pages_that_build_on_it(tmp_path):
     assert run.status == 0 and "size 100" in run.output, run.output[-2000:]
 
 
-def test_the_page_on_groups(tmp_path):
-    (tmp_path / "model.mod").write_text(blocks("groups.md", "")[0])
-    (tmp_path / "example.py").write_text(blocks("groups.md", "python")[0])
-    printed = shell(tmp_path, "partialinfo run model.mod nograph; python example.py")
-    assert "0.8242" in printed and "('firms',)" in printed and "Warning" not in printed
-
-
 def test_every_link_leads_somewhere():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):

@@ -12,8 +12,10 @@ It fails if it leaves a block untaken, and tests/docs/test_coverage.py fails for
 import ast
 import contextlib
 import functools
+import io
 import os
 import re
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -112,3 +114,23 @@ def shell(folder, script):
     )
     assert done.returncode == 0, done.stdout[-3000:]
     return done.stdout
+
+
+def python(folder, code, names=None):
+    """Run `code` in `folder`, in this process, and return what it printed. `names` keeps its variables."""
+    printed = io.StringIO()
+    with contextlib.chdir(folder), contextlib.redirect_stdout(printed):
+        exec(code, {} if names is None else names)
+    return printed.getvalue()
+
+
+def save_tutorial(folder):
+    """Write the tutorial's models and their data, for a page that builds on them."""
+    Snippets(blocks_of("tutorial.md")).save_files(folder)
+    shutil.copy(ROOT / "examples" / "new_keynesian" / "us_quarterly.csv", folder)
+
+
+def as_in_a_clone(folder):
+    """Give `folder` its own copy of the examples."""
+    shutil.copytree(ROOT / "examples", folder / "examples")
+    return folder
