@@ -81,3 +81,14 @@ def conditional_mean(space, rows, data):
     loading = history(space, signal_rows(space, space.model.observed), len(data))[present]
     shocks = np.linalg.lstsq(loading, data.ravel()[present])[0]
     return (history(space, rows, len(data)) @ shocks).reshape(len(data), -1)
+
+
+def conditional_covariance(space, rows, data):
+    """(periods, rows, rows): the variance in each period, given the entries of `data` that are not NaN."""
+    present = ~np.isnan(data).ravel()
+    signals = history(space, signal_rows(space, space.model.observed), len(data))[present]
+    _, sizes, seen = np.linalg.svd(signals, full_matrices=False)
+    seen = seen[sizes > 1e-13 * sizes.max(initial=0.0)]
+    loading = history(space, rows, len(data))
+    unseen = (loading - loading @ seen.T @ seen).reshape(len(data), len(rows), -1)
+    return unseen @ unseen.mT

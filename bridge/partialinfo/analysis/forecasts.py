@@ -1,22 +1,33 @@
-"""Forecasts with bands that reflect future shocks, and not doubt about the state or the parameters."""
+"""Forecasts at one set of parameters. Where agents learn, a forecast holds fixed the law of its first period."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from partialinfo.analysis.history import History
+from partialinfo.analysis.intervals import Normal
 from partialinfo.analysis.moments import forecast_error_variances
-from partialinfo.analysis.paths import predict
-from partialinfo.arrays import Indices, Matrix, Vector
+from partialinfo.analysis.paths import predict, trace
+from partialinfo.arrays import Array, Indices, Matrix, Vector
 from partialinfo.model.linear import LinearModel
 from partialinfo.statespace.state_space import StateSpace
 
 
 class Forecast(NamedTuple):
-    """Each is (horizon, series), in levels."""
+    """Each is (horizon, series), in levels. The bands reflect future shocks, and not doubt about the state."""
 
     mean: Matrix
     low: Matrix
     high: Matrix
+
+
+class Predictions(NamedTuple):
+    """Forecasts of the data from each period of a sample, in the data's levels."""
+
+    mean: Array
+    """(origins, horizon, observed)"""
+    covariance: Array
+    """(origins, horizon, observed, observed)"""
 
 
 def expected_levels(space: StateSpace, state: Vector, horizon: int) -> Matrix:
@@ -45,8 +56,21 @@ def forecast_of_data(space: StateSpace, mean: Matrix, series: list[int], coverag
 
 
 def _with_bands(space: StateSpace, rows: Matrix, sizes: Vector, centre: Matrix, coverage: float) -> Forecast:
-    from scipy.special import ndtri
-
     variances = forecast_error_variances(space, rows, sizes, len(centre)).sum(axis=2)
-    width = ndtri((1 + coverage) / 2) * np.sqrt(variances)
-    return Forecast(centre, centre - width, centre + width)
+    return Forecast(centre, *Normal(centre, np.sqrt(variances)).band(coverage))
+
+
+def predictions_of_data(history: History, horizon: int) -> Predictions:
+    """Return the distribution of the data 1 to `horizon` periods after each period of `history`, given those up to it.
+
+    It reflects doubt about the state, future shocks and measurement errors. The covariance of a series is NaN while a
+    diffuse start leaves it unknown.
+    """
+    space = history.space
+    states = history.paths.updated.state
+    quiet = np.zeros((len(states), horizon, len(space.factor)))
+    expected = [trace(law, law.measured, quiet[span], states[span]) for span, law in space.spells(1, len(states))]
+    observed = [space.model.variables.index(name) for name in space.model.observed]
+    clock = history.clock[:, None] + np.arange(1, horizon + 1)
+    levels = history.constant[observed] + clock[..., None] * history.growth[observed]
+    return Predictions(np.concatenate(expected) + levels, history.paths.uncertainty.ahead("measured", horizon))

@@ -1,10 +1,12 @@
 """What a sample says about the economy: its smoothed past, its forecasts and the part of each shock."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
-from partialinfo.analysis.paths import contributions, predict
+from partialinfo.analysis.intervals import Normal
+from partialinfo.analysis.paths import contributions, predict, unforced_paths
 from partialinfo.arrays import Array, Matrix, Vector
 from partialinfo.likelihood.protocol import Likelihood
 from partialinfo.linalg.compiling import Runner
@@ -63,17 +65,37 @@ class History:
         """Return (horizon, variables): the levels expected in the periods after the sample."""
         return predict(self.space, self.paths.smoothed.state[-1:], horizon)[0] + self.future_levels(horizon)
 
-    def decomposition(self, first: int = 0) -> Array:
+    def decomposition(self, first: int = 0, horizon: int = 0, periods: int | None = None) -> Array:
         """Return (variables, shocks + errors + 2, periods): the part of each disturbance in the smoothed deviations.
 
         The last two columns are the rest and the total. The rest is due to the initial state, to the disturbances of
-        the `first` periods, and to any drift in the law of motion.
+        the `first` periods, and to the `drift`. With `periods`, the past ends after so many. A forecast for `horizon`
+        periods follows it.
         """
         smoothed = self.paths.smoothed
-        disturbances = smoothed.disturbances.copy()
-        disturbances[:first] = 0.0
-        parts = contributions(self.space, disturbances)
-        return np.stack([*parts, smoothed.variables - parts.sum(axis=0), smoothed.variables]).transpose(2, 0, 1)
+        periods = periods or len(self.clock)
+        space = self.space.until(periods)
+        forecast = predict(space, smoothed.state[periods - 1 : periods], horizon)[0]
+        total = np.vstack([smoothed.variables[:periods], forecast])
+        disturbances = np.pad(smoothed.disturbances[:periods], ((0, horizon), (0, 0)))
+        parts = np.zeros((len(space.factor), *total.shape))
+        parts[:, first:] = contributions(space, disturbances[first:], first)
+        return np.stack([*parts, total - parts.sum(axis=0), total]).transpose(2, 0, 1)
+
+    def drift(self) -> Matrix:
+        """Return (periods, variables): the deviations that the constants in the laws of motion cause by themselves.
+
+        Under learning these come from the constants in agents' forecasts. Under rational expectations they are zero.
+        """
+        result = np.zeros_like(self.paths.smoothed.variables)
+        if start := self.space.first_period:
+            result[1:] = unforced_paths(self.space, (start.state @ start.mean)[None], 1, len(result) - 1)[0]
+        return result
+
+    def bands(self, rows: Literal["variables", "beliefs"]) -> Normal:
+        """Return the distribution of the levels of these `rows` in each period, given the whole sample."""
+        variances = self.paths.uncertainty.smoothed(rows).diagonal(axis1=1, axis2=2)
+        return Normal(self.levels(getattr(self.paths.smoothed, rows)), np.sqrt(variances))
 
 
 def history_from(space: StateSpace, point: Point, data: Observations, start: Start, run: Runner) -> History:

@@ -1,10 +1,12 @@
-"""The distribution of a quantity over posterior draws."""
+"""The distribution of a quantity: a normal one, or one over posterior draws."""
 
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
 from partialinfo.arrays import Array
+from partialinfo.errors import PartialInfoError
 
 
 class Interval(NamedTuple):
@@ -12,6 +14,20 @@ class Interval(NamedTuple):
 
     low: Array
     high: Array
+
+
+class Normal(NamedTuple):
+    """The means and the standard deviations of some normal quantities."""
+
+    mean: Array
+    deviation: Array
+
+    def band(self, coverage: float) -> Interval:
+        """Return the intervals of probability `coverage`."""
+        if not 0 < coverage < 1:
+            raise PartialInfoError(f"The probability of a band (conf_sig) is {coverage:g}. Give one between 0 and 1.")
+        width = NormalDist().inv_cdf((1 + coverage) / 2) * self.deviation
+        return Interval(self.mean - width, self.mean + width)
 
 
 class Spread(NamedTuple):
@@ -49,3 +65,11 @@ def spread_of(draws: Array, coverage: float) -> Spread:
         low=interval.low,
         high=interval.high,
     )
+
+
+def quantile_spread(draws: Array, coverage: float) -> Spread:
+    """Like `spread_of`, with interpolated deciles and equal tails beyond the interval, as Dynare has for variances."""
+    shares = [*np.arange(1, 10) / 10, (1 - coverage) / 2, (1 + coverage) / 2]
+    *deciles, low, high = np.quantile(draws, shares, axis=0, method="hazen")
+    variance = draws.var(axis=0, ddof=min(1, len(draws) - 1))
+    return Spread(draws.mean(axis=0), deciles[4], variance, np.array(deciles), low, high)

@@ -89,13 +89,36 @@ def _is_rounding(variances: Array, sizes: Vector) -> np.ndarray:
     return variances < (ROUNDING * sizes) ** 2
 
 
-def _unfiltered(space: StateSpace, rows: Matrix, sizes: Vector, lags: int, by_shocks: bool) -> Moments:
-    on_state, on_shock = np.hsplit(rows, [len(space.state)])
+class StationaryPart(NamedTuple):
+    """A law of motion without its unit roots, and some series on its state."""
+
+    transition: Matrix
+    loading: Matrix
+    on_state: Matrix
+    infinite: np.ndarray
+    """Marks the series that a unit root moves, and that this part therefore does not describe."""
+
+
+def stationary_part(space: StateSpace, rows: Matrix, sizes: Vector) -> StationaryPart:
+    """Return the stationary part of `space`, for the series `rows` with these typical `sizes`."""
+    on_state = rows[:, : len(space.state)]
     split, _, drifting = long_run(space.transition, space.loading)
-    infinite = np.abs(on_state @ drifting).max(axis=1, initial=0.0) > 1e-7 * sizes
-    transition = split.stable_part @ space.transition @ split.stable_basis
-    loading = split.stable_part @ space.loading
-    on_state = on_state @ split.stable_basis
+    return StationaryPart(
+        transition=split.stable_part @ space.transition @ split.stable_basis,
+        loading=split.stable_part @ space.loading,
+        on_state=on_state @ split.stable_basis,
+        infinite=np.abs(on_state @ drifting).max(axis=1, initial=0.0) > 1e-7 * sizes,
+    )
+
+
+def frequency_response(transition: Matrix, loading: Matrix, turn: complex) -> np.ndarray:
+    """Return the response of z(t-1) to u(t) = `turn`^t, where z(t) = `transition` z(t-1) + `loading` u(t)."""
+    return np.linalg.solve(turn * np.eye(len(transition)) - transition, loading)
+
+
+def _unfiltered(space: StateSpace, rows: Matrix, sizes: Vector, lags: int, by_shocks: bool) -> Moments:
+    transition, loading, on_state, infinite = stationary_part(space, rows, sizes)
+    on_shock = rows[:, len(space.state) :]
     variance = stationary_covariance(transition, loading @ loading.T)[0]
     by_shock = on_shock**2 if by_shocks else np.zeros((len(rows), 0))
     if by_shocks and len(transition) > _FEW_STATES:
@@ -117,7 +140,7 @@ def _filtered(space: StateSpace, rows: Matrix, lags: int, gain: Vector) -> Momen
     by_shock = np.zeros((len(rows), len(space.factor)))
     for point in np.flatnonzero(gain):
         turn = np.exp(2j * np.pi * point / len(gain))
-        to_state = np.linalg.solve(turn * np.eye(size) - space.transition, space.loading)
+        to_state = frequency_response(space.transition, space.loading, turn)
         response = gain[point] * (rows[:, :size] @ to_state + rows[:, size:])
         result += (turn ** np.arange(lags + 1)[:, None, None] * (response @ response.conj().T)).real
         by_shock += np.abs(response) ** 2

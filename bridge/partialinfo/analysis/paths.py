@@ -22,22 +22,29 @@ def impulse_responses(space: StateSpace, rows: Matrix, periods: int) -> Array:
     return trace(space, rows, shocks)
 
 
-def contributions(space: StateSpace, disturbances: Matrix) -> Array:
+def contributions(space: StateSpace, disturbances: Matrix, first: int = 0) -> Array:
     """Return (shocks, periods, variables): the part due to each column of `disturbances`, given in their own units.
 
-    Agents' gain in `space`, and any beliefs that they learn, stay as they are with all shocks present. That makes
-    the parts add up.
+    Their first row is for period `first` of the sample. Agents' gain in `space`, and any beliefs that they learn, stay
+    as they are with all shocks present. That makes the parts add up.
     """
-    sizes = np.linalg.norm(space.factor, axis=1)
-    sizes[sizes == 0] = 1.0
-    to_unit = np.linalg.pinv(space.factor / sizes[:, None], rtol=1e-10) / sizes
-    shocks = disturbances.T[:, :, None] * to_unit.T[:, None, :]
-    state = np.zeros(len(space.state))
-    parts = []
-    for span, law in space.spells(0, len(disturbances)):
-        part, state = _follow(law, law.variables, shocks[:, span], state)
-        parts.append(part)
-    return np.concatenate(parts, axis=1)
+    shocks = disturbances.T[:, :, None] * space.to_unit_shocks.T[:, None, :]
+    return _through_sample(space, shocks, np.zeros(len(space.state)), first)
+
+
+def unforced_paths(space: StateSpace, states: Matrix, first: int, periods: int) -> Array:
+    """Return (states, periods, variables): what follows from each row of `states` if no shock strikes.
+
+    The paths begin in period `first` of the sample, and each period has its own law of motion in `space`.
+    """
+    return _through_sample(space, np.zeros((len(states), periods, len(space.factor))), states, first)
+
+
+def _through_sample(space: StateSpace, shocks: Array, state: Array, first: int) -> Array:
+    paths = np.zeros((*shocks.shape[:2], len(space.variables)))
+    for span, law in space.spells(first, shocks.shape[1]):
+        paths[:, span], state = _follow(law, law.variables, shocks[:, span], state)
+    return paths
 
 
 def predict(space: StateSpace, states: Matrix, horizon: int) -> Array:

@@ -4,17 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from partialinfo.arrays import Array, Indices, Matrix, Vector
+from partialinfo.arrays import Matrix, Vector
 from partialinfo.learning.recursions import FilterInput, FilterOutput, run_filter
+from partialinfo.learning.spaces import LearningSpaces
 from partialinfo.learning.system import LearningSystem, Member
 from partialinfo.learning.updating import Record
 from partialinfo.linalg.compiling import Runner
 from partialinfo.model import causes
-from partialinfo.model.family import model_at
 from partialinfo.statespace.observations import Observations
 from partialinfo.statespace.smoother import Estimates
 from partialinfo.statespace.starts import WIDE, Start
-from partialinfo.statespace.state_space import FirstPeriod, StateSpace
+from partialinfo.statespace.state_space import StateSpace
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,81 +43,23 @@ class LearningFit:
     def state_space(self) -> StateSpace:
         """Return the law of motion at each date. The run must have kept its laws.
 
-        A law depends only on earlier data, so the smoother may take it as given. The state ends with the lagged
-        copies that agents' forecasts add to the model, and then with a constant 1, which carries the drift.
+        A law depends only on earlier data, so the smoother may take it as given.
         """
-        frame = self.system.design.frame
-        point = self.member.point
-        model = replace(model_at(self.system.family.template, point), agents_observe=None, agents_know=())
-        laws = self._laws()
-        width = laws.shape[2]
-        disturbances = np.eye(width)[width - len(point.factor) :]
-        constant = np.eye(width)[self._carried.size]
-        state, variables, measured = self._rows(laws, constant, point.factor @ disturbances)
-        *earlier, latest = (
-            StateSpace(model, frame.layout, point.factor, on_state, on_variables, on_variables, on_measured)
-            for on_state, on_variables, on_measured in zip(state, variables, measured, strict=True)
-        )
-        return replace(latest, earlier=tuple(earlier), first_period=self._first_period())
+        spaces = LearningSpaces(self.system, self.member)
+        rational = self.member.rational
+        laws = self.filtered.laws.copy()
+        laws[0, :, rational.economy.states.size : -1] = rational.impact  # no beliefs govern the filter's start
+        *earlier, latest = spaces.under(laws)
+        return replace(latest, earlier=tuple(earlier), first_period=spaces.first_period(self.given.first))
 
     def with_copies(self, estimates: Estimates) -> Matrix:
         """Return the smoother's deviations of the model's variables, followed by those of the added lagged copies.
 
         `estimates` are the smoother's, for the state space of this run.
         """
-        own = estimates.variables.shape[1]
-        copies = self._carried >= own
-        return np.hstack([estimates.variables, (estimates.state[:, :-1] * self._units)[:, copies]])
-
-    @property
-    def _carried(self) -> Indices:
-        """The variables in the state: those whose lags matter, and every added copy."""
-        frame = self.system.design.frame
-        return np.union1d(frame.states, np.arange(frame.layout.units.size, len(frame.variables)))
-
-    @property
-    def _units(self) -> Vector:
-        frame = self.system.design.frame
-        return frame.layout.units[frame.origins[self._carried]]
-
-    def _laws(self) -> Array:
-        """(periods + 1, variables and copies, state + unit disturbances)"""
-        rational = self.member.rational
-        factor = self.member.point.factor
-        laws = self.filtered.laws
-        carried = self._carried
-        states = rational.economy.states
-        lagged = np.searchsorted(carried, states)
-        impacts = laws[:, :, states.size : -1].copy()
-        impacts[0] = rational.impact  # no beliefs govern the first period, which has the filter's start
-        result = np.zeros((*laws.shape[:2], carried.size + 1 + len(factor)))
-        result[:, :, lagged] = laws[:, :, : states.size] * self._units[lagged]
-        result[:, :, carried.size] = laws[:, :, -1]
-        result[:, :, carried.size + 1 :] = impacts @ factor[: impacts.shape[2]]
-        return result
-
-    def _rows(self, variables: Array, constant: Vector, disturbances: Matrix) -> tuple[Array, Array, Array]:
-        """The state, the model's own variables and the data, from rows for all variables at each date."""
-        own = self.system.design.frame.layout.units.size
-        constants = np.broadcast_to(constant, (len(variables), 1, constant.size))
-        state = np.concatenate([variables[:, self._carried] / self._units[:, None], constants], axis=1)
-        measured = variables[:, self.given.observed]
-        errors = disturbances[len(self.given.shock_covariance) :]
-        if len(errors):
-            measured = measured + errors
-        return state, variables[:, :own], measured
-
-    def _first_period(self) -> FirstPeriod:
-        """In terms of (variables and copies, unit disturbances, 1). Shocks move the variables as rationally."""
-        impact = self.member.rational.impact
-        factor = self.member.point.factor
-        count = len(impact)
-        basis = np.eye(count + len(factor) + 1)
-        with_shocks = impact @ factor[: impact.shape[1]]
-        variance = np.pad(np.block([[self.given.first, with_shocks], [with_shocks.T, np.eye(len(factor))]]), (0, 1))
-        disturbances = factor @ basis[count:-1]
-        (state,), (variables,), (measured,) = self._rows(basis[None, :count], basis[-1], disturbances)
-        return FirstPeriod(state, variables, variables, measured, disturbances, basis[-1], variance)
+        spaces = LearningSpaces(self.system, self.member)
+        copies = spaces.carried >= estimates.variables.shape[1]
+        return np.hstack([estimates.variables, (estimates.state[:, :-1] * spaces.units)[:, copies]])
 
 
 def fit_to_data(

@@ -76,6 +76,16 @@ def prefiltered(model: LinearModel, data: Observations) -> Observations:
             f"The option prefilter removes the data's means, but the steady state of {listing(off)} is not "
             "zero. Drop the option, or take the constants out of the measurement equations."
         )
+    return _demeaned(data)
+
+
+def first_periods(data: Observations, periods: int, demeaned: bool) -> Observations:
+    """Return the first `periods` of `data`. If they were `demeaned`, that is done again with those periods' means."""
+    early = data._replace(values=data.values[:periods], clock=data.clock[:periods])
+    return _demeaned(early) if demeaned else early
+
+
+def _demeaned(data: Observations) -> Observations:
     values, means = demean(data.values)
     clock = data.clock - data.clock.mean()
     return data._replace(values=np.ascontiguousarray(values), clock=clock, means=data.means + means)

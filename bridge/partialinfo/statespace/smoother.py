@@ -12,6 +12,7 @@ from partialinfo.linalg.square_root_filter import Roots, has_small_variance, squ
 from partialinfo.statespace.layout import GROUPS, Layout, Motion
 from partialinfo.statespace.starts import WIDE, Start, process_of, roots_of
 from partialinfo.statespace.state_space import FirstPeriod, StateSpace
+from partialinfo.statespace.uncertainty import Uncertainty
 
 # All four are shares of a series' standard deviation.
 _ROUNDING = 1e-10
@@ -31,12 +32,14 @@ class Estimates(NamedTuple):
 
 
 class Smoothed(NamedTuple):
-    """The smoother's two sets of estimates."""
+    """The smoother's two sets of estimates, and how sure they are."""
 
     smoothed: Estimates
     """Given the whole sample."""
     updated: Estimates
     """Given the data up to each period."""
+    uncertainty: Uncertainty
+    """It computes variances only when asked."""
 
 
 def smooth(space: StateSpace, data: Matrix, start: Start, run: Runner) -> Smoothed:
@@ -55,7 +58,8 @@ def smooth(space: StateSpace, data: Matrix, start: Start, run: Runner) -> Smooth
     smoothed = run(kalman_smoother)(process, filtered)
     if not (np.isfinite(smoothed).all() and np.isfinite(filtered.updated).all()):
         raise PartialInfoError("The smoother overflowed. Check that the data are in the units of the model.")
-    return Smoothed(_unpacked(smoothed, space), _unpacked(filtered.updated, space))
+    uncertainty = Uncertainty(space, process, filtered)
+    return Smoothed(_unpacked(smoothed, space), _unpacked(filtered.updated, space), uncertainty)
 
 
 def _near_singular(process: Process, roots: Roots, data: Matrix, names: tuple[str, ...], run: Runner) -> Filtered:

@@ -1,13 +1,13 @@
 """The form in which every solver returns its solution."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from partialinfo.arrays import Matrix, Vector
+from partialinfo.arrays import Indices, Matrix, Vector
 from partialinfo.model.linear import LinearModel
-from partialinfo.statespace.layout import Layout
+from partialinfo.statespace.layout import GROUPS, Layout
 
 
 class FirstPeriod(NamedTuple):
@@ -51,6 +51,18 @@ class StateSpace:
     """The laws of the sample's periods, in order. A constant space has none."""
     first_period: FirstPeriod | None = None
     """Where a dated space starts. A constant one has run for ever, and takes any `Start`."""
+    stated_owners: Indices | None = None
+    """The `owners`, where the state is not that of rational expectations."""
+
+    @property
+    def owners(self) -> Indices:
+        """For each state, the variable that it is a value, an estimate or an error of; -1 if there is none."""
+        if self.stated_owners is not None:
+            return self.stated_owners
+        lagged = self.layout.states
+        if self.layout.information == GROUPS:
+            return np.pad(lagged, (0, len(self.state) - len(lagged)), constant_values=-1)
+        return np.resize(lagged, len(self.state))
 
     @property
     def transition(self) -> Matrix:
@@ -68,6 +80,13 @@ class StateSpace:
         return np.hstack([np.zeros((len(self.factor), len(self.state))), self.factor])
 
     @property
+    def to_unit_shocks(self) -> Matrix:
+        """What turns shocks and errors in their own units into u, as far as their covariance allows them."""
+        sizes = np.linalg.norm(self.factor, axis=1)
+        sizes[sizes == 0] = 1.0
+        return np.linalg.pinv(self.factor / sizes[:, None], rtol=1e-10) / sizes
+
+    @property
     def errors(self) -> Matrix:
         """The measurement errors themselves, which differ from their innovations if serially correlated."""
         model = self.model
@@ -83,6 +102,12 @@ class StateSpace:
         if len(laws) < count:
             spells.append((slice(len(laws), count), self))
         return spells
+
+    def until(self, periods: int) -> "StateSpace":
+        """Return the space of a sample that ends after this many `periods`. A constant space stays as it is."""
+        if periods >= len(self.earlier):
+            return self
+        return replace(self.earlier[periods], earlier=self.earlier[:periods], first_period=self.first_period)
 
     def state_from(self, deviations: Vector) -> Vector:
         """Return the state of a constant space in which agents know that the variables stand at `deviations`."""
