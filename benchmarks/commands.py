@@ -37,6 +37,7 @@ class Command(NamedTuple):
 SMETS_WOUTERS = smets_wouters(8)
 
 COMMANDS = [
+    Command("identification", SMETS_WOUTERS, "identification(nograph);", repeats=1),
     Command("calib_smoother", SMETS_WOUTERS + SOLVED, f"calib_smoother({DATA});"),
 ]
 

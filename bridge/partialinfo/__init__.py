@@ -7,6 +7,7 @@ from partialinfo.errors import PartialInfoError, PartialInfoWarning
 if TYPE_CHECKING:
     from partialinfo.api import (
         Estimate,
+        Identification,
         LearningPaths,
         Model,
         Solution,
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Estimate",
+    "Identification",
     "LearningPaths",
     "Model",
     "PartialInfoError",

@@ -1,5 +1,6 @@
 function skipped = export_instead(command, M_, options_, oo_)
-% Under `partialinfo export`, write the model at its first estimation, or else its first stoch_simul.
+% Under `partialinfo export`, write the model at its first estimation, or else its first stoch_simul, or else
+% its first identification.
 file = getenv('PARTIALINFO_EXPORT');
 skipped = ~isempty(file);
 if ~skipped
@@ -9,6 +10,12 @@ if strcmp(command, 'estimation')
     [request, services] = pi_hooks.describe_estimation(M_, options_, oo_);
 elseif ~isempty(strfind(fileread(fullfile(['+' M_.fname], 'driver.m')), 'dynare_estimation('))
     return
+elseif strcmp(command, 'identification')
+    if ~isempty(strfind(fileread(fullfile(['+' M_.fname], 'driver.m')), 'stoch_simul('))
+        return
+    end
+    [request, services] = pi_hooks.describe_estimation(M_, options_, oo_);
+    command = 'stoch_simul'; % there are priors, but no data
 else
     [request, services] = pi_hooks.describe(M_, options_, oo_);
 end

@@ -38,6 +38,11 @@ switch name
     case 'mode_from_draws' % values, estim_params_, bayestopt_, oo_
         call = [{'fill_mh_mode', extra{1}, NaN(size(extra{1})), M_, options_}, ...
             pick(old, extra(2:4), extra([2 4])), {'posterior'}];
+    case 'print_identification' % the arguments of Dynare's function
+        call = [{pick(old, 'disp_identification', 'identification.display')}, extra];
+    case 'draw_identification' % the arguments of Dynare 5's function
+        call = pick(old, [{'pi_hooks.with_global_options', options_, 'plot_identification'}, extra], ...
+            [{'identification.plot', M_}, extra(1:9), {M_.fname, options_, [], []}, extra(10:11)]);
     case 'fills_workspace'
         varargout = {old};
         return

@@ -34,9 +34,9 @@ SCRIPTS = {
     """,
     "identify": """function identify(M_, oo_, options_, bayestopt_, estim_params_)
         if strncmp(dynare_version(), '5', 1)
-            dynare_identification(struct());
+            dynare_identification(struct('tol_sv', 1));
         else
-            identification.run(M_, oo_, options_, bayestopt_, estim_params_, struct());
+            identification.run(M_, oo_, options_, bayestopt_, estim_params_, struct('tol_sv', 1));
         end
     """,
     "at_a_draw": """function result = at_a_draw(values, M_, options_, oo_, varargin)
@@ -45,7 +45,6 @@ SCRIPTS = {
 }
 
 REFUSED = {
-    "identification": "identification;",
     "dynare_sensitivity": "dynare_sensitivity(nsam=8, nograph);",
     "conditional_forecast": "conditional_forecast_paths; var y; periods 1; values 1; end;\n"
     "conditional_forecast(parameter_set=calibration, controlled_varexo=(es), replic=2, periods=2);",
@@ -115,7 +114,7 @@ def test_solvers_give_the_full_information_response_and_say_so_once(printed, nam
 
 
 def test_scripts_and_the_prompt_are_treated_like_the_mod_file(printed):
-    assert "The command identification is not supported" in printed["script"]
+    assert "The option tol_sv of identification is not supported" in printed["script"]
     assert "The command evaluate_likelihood is not supported" in printed["likelihood"]
     assert f"simult_ {WARNING}" in printed["prompt"]
     assert "smoothed_beliefs" in printed["smoother"] and "FINISHED" in printed["no variable list"]

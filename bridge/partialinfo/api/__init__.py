@@ -3,6 +3,7 @@
 from partialinfo.api.aces import export_aces
 from partialinfo.api.comparison import compare
 from partialinfo.api.estimates import Estimate
+from partialinfo.api.identification import Identification
 from partialinfo.api.learning import LearningPaths, learning_paths, with_learning
 from partialinfo.api.loading import from_function, from_matrices, load
 from partialinfo.api.model import Model

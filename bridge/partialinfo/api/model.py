@@ -11,6 +11,7 @@ import pandas as pd
 
 from partialinfo.api.density import NamedDensity, Parameters, Values, names_and_values
 from partialinfo.api.estimates import Estimate, run_estimation
+from partialinfo.api.identification import Identification, identification_of, options_from_keywords
 from partialinfo.api.solution import Solution, data_matrix
 from partialinfo.arrays import Vector
 from partialinfo.dynare.options.estimation import estimation_options, plan_of, sampler_named
@@ -204,6 +205,34 @@ class Model:
             options = EstimationOptions(overrides.applied_to(None, source.estimated))
         with reporting(report) as shown, explaining_waits(shown):
             return run_estimation(Estimation(self._problem, options, shown), Path(store) if store else None)
+
+    def identification(
+        self,
+        parameters: Parameters | None = None,
+        *,
+        names: Sequence[str] | None = None,
+        lags: int = 1,
+        autocorrelations: bool = False,
+        periods: int = 300,
+        strength: bool = True,
+        prior_draws: int = 0,
+        prior_range: bool = False,
+        seed: int = 0,
+        report: Callable[[str], None] | None = print,
+    ) -> Identification:
+        """Find which parameters the observed variables can identify, and how strongly. No data are needed.
+
+        The point has the values in `parameters` in place of the model's own. `names` are the parameters in question:
+        by default the estimated ones or, without any, all parameters and standard errors. The criterion of the moments
+        uses `lags` of autocovariances, or of `autocorrelations`. `strength` is that in a sample of `periods`.
+        `prior_draws` more points are drawn from the priors or, with `prior_range`, evenly from their ranges. The same
+        `seed` gives the same draws. `report` gets each line of progress, and None shows none.
+
+            print(model.identification(prior_draws=100))
+        """
+        options = options_from_keywords(lags, autocorrelations, periods, strength, prior_draws, prior_range, seed)
+        with reporting(report) as report:
+            return identification_of(self._problem, parameters, names, options, report)
 
     def _refuse_learning(self, method: str, reason: str) -> None:
         if self._problem.options.learning:

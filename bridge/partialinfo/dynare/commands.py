@@ -80,6 +80,12 @@ class Commands:
         reply = smoother(source, request["listed"], int(request["horizon"].item()), bool(request["decompose"].item()))
         return {**reply, "sample": source.tree["sample"]}
 
+    def identification(self, request: Fields) -> Fields:
+        """Examine which parameters of the model in `request` are identified, and write Dynare's files."""
+        from partialinfo.dynare.fields.identification import identification
+
+        return identification(self._source(request, SMOOTHER, with_data=False), request, OctaveDisplay(sys.stdout))
+
     def all_periods(self, request: Fields) -> Fields:
         """Return the observed variables of `request` over the whole of its data file."""
         from partialinfo.dynare.read.sample import read_all_periods

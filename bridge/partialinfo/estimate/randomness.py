@@ -21,6 +21,7 @@ class Stream(IntEnum):
     SURVEY = 8
     WARM_UP = 9
     BRIDGE = 10
+    IDENTIFICATION = 20
 
 
 def generator_for(seed: int, stream: Stream, *position: int) -> np.random.Generator:

@@ -1,0 +1,1 @@
+"""Whether parameters can be told apart near one point, and how well."""

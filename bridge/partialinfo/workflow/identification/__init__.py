@@ -1,0 +1,1 @@
+"""The one analysis of identification: at a point and over the prior, beside that under full information."""
