@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from support.dynare import ROOT, octave
+from support.dynare import ROOT
 
 
 def blocks(page, language):
@@ -36,8 +36,6 @@ def test_tutorial_and_the_pages_that_build_on_it(tmp_path):
     for text, pattern in zip(blocks("python.md", "python"), expected, strict=True):
         (folder / "example.py").write_text(text)
         assert re.search(pattern, shell(folder, "python example.py"))
-    run = octave(folder, "".join(blocks("octave.md", "matlab")) + "printf('size %d', rows(beliefs))")
-    assert run.status == 0 and "size 100" in run.output, run.output[-2000:]
 
 
 def test_every_link_leads_somewhere():

@@ -1,12 +1,14 @@
 """The code on the pages that explain one feature each, run as typed, and the numbers that their text quotes."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy.io import loadmat
 
 from partialinfo.data import read_table
 from support.dynare import octave
-from support.manual import as_in_a_clone, python, shell, snippets
+from support.manual import as_in_a_clone, python, save_tutorial, shell, snippets
 
 
 def results(folder, name):
@@ -90,3 +92,26 @@ def test_data(tmp_path):
         (tmp_path / "us.csv").write_text(page.take("csv"))
     values = read_table(tmp_path / "us.csv", ["dy", "pinf", "r"]).values
     np.testing.assert_array_equal(values, [[2.13, 0.48, 0.99], [1.07, np.nan, 1.02]])
+
+
+def test_learning(tmp_path):
+    save_tutorial(tmp_path)
+    with snippets("learning.md") as page:
+        page.save_files(tmp_path)
+        printed = python(tmp_path, page.take("python"))
+        with (tmp_path / "learners.mod").open("a") as model:
+            model.write(f"verbatim;\n{page.take('matlab')}end;\n{page.take('')}")
+        run_in_octave(tmp_path, "dynare learners nograph")
+    assert np.isfinite(float(printed.split()[0])) and "interest_rate(-1)" in printed
+    found = results(tmp_path, "learners")
+    assert 0 < found["posterior_mode"]["parameters"]["g"] < 0.1
+    assert found["partialinfo"]["learning"]["weights"].shape == (3, 98)
+    assert loadmat(tmp_path / "beliefs.mat")["betamat"].shape[1] == 2
+
+
+def test_functions_for_scripts(tmp_path):
+    save_tutorial(tmp_path)
+    with snippets("octave.md", "Functions for scripts") as page:
+        page.save_files(tmp_path)
+        printed = run_in_octave(tmp_path, "".join(page.take_all("matlab")) + "fprintf('size %d', size(beliefs, 1))")
+    assert len(re.findall(r"^0\.\d\d -\d+\.\d{3}$", printed, re.MULTILINE)) == 4 and "size 100" in printed
