@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from partialinfo.dynare.console import Console
-from partialinfo.dynare.transport.octave import Interrupted, hooks_path, run_dynare
+from partialinfo.dynare.transport.octave import Interrupted, export_model, hooks_path, run_dynare
 from partialinfo.errors import PartialInfoError, describe_error
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ def print_hooks_path() -> None:
 
 @app.command()
 def doctor() -> None:
-    """Check the installation by solving a small model through Dynare."""
+    """Check the installation by solving a small model, and print a report to paste into a bug report."""
     from partialinfo.dynare.doctor import check_installation
 
     check_installation(_show)
@@ -68,15 +68,7 @@ def export(
 ) -> None:
     """Write the model, its priors and its data to a file that needs no Octave."""
     out = out or model.with_suffix(".h5")
-    lines: list[str] = []
-    try:
-        run_dynare(model, arguments or [], lines.append, export=out)
-    except PartialInfoError as error:
-        raise PartialInfoError("\n".join([str(error), *(line for line in lines if line.startswith("ERROR"))])) from None
-    finally:
-        for line in lines:
-            if line.startswith(("Note:", "Warning:", "partialinfo:")):
-                _show(line)
+    export_model(model, arguments or [], out, _show)
     print(f"Wrote {out}")
 
 

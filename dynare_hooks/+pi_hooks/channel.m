@@ -1,113 +1,135 @@
-function result = channel(action, text)
-% The Python process, which lives as long as Octave so that only the first call waits for it.
-%   channel('start') gives the folder for messages, channel('write', LINE) sends a line,
-%   channel('read') waits for one, and channel('stop') ends the process.
-persistent process pending
+function result = channel(action, content)
+% The Python process, which lives as long as Octave or MATLAB so that only the first call waits for it.
+%   channel('start') starts it if need be, and gives the private folder that docs/formats.md describes.
+%   channel('send', CONTENT) sends a message.
+%   channel('read') waits for a line. It is 'ended', followed by any last words, if the process has died.
+%   channel('stop') ends the process.
+% No file stays open between calls, since a user's script may close them all.
+persistent link
 mlock % Dynare starts each model with "clear all"
 result = [];
 switch action
     case 'start'
-        if ~isempty(process) && ~is_running(process)
-            pi_hooks.channel('stop');
+        if isempty(link)
+            link = struct('folder', start(), 'offset', 0, 'lines', {{}});
         end
-        if isempty(process)
-            process = start();
-            pending = '';
+        result = link.folder;
+    case 'send'
+        % If the folder has gone, reading tells.
+        if pi_hooks.write_message([link.folder '/request'], content)
+            append_line(link.folder, 'message');
         end
-        result = process.folder;
-    case 'write'
-        send(process, text);
     case 'read'
-        started = tic;
-        while ~any(pending == newline)
-            arrived = receive(process);
-            pending = [pending arrived]; %#ok<AGROW>
-            if isempty(arrived) && toc(started) > 0.003
-                if ~is_running(process) && isempty(receive(process))
-                    pi_hooks.refuse(['The Python process ended without an answer. If it was killed or ran out of ' ...
-                        'memory, run again: chains resume where they stopped. Otherwise run `partialinfo doctor`, ' ...
-                        'and set PARTIALINFO_PYTHON if Octave does not find the right Python.']);
-                end
-                pause(min(0.05, toc(started) / 20));
-            end
+        if isempty(link.lines)
+            [link.lines, link.offset] = wait_for_lines(link.folder, link.offset);
         end
-        last = find(pending == newline, 1);
-        result = pending(1:last - 1);
-        pending = pending(last + 1:end);
+        result = link.lines{1};
+        link.lines(1) = [];
     case 'stop'
-        if ~isempty(process)
-            stop(process);
+        ending = link;
+        link = [];
+        if ~isempty(ending)
+            stop(ending.folder);
         end
-        process = [];
 end
 end
 
-function process = start()
-process.folder = tempname();
-earlier_mask = [];
-if in_octave()
-    earlier_mask = umask(77);
-end
-mkdir(process.folder);
-command = [pi_hooks.python_command(), {process.folder}];
-if in_octave()
-    umask(earlier_mask);
-    [process.input, process.output, process.id] = popen2(command{1}, command(2:end));
+function folder = start()
+if exist('OCTAVE_VERSION', 'builtin')
+    id = getpid();
 else
-    builder = java.lang.ProcessBuilder(command);
-    process.id = builder.start();
-    process.input = process.id.getOutputStream();
-    process.output = process.id.getInputStream();
+    id = feature('getpid');
+end
+[answer, output] = pi_hooks.ask_python(sprintf('start %d', id), matlabroot);
+if isempty(answer)
+    command = pi_hooks.python_command();
+    pi_hooks.refuse(['Python could not be started with %s:\n%s\nInstall partialinfo for that Python, or set the ' ...
+        'environment variable PARTIALINFO_PYTHON to a Python that has it. `partialinfo doctor` checks the ' ...
+        'installation, and `partialinfo hooks-path` prints the folder of the hooks that belong to it.'], command{1}, output);
+end
+folder = pi_hooks.decoded(sscanf(answer, '%2x')');
+end
+
+function [lines, offset] = wait_for_lines(folder, offset)
+% A working Python writes 'alive' four times a second. Silence proves nothing, so it only makes us ask the system.
+started = tic;
+silence = 2;
+ask_after = silence;
+unanswered = 0;
+ended = false;
+while true
+    [bytes, found] = read_from([folder '/from_python'], offset);
+    ends = find(bytes == 10);
+    if ~isempty(ends)
+        lines = split_lines(bytes, ends);
+        offset = offset + ends(end);
+        lines = lines(~strcmp(lines, 'alive'));
+        if ~isempty(lines)
+            return
+        end
+        ask_after = toc(started) + silence;
+    elseif ended || ~found
+        last_words = read_from([folder '/errors'], 0);
+        lines = {['ended' pi_hooks.decoded(last_words(max(1, end - 1500):end))]};
+        pi_hooks.ask_python('end', folder);
+        return
+    end
+    waited = toc(started);
+    if waited > ask_after && ~ended
+        answer = pi_hooks.ask_python('check', folder);
+        unanswered = (unanswered + 1) * isempty(answer);
+        ended = strcmp(answer, 'ended') || unanswered >= 10;
+        ask_after = toc(started) + silence;
+    elseif waited > 0.001
+        rest(min(0.05, waited / 20));
+    end
 end
 end
 
-function stop(process)
-if is_running(process)
-    send(process, 'stop');
-end
-if in_octave()
-    fclose(process.input);
-    fclose(process.output);
-    waitpid(process.id);
-end
-if exist(process.folder, 'dir')
-    cellfun(@delete, message_files(process.folder));
-    [~] = rmdir(process.folder);
+function lines = split_lines(bytes, ends)
+starts = [1, ends(1:end - 1) + 1];
+lines = cell(size(ends));
+for i = 1:numel(ends)
+    line = bytes(starts(i):ends(i) - 1);
+    lines{i} = pi_hooks.decoded(line(line ~= 13));
 end
 end
 
-function files = message_files(folder)
-files = fullfile(folder, {'request.h5', 'reply.h5'});
-files = files(cellfun(@(file) exist(file, 'file') == 2, files));
-end
-
-function send(process, text)
-if in_octave()
-    fputs(process.input, [text newline]);
-    fflush(process.input);
-else
-    process.input.write(int8([text newline]));
-    process.input.flush();
+function [bytes, found] = read_from(file, offset)
+bytes = [];
+id = fopen(file, 'r');
+found = id >= 0;
+if found
+    fseek(id, offset, 'bof');
+    bytes = fread(id, [1, Inf], 'uint8');
+    fclose(id);
 end
 end
 
-function text = receive(process)
-if in_octave()
-    text = fread(process.output, [1, Inf], 'char=>char');
-    fclear(process.output);
-else
-    text = native2unicode(uint8(arrayfun(@(~) process.output.read(), 1:process.output.available())), 'UTF-8');
+function append_line(folder, line)
+id = fopen([folder '/to_python'], 'a');
+if id >= 0
+    fwrite(id, [double(line), 10], 'uint8');
+    fclose(id);
 end
 end
 
-function answer = is_running(process)
-if in_octave()
-    answer = waitpid(process.id, WNOHANG) == 0;
-else
-    answer = process.id.isAlive();
+function stop(folder)
+% Python removes the folder as its last act. One that cannot answer is ended, so that it holds no lock.
+if isfolder(folder)
+    append_line(folder, 'stop');
+    started = tic;
+    while isfolder(folder) && toc(started) < 4
+        rest(0.005);
+    end
+end
+if isfolder(folder)
+    pi_hooks.ask_python('end', folder);
 end
 end
 
-function answer = in_octave()
-answer = exist('OCTAVE_VERSION', 'builtin') > 0;
+function rest(seconds)
+earlier = pause('on'); % after a user's "pause off", waiting would take a whole core
+pause(seconds);
+pause(earlier);
 end

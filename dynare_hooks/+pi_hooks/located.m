@@ -8,8 +8,9 @@ end
 if isempty(regexp(frames(1).file, 'driver\.m$', 'once'))
     place = sprintf('in %s, line %d', frames(1).name, frames(1).line);
 else
-    lines = ostrsplit(fileread(frames(1).file), newline);
-    place = sprintf('at the statement `%s`', strtrim(lines{frames(1).line}));
+    text = fileread(frames(1).file);
+    ends = [0, find(text == newline), numel(text) + 1];
+    place = sprintf('at the statement `%s`', strtrim(text(ends(frames(1).line) + 1:ends(frames(1).line + 1) - 1)));
 end
 message = sprintf('Dynare stopped %s: %s', place, message);
 global options_

@@ -1,6 +1,9 @@
 function folder = private_folder()
 % A new temporary folder that only this user can enter.
 [parent, name] = fileparts(tempname());
+if ~isempty(getenv('PARTIALINFO_SCRATCH')) % `partialinfo run` removes this even if we are killed
+    parent = getenv('PARTIALINFO_SCRATCH');
+end
 folder = fullfile(parent, ['partialinfo-' name]);
 if exist('OCTAVE_VERSION', 'builtin')
     mask = umask(77);

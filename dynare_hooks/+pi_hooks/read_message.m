@@ -1,13 +1,19 @@
 function content = read_message(file)
 % Read a message in the layout of docs/formats.md. Lists arrive as columns of cells.
-if exist('OCTAVE_VERSION', 'builtin')
-    stored = load('-hdf5', file);
-    tree = jsondecode(char(stored.header(:)'), 'makeValidName', false);
-else
-    stored = struct('header', h5read(file, '/header'), 'numbers', h5read(file, '/numbers'));
-    tree = jsondecode(native2unicode(stored.header(:)', 'UTF-8'));
+id = fopen(file, 'r', 'ieee-le');
+if id < 0
+    pi_hooks.refuse('The temporary file %s has disappeared. Run again.', file);
 end
-content = unpack(tree.content, stored.numbers);
+sizes = fread(id, 2, 'double');
+header = pi_hooks.decoded(fread(id, [1, sizes(1)], 'uint8=>uint8'));
+numbers = fread(id, sizes(2), 'double');
+fclose(id);
+if exist('OCTAVE_VERSION', 'builtin')
+    tree = jsondecode(header, 'makeValidName', false);
+else
+    tree = jsondecode(header);
+end
+content = unpack(tree.content, numbers);
 end
 
 function value = unpack(value, numbers)

@@ -1,20 +1,22 @@
-function write_message(file, content)
-% Write any nest of structures, cells, text and arrays in the layout of docs/formats.md.
+function written = write_message(file, content)
+% Write any nest of structures, cells, text and arrays in the layout of docs/formats.md, if FILE exists.
 [tree, chunks] = pack(content, 1);
 numbers = vertcat(0, chunks{:});
-header = ['{"format_version":1,"content":' tree '}'];
+header = ['{"format_version":2,"content":' tree '}'];
 if exist('OCTAVE_VERSION', 'builtin')
-    header = uint8(header); %#ok<NASGU>
-    save('-hdf5', file, 'header', 'numbers');
+    header = uint8(header);
 else
     header = unicode2native(header, 'UTF-8');
-    if exist(file, 'file')
-        delete(file);
-    end
-    h5create(file, '/header', numel(header), 'Datatype', 'uint8');
-    h5write(file, '/header', header);
-    h5create(file, '/numbers', numel(numbers));
-    h5write(file, '/numbers', numbers);
+end
+id = fopen(file, 'r+', 'ieee-le'); % emptying a file first makes some systems wait for the disk
+written = id >= 0;
+if ~written
+    return
+end
+count = fwrite(id, [numel(header), numel(numbers)], 'double') + fwrite(id, header, 'uint8') + fwrite(id, numbers, 'double');
+flushed = fseek(id, 0, 'bof') == 0;
+if fclose(id) ~= 0 || ~flushed || count < 2 + numel(header) + numel(numbers)
+    pi_hooks.refuse('Cannot write the temporary file %s. Free some space there, and run again.', file);
 end
 end
 
@@ -22,11 +24,16 @@ function [tree, chunks, used] = pack(value, used)
 chunks = {};
 if isnumeric(value) || islogical(value)
     tree = [sprintf('[%d', used) sprintf(',%d', size(value)) ']'];
-    chunks = {real(full(double(value(:))))};
-    chunks{1}(imag(value(:)) ~= 0) = NaN;
+    column = full(double(value(:)));
+    if ~isreal(column)
+        column(imag(column) ~= 0) = NaN;
+    end
+    chunks = {real(column)};
     used = used + numel(value);
 elseif ischar(value) && size(value, 1) <= 1
     tree = ['"' strrep(strrep(value, '\', '\\'), '"', '\"') '"'];
+elseif isa(value, 'string') && isscalar(value) % MATLAB's "text"
+    [tree, chunks, used] = pack(char(value), used);
 elseif ischar(value) || isa(value, 'string')
     [tree, chunks, used] = pack(cellstr(value), used);
 elseif isstruct(value) && isscalar(value)
@@ -46,7 +53,7 @@ end
 function [tree, chunks, used] = pack_fields(keys, values, used)
 parts = cell(2, numel(values));
 chunks = cell(1, numel(values));
-parts(1, :) = keys;
+parts(1, :) = reshape(keys, 1, []);
 for i = 1:numel(values)
     [parts{2, i}, chunks{i}, used] = pack(values{i}, used);
 end

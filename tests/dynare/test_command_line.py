@@ -92,7 +92,7 @@ def test_an_interrupted_run_leaves_nothing_broken(folder, how):
         wait_until(lambda: PROGRESS.search(log.read_text()) or process.poll() is not None)
         if how == "killed worker":
             command_line(folder, "run", "model.mod", "-Ddraws=0").fails_with("Another run")
-            os.kill(next(pid for pid, line in processes_in(folder).items() if "serve" in line), signal.SIGKILL)
+            os.kill(next(pid for pid, line in processes_in(folder).items() if "serve\0work" in line), signal.SIGKILL)
         else:
             process.send_signal(signal.SIGKILL if how == "killed command" else signal.SIGINT)
         assert process.wait(60) != 0
@@ -156,13 +156,6 @@ def test_the_compiled_jacobian_is_checked_against_dynare_s(folder):
 def test_the_manual_shows_the_table_of_options():
     manual = (ROOT / "docs" / "options.md").read_text()
     assert all(table in manual for table in manual_tables()), "Run scripts/update_options.py"
-
-
-@pytest.mark.parametrize("lines", [b"", b"stop\n"])
-def test_a_worker_whose_octave_has_already_gone_leaves_quietly(tmp_path, lines):
-    (messages := tmp_path / "messages").mkdir()
-    done = subprocess.run([*COMMAND, "serve", messages], input=lines, capture_output=True, timeout=120)
-    assert (done.returncode, done.stderr, messages.exists()) == (0, b"", False)
 
 
 def test_an_error_in_the_users_own_code_is_located(tmp_path):

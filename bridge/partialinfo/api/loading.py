@@ -1,8 +1,7 @@
 """The ways to get a `Model`."""
 
 import os
-import subprocess
-import sys
+import signal
 import tempfile
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -14,6 +13,7 @@ from partialinfo.api.model import Model
 from partialinfo.dynare.options.likelihood import problem_of
 from partialinfo.dynare.read.source import DynareSource
 from partialinfo.dynare.transport.export import read_export
+from partialinfo.dynare.transport.octave import Interrupted, export_model
 from partialinfo.errors import PartialInfoError
 from partialinfo.model.error_process import with_error_process
 from partialinfo.model.estimated import Estimated
@@ -25,7 +25,7 @@ from partialinfo.workflow.problem import Problem
 
 
 def load(path: str | os.PathLike[str], *dynare_arguments: str) -> Model:
-    """Return the model in `path`: a .mod file, which needs Octave and Dynare, or an export, which does not.
+    """Return the model in `path`: a .mod file, which needs Dynare with Octave or MATLAB, or an export, which does not.
 
     `dynare_arguments`, such as "-Dname=value", are passed to Dynare.
     A .mod file is taken as it stands at its first `estimation`, or else its first `stoch_simul`.
@@ -38,20 +38,11 @@ def load(path: str | os.PathLike[str], *dynare_arguments: str) -> Model:
         return Model(problem_of(DynareSource(read_export(path))))
     with tempfile.TemporaryDirectory() as folder:
         exported = Path(folder) / "model.h5"
-        # Its own process keeps Octave's side effects out of the caller's.
-        command = [
-            sys.executable,
-            "-P",
-            "-m",
-            "partialinfo",
-            "export",
-            "--out",
-            str(exported),
-            str(path.absolute()),
-        ]
-        done = subprocess.run([*command, *dynare_arguments], capture_output=True, text=True, errors="replace")
-        if done.returncode:
-            raise PartialInfoError(done.stderr.strip().removeprefix("partialinfo: "))
+        try:
+            export_model(path, dynare_arguments, exported, show=lambda note: None)
+        except Interrupted as stop:
+            signal.raise_signal(stop.args[0])  # Octave has ended, so the caller's own handler can have its turn
+            raise KeyboardInterrupt from None
         return Model(problem_of(DynareSource(read_export(exported))))
 
 

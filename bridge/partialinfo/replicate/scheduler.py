@@ -1,16 +1,13 @@
 """Running examples side by side, each in its own process and on its own cores."""
 
-import contextlib
 import os
-import signal
 import subprocess
-import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 
-from partialinfo.dynare.transport.octave import Interrupted
+from partialinfo.dynare.transport.octave import Interrupted, noting_interrupts
+from partialinfo.dynare.transport.processes import end_with_children
 from partialinfo.replicate.job import Job
 
 STEP = "==== "
@@ -49,7 +46,7 @@ def run_jobs(jobs: Sequence[Job], show: Callable[[str], None]) -> dict[str, str]
     running: list[_Running] = []
     failures = {}
     reported = time.monotonic()
-    with _noting_signals() as interrupted:
+    with noting_interrupts() as interrupted:
         try:
             while waiting or running:
                 while waiting and free:
@@ -57,12 +54,11 @@ def run_jobs(jobs: Sequence[Job], show: Callable[[str], None]) -> dict[str, str]
                     show(f"{running[-1].job.example.name}: started")
                 time.sleep(_POLL_SECONDS)
                 if interrupted:
-                    raise Interrupted
+                    raise Interrupted(interrupted[0])
                 for ended in [each for each in running if each.process.poll() is not None]:
                     running.remove(ended)
                     free.append(ended.cores)
                     if ended.process.returncode:
-                        _stop(ended)  # a killed example may have left its Octave behind
                         failures[ended.job.example.name] = _cause(ended)
                     outcome = "FAILED after" if ended.process.returncode else "finished in"
                     count = f"{len(jobs) - len(waiting) - len(running)} of {len(jobs)}"
@@ -86,33 +82,17 @@ def _start(job: Job, cores: list[int]) -> _Running:
             stderr=subprocess.STDOUT,
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONIOENCODING": "utf-8"},
             start_new_session=True,
-            preexec_fn=partial(os.sched_setaffinity, 0, cores) if cores else None,
         )
+    if cores:
+        os.sched_setaffinity(process.pid, cores)
     return _Running(job, process, cores, time.monotonic())
 
 
 def _stop(running: _Running) -> None:
-    """`partialinfo run` is in the example's process group, and on SIGTERM it ends its own Octave."""
-    with contextlib.suppress(ProcessLookupError):
-        os.killpg(running.process.pid, signal.SIGTERM)
+    """The guard of each run of Dynare ends its Octave and removes its files once the example has gone."""
+    if running.process.poll() is None:
+        end_with_children(running.process.pid, grace_seconds=8)
     running.process.wait()
-
-
-@contextlib.contextmanager
-def _noting_signals() -> Iterator[list[int]]:
-    """Collect requests to stop, so that none arrives between starting a child and recording it."""
-    received: list[int] = []
-    numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-    earlier = {
-        number: signal.signal(number, lambda number, _: received.append(number))
-        for number in numbers
-        if threading.current_thread() is threading.main_thread() and signal.getsignal(number) != signal.SIG_IGN
-    }
-    try:
-        yield received
-    finally:
-        for number, handler in earlier.items():
-            signal.signal(number, handler)
 
 
 def _log_lines(job: Job) -> list[str]:

@@ -2,8 +2,6 @@
 
 import base64
 import shutil
-import subprocess
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
@@ -12,7 +10,8 @@ import pandas as pd
 from scipy.io import loadmat
 
 from partialinfo import api
-from partialinfo.dynare.read.results import results_file
+from partialinfo.dynare.read.source_files import results_file
+from partialinfo.dynare.transport.octave import run_dynare
 from partialinfo.errors import PartialInfoError
 from partialinfo.replicate.findings import Chart, Findings
 from partialinfo.replicate.job import Job
@@ -87,20 +86,17 @@ class Workspace:
         model = self.model_file(case, name)
         arguments = [*_defined(macros), "nograph"]
         print(f"{STEP}{case}\npartialinfo run {case}/{name}", *arguments)
-        command = [sys.executable, "-P", "-m", "partialinfo", "run", str(model), *arguments]
-        last = ""
-        with subprocess.Popen(
-            command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace"
-        ) as process:
-            for line in process.stdout or ():
-                print(line, end="")
-                last = line.strip() or last
-                if line.startswith("Warning: "):
-                    warning = f"{case}: {last.removeprefix('Warning: ')}"
-                    if warning not in self.findings.warnings:
-                        self.findings.warnings.append(warning)
-        if process.returncode:
-            raise PartialInfoError(f"{case}/{name} failed. {last.removeprefix('partialinfo: ')}")
+
+        def log(line: str) -> None:
+            print(line)
+            warning = f"{case}: {line.strip().removeprefix('Warning: ')}"
+            if line.startswith("Warning: ") and warning not in self.findings.warnings:
+                self.findings.warnings.append(warning)
+
+        try:
+            run_dynare(model, arguments, log)
+        except PartialInfoError as error:
+            raise PartialInfoError(f"{case}/{name} failed. {error}") from None
         return loadmat(results_file(model), simplify_cells=True, variable_names=["oo_"])["oo_"]
 
     def load(self, case: str, name: str, **macros: str | float) -> api.Model:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from partialinfo.arrays import Matrix
-from partialinfo.dynare.read.source_files import changed_sources
+from partialinfo.dynare.read.source_files import changed_sources, results_file
 from partialinfo.errors import PartialInfoError
 from partialinfo.estimate.convergence import doubts_in_hindsight
 from partialinfo.estimate.evidence.bridge import Evidence
@@ -31,11 +31,6 @@ class Results(NamedTuple):
     log_likelihood: float
     """At its maximum; NaN for an estimation with priors."""
     estimated: tuple[str, ...]
-
-
-def results_file(model: Path) -> Path:
-    """Return where Dynare puts the results of the .mod file `model`."""
-    return model.parent / model.stem / "Output" / f"{model.stem}_results.mat"
 
 
 def _texts(cell: Any) -> list[str]:

@@ -33,3 +33,8 @@ def changed_sources(digests: Mapping[str, str], folder: Path) -> list[str]:
         for name, digest in digests.items()
         if (folder / name).is_file() and _digest(folder / name) != digest
     ]
+
+
+def results_file(model: Path) -> Path:
+    """Return where Dynare puts the results of the .mod file `model`."""
+    return model.parent / model.stem / "Output" / f"{model.stem}_results.mat"

@@ -1,27 +1,44 @@
-"""Running Dynare from Python."""
+"""Running Dynare from Python, in an Octave or a MATLAB of its own."""
 
 import contextlib
 import os
+import queue
 import shutil
 import signal
+import subprocess
 import sys
 import tempfile
+import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, NamedTuple
 
-from partialinfo.dynare.read.results import results_file
+from partialinfo.dynare.read.source_files import results_file
+from partialinfo.dynare.transport.launch import FOLDER_PREFIX, end_worker, start_detached, worker_of
+from partialinfo.dynare.transport.programs import HOW_TO_INSTALL, Program, find_program
 from partialinfo.errors import PartialInfoError
 from partialinfo.files import exclusive
 
-HOW_TO_INSTALL = (
-    "On Debian or Ubuntu: apt-get install dynare octave octave-statistics. With Homebrew: brew install dynare. "
-    "If Dynare is installed elsewhere, set DYNARE_PATH to its `matlab` folder."
-)
+_CODE = "addpath(getenv('PARTIALINFO_HOOKS')); pi_hooks_run"
+_FALSE_ERROR = "error: ignoring const execution_exception& while preparing to exit"
+"""Octave 7 may print this after a good run."""
 
 
 class Interrupted(BaseException):
-    """Ctrl-C in a form that oct2py does not swallow."""
+    """Ctrl-C, or a request to end, in a form that the command line's parser does not swallow.
+
+    Its argument is the number of the signal.
+    """
+
+
+class DynareOutcome(NamedTuple):
+    """How a run of Dynare ended."""
+
+    error: str | None
+    program_version: str
+    facts: dict[str, str]
+    """What `installation_facts.m` found, if that was asked for."""
 
 
 def hooks_path() -> Path:
@@ -29,75 +46,6 @@ def hooks_path() -> Path:
     package = Path(__file__).resolve().parents[2]
     installed = package / "dynare_hooks"
     return installed if installed.is_dir() else package.parent.parent / "dynare_hooks"
-
-
-@contextlib.contextmanager
-def octave_session(show: Callable[[str], None], **environment: str) -> Iterator[Callable[..., Any]]:
-    """Start Octave with Dynare and the hooks, and yield a function that calls into it.
-
-    `show` gets each line that Octave prints, and `environment` adds variables for it.
-    This changes the process's folder, environment and signal handlers, so only the command line uses it,
-    and only once.
-    """
-    executable = os.environ.get("OCTAVE_EXECUTABLE") or shutil.which("octave-cli") or shutil.which("octave")
-    if not executable:
-        raise PartialInfoError(f"Octave was not found. {HOW_TO_INSTALL}")
-    os.environ.update(OCTAVE_EXECUTABLE=executable, PARTIALINFO_PYTHON=sys.executable, **environment)
-    os.environ.setdefault("OCTAVE_CLI_OPTIONS", "--no-history")
-
-    def interrupt(*_: object) -> None:
-        raise Interrupted
-
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, interrupt)
-    # oct2py puts the current folder's name into code unquoted, and deletes a file there when it exits.
-    with tempfile.TemporaryDirectory(prefix="partialinfo-") as scratch, contextlib.chdir(scratch):
-        with _without_standard_error():
-            import oct2py  # this starts the one Octave that we use
-
-        if not isinstance(getattr(oct2py, "octave", None), oct2py.Oct2Py):
-            raise PartialInfoError(f"{executable} does not start. Try it by itself. {HOW_TO_INSTALL}")
-        octave = oct2py.octave
-
-        def intact(argument: Any, name: str) -> Any:
-            """Octave 9 cuts short a text with accents that oct2py sends, so such a text travels as numbers."""
-            if not isinstance(argument, str) or argument.isascii():
-                return argument
-            octave.eval(f"{name} = char({list(os.fsencode(argument))});")
-            return octave.get_pointer(name)
-
-        def call(function: str, *arguments: Any, nout: int = 1) -> Any:
-            try:
-                sent = [intact(argument, f"pi_hooks_text{i}") for i, argument in enumerate(arguments)]
-                return octave.feval(function, *sent, nout=nout, stream_handler=show)
-            except oct2py.Oct2PyError as error:
-                raise PartialInfoError(f"Octave stopped: {error}. Check the output above.") from None
-
-        try:
-            call("crash_dumps_octave_core", False, nout=0)
-            for folder in filter(None, (os.environ.get("DYNARE_PATH"), str(hooks_path()))):
-                call("addpath", folder, nout=0)
-            if not call("pi_hooks_find_dynare"):
-                raise PartialInfoError(f"Octave does not find Dynare. {HOW_TO_INSTALL}")
-            yield call
-        finally:
-            # Only our own Octave, and its children: the Python worker follows when its input closes.
-            with contextlib.suppress(AttributeError, OSError):
-                os.killpg(octave._engine.repl.child.pid, signal.SIGKILL)
-            octave.exit()
-
-
-@contextlib.contextmanager
-def _without_standard_error() -> Iterator[None]:
-    """oct2py first asks Octave for its version, and Octave 7 prints a false error as it exits."""
-    kept = os.dup(2)
-    with tempfile.TemporaryFile() as sink:
-        os.dup2(sink.fileno(), 2)
-        try:
-            yield
-        finally:
-            os.dup2(kept, 2)
-            os.close(kept)
 
 
 def run_dynare(model: Path, arguments: Sequence[str], show: Callable[[str], None], export: Path | None = None) -> None:
@@ -114,14 +62,160 @@ def run_dynare(model: Path, arguments: Sequence[str], show: Callable[[str], None
     environment = {"PARTIALINFO_EXPORT": str(export.absolute()) if export else ""}
     results = results_file(model)
     lock = model.parent / model.stem / "run.lock"
+    program = find_program()
+    with exclusive(lock, str(model)), _restored_on_failure(results):
+        outcome = run_in(program, model, arguments, show, environment)
+        if outcome.error is not None:
+            raise PartialInfoError(outcome.error)
+
+
+def export_model(model: Path, arguments: Sequence[str], out: Path, show: Callable[[str], None]) -> None:
+    """Export the .mod file `model`, with Dynare's `arguments`, to the file `out`. `show` gets our notes."""
+    lines: list[str] = []
+    try:
+        run_dynare(model, arguments, lines.append, export=out)
+    except PartialInfoError as error:
+        raise PartialInfoError("\n".join([str(error), *(line for line in lines if line.startswith("ERROR"))])) from None
+    finally:
+        for line in lines:
+            if line.startswith(("Note:", "Warning:", "partialinfo:")):
+                show(line)
+
+
+def run_in(
+    program: Program,
+    model: Path,
+    arguments: Sequence[str],
+    show: Callable[[str], None],
+    environment: dict[str, str],
+    describe: bool = False,
+) -> DynareOutcome:
+    """Start `program` with these additions to its `environment`, and have Dynare run `model` with its `arguments`.
+
+    `show` gets each line that it prints. With `describe`, the outcome has facts about the installation.
+    """
+    from partialinfo.dynare.transport.exchange import read_message, write_message
+
     with (
-        exclusive(lock, str(model)),
-        _restored_on_failure(results),
-        octave_session(show, **environment) as call,
+        noting_interrupts() as interrupts,
+        tempfile.TemporaryDirectory(prefix="partialinfo-", ignore_cleanup_errors=True) as name,
     ):
-        message = call("pi_hooks_run", str(model.parent), model.name, *arguments)
-        if isinstance(message, str) and message:
-            raise PartialInfoError(message[1:].removeprefix("partialinfo: "))
+        scratch = Path(name).absolute()
+        task = {"folder": str(model.parent), "file": model.name, "arguments": list(arguments), "describe": describe}
+        write_message(scratch / "task", task)
+        (scratch / "outcome").touch()
+        ours = {
+            "PARTIALINFO_PYTHON": sys.executable,
+            "PARTIALINFO_HOOKS": str(hooks_path()),
+            "PARTIALINFO_SCRATCH": str(scratch),
+        }
+        with _started(program, scratch, {**os.environ, **ours, **environment}) as process:
+            _relay(process, show, interrupts)
+        if not (scratch / "outcome").stat().st_size:
+            raise PartialInfoError(
+                f"{program.name} ended with status {process.returncode} before Dynare had finished. Check its output "
+                f"and the free memory, that the model does not call exit, and that {program.words[0]} starts by itself."
+            )
+        found: dict[str, Any] = read_message(scratch / "outcome")
+    error = found["error"][1:].removeprefix("partialinfo: ") if found["error"] else None
+    if found["dynare"] == "missing":
+        error = f"{program.name} does not find Dynare. {HOW_TO_INSTALL}"
+    return DynareOutcome(error, found["program"], found.get("facts", {}))
+
+
+@contextlib.contextmanager
+def _started(program: Program, scratch: Path, environment: dict[str, str]) -> Iterator[subprocess.Popen[bytes]]:
+    """However the block ends, and even if this process is killed, nothing that it started stays behind."""
+    try:
+        process = subprocess.Popen(
+            program.running(_CODE),
+            cwd=scratch,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+        )
+    except OSError as error:
+        raise PartialInfoError(f"{program.words[0]} does not start: {error.strerror}. {HOW_TO_INSTALL}") from None
+    guard = None
+    try:
+        guard = start_detached(["guard", str(os.getpid()), str(process.pid), str(scratch)], None, dict(os.environ))
+        yield process
+    finally:
+        _end_run(process.pid if process.poll() is None else None, scratch)
+        process.wait()
+        if guard is not None:
+            guard.kill()
+            guard.wait()
+
+
+def guard_run(command: int, program: int, scratch: Path) -> None:
+    """Wait until the process `command` has gone, then end its process `program` and remove its folder `scratch`."""
+    from partialinfo.dynare.transport.processes import watch
+
+    command_runs = watch(command)
+    program_runs = watch(program)
+    while command_runs():
+        time.sleep(0.5)
+    _end_run(program if program_runs() else None, scratch)
+    shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _end_run(program: int | None, scratch: Path) -> None:
+    """A worker leaves by itself once its host has gone, and first gets the time to close its files."""
+    from partialinfo.dynare.transport.processes import end_with_children, wait_until
+
+    if program is not None:
+        end_with_children(program)
+    links = list(scratch.glob(f"{FOLDER_PREFIX}*"))
+    wait_until(lambda: not any(map(worker_of, links)), seconds=4)
+    for link in links:
+        end_worker(link)
+
+
+def _relay(process: subprocess.Popen[bytes], show: Callable[[str], None], interrupts: list[int]) -> None:
+    """Pass the lines of `process` to `show` until it ends. A viewer that it started may keep its output open."""
+    lines = queue.SimpleQueue[bytes | None]()
+
+    def read(output: IO[bytes]) -> None:
+        with output:
+            for line in output:
+                lines.put(line)
+        lines.put(None)
+
+    threading.Thread(target=read, args=[process.stdout], daemon=True).start()
+    patience = 20
+    while patience and not interrupts:
+        try:
+            line = lines.get(timeout=0.1)
+        except queue.Empty:
+            patience -= process.poll() is not None
+            continue
+        if line is None:
+            break
+        if (text := line.decode(errors="replace").rstrip("\r\n")) != _FALSE_ERROR:
+            show(text)
+    while process.poll() is None and not interrupts:
+        time.sleep(0.005)
+    if interrupts:
+        raise Interrupted(interrupts[0])
+
+
+@contextlib.contextmanager
+def noting_interrupts() -> Iterator[list[int]]:
+    """Collect Ctrl-C and other requests to stop in the list yielded, so that none arrives while a child is started."""
+    received: list[int] = []
+    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+    earlier = {
+        number: signal.signal(number, lambda number, _: received.append(number))
+        for number in numbers
+        if threading.current_thread() is threading.main_thread() and signal.getsignal(number) != signal.SIG_IGN
+    }
+    try:
+        yield received
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)
 
 
 @contextlib.contextmanager
