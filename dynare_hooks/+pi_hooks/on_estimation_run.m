@@ -140,7 +140,9 @@ function oo_ = posterior_table(M_, options_, oo_, estim_params_, bayestopt_)
 stand_ins = fullfile(fileparts(fileparts(mfilename('fullpath'))), 'while_reporting');
 addpath(stand_ins);
 guard = onCleanup(@() rmpath(stand_ins));
-oo_ = GetPosteriorParametersStatistics(estim_params_, M_, options_, bayestopt_, oo_, prior_dist_names);
+printed = evalc('oo_ = GetPosteriorParametersStatistics(estim_params_, M_, options_, bayestopt_, oo_, prior_dist_names);');
+% The table is headed by the density to quote, which Dynare 6 would call a harmonic mean.
+fprintf('%s', strrep(printed, ' (Modified Harmonic Mean) is', ' is'));
 end
 
 function [value, info, exit_flag] = minus_density(values, run)

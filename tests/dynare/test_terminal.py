@@ -18,6 +18,7 @@ from support.models import KEYNESIAN, PERFECT, PRIORS, keynesian_data
 
 MODEL = KEYNESIAN + "varobs x p;" + PRIORS + "options_.usePartInfo = 1;\n"
 ESTIMATION = "estimation(datafile='sample.csv', nograph, mh_replic=300);"
+PROGRESS = re.compile("Mode search|Looking for other|Warm-up|Metropolis|Bridge sampling")
 UNCONVERGED = "The chains have not converged"
 
 
@@ -50,7 +51,10 @@ def test_a_small_estimation_in_octave_and_a_run_that_fails_after_it(folder):
     (folder / "failing.mod").write_text(MODEL + ESTIMATION + later)
     run = octave(folder, "dynare model; disp('NEXT'); dynare failing")
     first, second = run.output.split("NEXT")
-    assert len(lines_of(first)) <= 60, first
+    # Lines of progress depend on the speed of the machine, and have a test of their own.
+    assert len([line for line in lines_of(first) if not PROGRESS.match(line)]) <= 60, first
+    density = re.search(r"by bridge sampling: (-\d+\.\d)", first)[1]
+    assert f"Log data density is {density}" in first
     assert re.search(f"Repeated warning: {UNCONVERGED}.*\nTotal computing time", first)
     assert second.count("INVERTIBILITY") == 1 and second.count(UNCONVERGED) == 2
     assert re.match(f"Repeated warning: {UNCONVERGED}.*\nerror: .*spectral_density", "\n".join(lines_of(second)[-2:]))

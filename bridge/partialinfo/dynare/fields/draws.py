@@ -124,7 +124,7 @@ def _mode_items(draws: Draws) -> list[Item]:
     found = draws.summary.modes
     names = draws.chains.names
     if len(found.modes) < 2:
-        return [text("The search found one mode that holds any of the mass.")] if found.modes else []
+        return []
     telling = [names.index(name) for name in found.telling]
     headers = ["Mode", "Log posterior", "Share of mass", "Its error", *found.telling]
     rows = np.array([[mode.height, mode.share, mode.share_error, *mode.values[telling]] for mode in found.modes])
@@ -147,13 +147,15 @@ def _draw_items(draws: Draws, brief: bool) -> list[Item]:
     if chains.rejections:
         causes = ", ".join(f"{cause} {count}" for cause, count in chains.rejections.items())
         effort += f" Draws rejected, by cause: {causes}."
-    lines = ["", effort, *(_density_line(METHODS[method], *each) for method, each in draws.densities.items())]
+    densities = "; ".join(_density_phrase(METHODS[method], *each) for method, each in draws.densities.items())
+    lines = ["", effort, f"Log data density {densities}."]
+    one_mode = " The search found one mode that holds any mass." if len(summary.modes.modes) == 1 else ""
     if draws.are_particles or brief:
-        return [text(*lines), *_mode_items(draws)]
+        return [text(*lines[:-1], lines[-1] + one_mode), *_mode_items(draws)]
     fewest = np.minimum(summary.effective_draws, summary.tail_effective_draws).min()
     lines.append(
-        f"Convergence, at its worst: R-hat {summary.rhat.max():.3f}, {fewest:.0f} effective draws. "
-        f"Effective draws per second: {summary.effective_draws_per_second:.1f}."
+        f"Convergence, at its worst: R-hat {summary.rhat.max():.3f}, {fewest:.0f} effective draws "
+        f"({summary.effective_draws_per_second:.1f} per second).{one_mode}"
     )
     values = np.column_stack([summary.rhat, summary.effective_draws, summary.tail_effective_draws])
     headers = ["Parameter", "R-hat", "Effective draws", "In the tails"]
@@ -161,10 +163,10 @@ def _draw_items(draws: Draws, brief: bool) -> list[Item]:
     return [text(*lines), on_request(diagnostics), *_mode_items(draws)]
 
 
-def _density_line(method: str, log_density: float, error: float) -> str:
+def _density_phrase(method: str, log_density: float, error: float) -> str:
     if np.isnan(log_density):
-        return f"Log data density by {method}: not available from so few draws"
-    return f"Log data density by {method}: {log_density:.4f}, with standard error {error:.4f}"
+        return f"by {method}: not available from so few draws"
+    return f"by {method}: {log_density:.4f} (standard error {error:.4f})"
 
 
 def marginal_reply(draws: Vector, coverage: float) -> Fields:
