@@ -8,9 +8,11 @@ if TYPE_CHECKING:
     from partialinfo.api import (
         Estimate,
         Identification,
+        InvertibilityReport,
         LearningPaths,
         Model,
         Solution,
+        Table,
         compare,
         export_aces,
         from_function,
@@ -24,14 +26,18 @@ if TYPE_CHECKING:
         with_learning,
     )
 
+__version__ = "0.1.0"
+
 __all__ = [
     "Estimate",
     "Identification",
+    "InvertibilityReport",
     "LearningPaths",
     "Model",
     "PartialInfoError",
     "PartialInfoWarning",
     "Solution",
+    "Table",
     "compare",
     "export_aces",
     "from_function",

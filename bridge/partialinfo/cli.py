@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from partialinfo import __version__
 from partialinfo.dynare.console import Console
 from partialinfo.dynare.transport.octave import Interrupted, export_model, hooks_path, run_dynare
 from partialinfo.errors import PartialInfoError, describe_error
@@ -26,8 +27,18 @@ Agents = Annotated[
 Assignments = Annotated[list[str] | None, typer.Option("--set", help="NAME=VALUE; may be repeated.")]
 
 
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"partialinfo {__version__}")
+        raise typer.Exit
+
+
 @app.callback()
-def overview() -> None:
+def overview(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version and exit.")
+    ] = False,
+) -> None:
     """Solve and estimate Dynare models whose agents see only some variables."""
 
 

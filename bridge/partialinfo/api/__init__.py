@@ -4,11 +4,13 @@ from partialinfo.api.aces import export_aces
 from partialinfo.api.comparison import compare
 from partialinfo.api.estimates import Estimate
 from partialinfo.api.identification import Identification
+from partialinfo.api.invertibility import InvertibilityReport
 from partialinfo.api.learning import LearningPaths, learning_paths, with_learning
 from partialinfo.api.loading import from_function, from_matrices, load
 from partialinfo.api.model import Model
 from partialinfo.api.ranking import rank_observables
 from partialinfo.api.regions import invertibility_map
 from partialinfo.api.solution import Solution
+from partialinfo.api.tables import Table
 from partialinfo.model.klein import klein_form
 from partialinfo.model.priors import prior

@@ -9,12 +9,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from partialinfo.api.estimates import Estimate, basis_of
+from partialinfo.api.estimates import Estimate
+from partialinfo.api.tables import Table, titled
 from partialinfo.dynare.read.results import read_results
 from partialinfo.dynare.read.source_files import changed_sources
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.estimate.evidence.bridge import Evidence
 from partialinfo.workflow.comparison import Contender, Standing, standings
+from partialinfo.workflow.estimate_file import basis_of
 
 Result = Estimate | str | os.PathLike[str]
 
@@ -26,14 +28,24 @@ class _Entry(NamedTuple):
     estimated: tuple[str, ...]
 
 
-def compare(results: Mapping[str, Result] | Sequence[Result]) -> pd.DataFrame:
-    """Rank estimates, saved estimates, Dynare's results files, or the .mod files that produced those.
+def compare(results: Mapping[str, Result] | Sequence[Result]) -> Table:
+    """Rank estimated models by how well they explain the same data.
 
-    `results` is a list of them, or a mapping from names. The Bayes factor is each model's against the best, with its
-    standard error. All are judged by the best density that all have: bridge sampling or sequential Monte Carlo,
-    then the harmonic mean, then the Laplace approximation. The column "method" says which. Warnings about a run's
-    convergence are repeated, and there is one if its .mod file has changed since.
-    Models estimated by maximum likelihood get likelihood-ratio tests instead.
+    All are judged by the best marginal density that all have: bridge sampling or sequential Monte Carlo, then the
+    harmonic mean, then the Laplace approximation. Warnings about a run's convergence are repeated, and there is one if
+    its .mod file has changed since.
+
+    Args:
+        results: Estimates, saved estimates, Dynare's results files, or the .mod files that produced those. Give a list
+            of them, or a mapping from names.
+
+    Returns:
+        A row for each model, the best first, with its Bayes factor against the best, that factor's standard error, and
+            the "method". Models estimated by maximum likelihood get likelihood-ratio tests instead.
+
+    Example:
+        >>> perfect = model.with_information("all").estimate(draws=0, report=None)
+        >>> table = partialinfo.compare({"partial": model.estimate(draws=0, report=None), "perfect": perfect})
     """
     if not isinstance(results, Mapping):
         results = {
@@ -50,9 +62,15 @@ def compare(results: Mapping[str, Result] | Sequence[Result]) -> pd.DataFrame:
         for name, each in read.items():
             for doubt in each.contender.doubts:
                 warnings.warn(f"{name}: {doubt}", PartialInfoWarning, stacklevel=2)
-        return _likelihood_ratios(read)
+        note = "Each model is tested against the one with the most parameters, which must include all of its own."
+        return titled(_likelihood_ratios(read), "Likelihood-ratio tests", note)
     ranked = standings({name: each.contender for name, each in read.items()})
-    return pd.DataFrame.from_dict(ranked, orient="index", columns=list(Standing._fields))
+    notes = [f"Bayes factors are against {next(iter(ranked))}, and the probabilities start from equal odds."]
+    if any(each.method == "laplace" for each in ranked.values()):
+        notes.append("A Laplace approximation covers one mode, and its error is unknown.")
+    notes += [f"Warning: {name}: {doubt}" for name, each in read.items() for doubt in each.contender.doubts]
+    frame = pd.DataFrame.from_dict(ranked, orient="index", columns=list(Standing._fields))
+    return titled(frame, "Models, from the best fit to the worst", "\n".join(notes))
 
 
 def _likelihood_ratios(read: dict[str, _Entry]) -> pd.DataFrame:

@@ -9,7 +9,10 @@ import numpy as np
 import pandas as pd
 
 from partialinfo.api.density import Parameters, names_and_values
+from partialinfo.api.describing import names_of
 from partialinfo.api.model import Model
+from partialinfo.api.samples import dates, numbered
+from partialinfo.api.tables import titled
 from partialinfo.arrays import Array
 from partialinfo.dynare.options.learning import learning_from_keywords
 from partialinfo.dynare.read.source import DynareSource
@@ -22,19 +25,33 @@ from partialinfo.workflow.learning import learn_from_data
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LearningPaths:
-    """Every table has a row for each period of the sample, from 1. Variables are in levels, without trends."""
+    """The history of an economy of learners. Get one from `learning_paths`.
+
+    Every table has a row for each period of the sample. Variables are in levels, without trends.
+
+    Example:
+        >>> learners = partialinfo.with_learning(partialinfo.load("economy.mod"), 203, gain=0.02)
+        >>> last_beliefs = partialinfo.learning_paths(learners).beliefs.iloc[-1]
+    """
 
     log_likelihood: float
+    """Of the sample."""
     beliefs: pd.DataFrame
     """The aggregate coefficients after each period's update, by learned variable and regressor."""
     weights: pd.DataFrame
+    """The weight of each forecasting model."""
     hits: pd.DataFrame
+    """Whether the projection facility, which keeps beliefs from exploding, stepped in."""
     expectations: pd.DataFrame
     """What agents expect of the next period."""
     filtered: pd.DataFrame
+    """The variables, given the data up to each period."""
     smoothed: pd.DataFrame
+    """The variables, given the whole sample."""
     shocks: pd.DataFrame
+    """The shocks, given the whole sample."""
     volatility: pd.DataFrame
+    """Each variable's standard deviation if that period's beliefs lasted for ever."""
     drifts: Array
     transitions: Array
     impacts: Array
@@ -42,9 +59,15 @@ class LearningPaths:
 
 
 def with_learning(model: Model, kalman_algo: int, **options: float | str | os.PathLike[str] | Sequence[Any]) -> Model:
-    """Return a copy of `model` whose agents learn by the algorithm `kalman_algo`, such as 603.
+    """Return a copy of a model whose agents learn, in place of having rational expectations.
 
-    The keywords are the fields of `options_.learning`, and replace all earlier ones.
+    Args:
+        model: A model whose agents see everything.
+        kalman_algo: The number of the algorithm, such as 603.
+        **options: The fields of `options_.learning`. They replace all earlier ones.
+
+    Example:
+        >>> learners = partialinfo.with_learning(partialinfo.load("economy.mod"), 203, gain=0.02)
     """
     refuse_groups(model._problem.groups, "Learning")
     problem = model._problem
@@ -54,11 +77,22 @@ def with_learning(model: Model, kalman_algo: int, **options: float | str | os.Pa
     learning = learning_from_keywords(
         kalman_algo, options, source.settings if isinstance(source, DynareSource) else None
     )
-    return Model(replace(problem, options=replace(problem.options, learning=learning)))
+    problem = replace(problem, options=replace(problem.options, learning=learning))
+    return model._changed(problem, "with_learning", kalman_algo=kalman_algo, **options)
 
 
-def learning_paths(model: Model, parameters: Parameters | None = None) -> LearningPaths:
-    """Run the filter and the smoother of `model`, whose agents must learn, at `parameters`, and return their paths."""
+def learning_paths(model: Model, parameters: Parameters | None = None, *, dated: bool = False) -> LearningPaths:
+    """Run the filter and the smoother of a model whose agents learn, and return what they believed in each period.
+
+    Args:
+        model: A model with data, whose agents learn.
+        parameters: Values by name, in place of the model's own, such as an estimate's `mode`.
+        dated: Whether to label the rows by the data's dates, in place of numbers from 1.
+
+    Example:
+        >>> learners = partialinfo.with_learning(partialinfo.load("economy.mod"), 203, gain=0.02)
+        >>> expected = partialinfo.learning_paths(learners, dated=True).expectations
+    """
     names, values = names_and_values(parameters)
     likelihood = model._likelihood(names, values)
     if not isinstance(likelihood, LearningLikelihood):
@@ -71,8 +105,11 @@ def learning_paths(model: Model, parameters: Parameters | None = None) -> Learni
     variables = design.frame.variables
     levels = fit.member.rational.levels
 
+    assert model._problem.data is not None
+    rows = dates(model._problem.data) if dated else numbered(len(laws))
+
     def table(values: np.ndarray, columns: Any) -> pd.DataFrame:
-        return pd.DataFrame(values, pd.RangeIndex(1, len(laws) + 1, name="period"), columns)
+        return titled(pd.DataFrame(values, rows, columns), "", names=names_of(model._problem.source))
 
     regressors, aggregate = aggregate_beliefs(design, record)
     pairs = pd.MultiIndex.from_product([design.learned, regressors], names=["variable", "regressor"])

@@ -25,11 +25,18 @@ from partialinfo.workflow.problem import Problem
 
 
 def load(path: str | os.PathLike[str], *dynare_arguments: str) -> Model:
-    """Return the model in `path`: a .mod file, which needs Dynare with Octave or MATLAB, or an export, which does not.
+    """Return the model in a file, with any priors and data.
 
-    `dynare_arguments`, such as "-Dname=value", are passed to Dynare.
-    A .mod file is taken as it stands at its first `estimation`, or else its first `stoch_simul`.
-    Agents observe its `varobs` whether or not it asks for partial information.
+    A .mod file is taken as it stands at its first `estimation`, or else its first `stoch_simul`. Agents observe its
+    `varobs` whether or not it asks for partial information.
+
+    Args:
+        path: A .mod file, which needs Dynare with Octave or MATLAB, or a file from `partialinfo export`, which
+            does not.
+        *dynare_arguments: They are passed to Dynare, such as "-Dname=value".
+
+    Example:
+        >>> model = partialinfo.load("partial.mod")
     """
     path = Path(path)
     if path.suffix.lower() not in (".mod", ".dyn"):
@@ -49,12 +56,15 @@ def load(path: str | os.PathLike[str], *dynare_arguments: str) -> Model:
 def from_matrices(**matrices: Any) -> Model:
     """Return the model  lead E y(t+1) + now y(t) + estimate E y(t) + lag y(t-1) + impact e(t) = 0.
 
-    `now` and `impact` are required, and `lead`, `lag` and `estimate` are zero if left out. The other
-    keywords are `variables`, `shocks`, `shock_covariance`, `steady_state`, `observed`,
-    `error_covariance`, `error_ar`, `agents_observe` and `agents_know`.
+    Args:
+        **matrices: `now` and `impact` are required, and `lead`, `lag` and `estimate` are zero if left out. The other
+            keywords are `variables`, `shocks`, `shock_covariance`, `steady_state`, `observed`, `error_covariance`,
+            `error_ar`, `agents_observe` and `agents_know`. For groups of agents, `agents` names a group or None for
+            each equation, `groups` is as in `Model.with_groups`, and `group_tolerance` is the largest residual to
+            accept.
 
-    For groups of agents, `agents` names a group or None for each equation, `groups` is as in `Model.with_groups`, and
-    `group_tolerance` is the largest residual to accept.
+    Example:
+        >>> autoregression = partialinfo.from_matrices(now=1, lag=-0.9, impact=-1, variables=["x"])
     """
     model = _built(matrices)
     return Model(Problem(FunctionSource(lambda _: model, {}, _estimated({}, {}, {}))))
@@ -69,9 +79,19 @@ def from_function(
 ) -> Model:
     """Return a model whose matrices depend on parameters.
 
-    `build` maps a dictionary of them to the keywords of `from_matrices`, or to None where there is no model.
-    `parameters` gives every one's value, which is also where an estimation starts.
-    The parameters with `priors` are estimated. Without priors, those with `bounds` are estimated by maximum likelihood.
+    A saved estimate cannot hold the function. To reopen one whole, give the model to `Estimate.open`.
+
+    Args:
+        build: It maps a dictionary of parameters to the keywords of `from_matrices`, or to None where there is no
+            model.
+        parameters: Every parameter's value, which is also where an estimation starts.
+        priors: A `prior` for each parameter to estimate.
+        bounds: The lower and upper ends of some parameters. Without priors, those are estimated by maximum likelihood.
+
+    Example:
+        >>> def build(p):
+        ...     return {"now": 1, "lag": -p["rho"], "impact": -1, "variables": ["x"], "observed": ["x"]}
+        >>> autoregression = partialinfo.from_function(build, {"rho": 0.8}, bounds={"rho": (0, 0.99)})
     """
 
     def model_at(values: dict[str, float]) -> LinearModel | None:

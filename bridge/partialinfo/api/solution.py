@@ -1,9 +1,8 @@
 """A solved model, with results labelled by name."""
 
 import os
-import warnings
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -12,16 +11,18 @@ import pandas as pd
 
 from partialinfo.analysis import moments as theory
 from partialinfo.analysis.paths import impulse_responses, trace
+from partialinfo.api.describing import contents, of_beliefs, shares_title, who_sees_what
+from partialinfo.api.invertibility import InvertibilityReport
+from partialinfo.api.samples import data_set, dates, numbered
+from partialinfo.api.tables import Names, Page, Printable, Table, titled
 from partialinfo.arrays import Matrix
-from partialinfo.data import read_table, select_sample
-from partialinfo.data.frames import table_from_frame
-from partialinfo.errors import PartialInfoError, PartialInfoWarning
+from partialinfo.errors import PartialInfoError
 from partialinfo.linalg.compiling import plain
 from partialinfo.model.groups import refuse_groups
 from partialinfo.model.names import positions
 from partialinfo.solve.aces import aces_form, write_aces
 from partialinfo.solve.blanchard_kahn import BlanchardKahn, blanchard_kahn
-from partialinfo.solve.invertibility import Invertibility, invertibility
+from partialinfo.solve.invertibility import invertibility
 from partialinfo.statespace.observations import observations
 from partialinfo.statespace.smoother import smooth
 from partialinfo.statespace.starts import DIFFUSE, Start
@@ -32,19 +33,32 @@ MOST_VALUES = 10**8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution:
+class Solution(Printable):
     """A solved model. Get one from `Model.solve`.
 
-    With `beliefs=True`, a method gives agents' estimates of the variables in place of their true values. In a model
-    with groups, `beliefs` is a group's name, and the estimates are the average ones of its members.
     Shocks are orthogonalised in their order, and measurement errors are named "VARIABLE_error".
+
+    Example:
+        >>> solution = model.solve()
+        >>> table = solution.summary()
     """
 
     _equilibrium: Equilibrium
+    _names: Names = field(default=Names())
 
     @property
     def _space(self) -> StateSpace:
         return self._equilibrium.space
+
+    @property
+    def long_names(self) -> dict[str, str]:
+        """The `long_name` of each variable, shock and parameter that has one in the .mod file."""
+        return dict(self._names.long)
+
+    @property
+    def tex_names(self) -> dict[str, str]:
+        """The TeX name, without dollar signs, of each variable, shock and parameter that has one there."""
+        return dict(self._names.tex)
 
     @property
     def steady_state(self) -> pd.Series:
@@ -71,76 +85,149 @@ class Solution:
         """With groups: 0 if the equilibrium is locally unique, and more in a continuum. None if not established."""
         return self._equilibrium.groups.count if self._equilibrium.groups else None
 
-    def impulse_responses(self, shock: str, periods: int = 40, *, beliefs: bool | str = False) -> pd.DataFrame:
-        """Return the deviations from the steady state after one standard deviation of `shock` in period 1.
+    def summary(self) -> Table:
+        """Return each declared variable's steady state, standard deviation and first autocorrelation.
 
-        The table has a row for each of `periods` and a column for each variable. With `beliefs`, it holds what
-        agents take the variables to be. For example, `solution.impulse_responses("e_demand", 8)["output"]`.
+        Example:
+            >>> latex = solution.summary().to_latex()
+        """
+        space = self._space
+        count = space.model.declared
+        found = theory.moments(space, space.variables[:count], space.layout.units[:count], 1, by_shocks=False)
+        columns = {
+            "steady_state": space.model.steady_state[:count],
+            "sd": found.deviations,
+            "autocorrelation": np.diag(found.autocorrelations[1]),
+        }
+        note = "NaN marks a variable with a unit root." if np.isnan(found.deviations).any() else ""
+        return titled(pd.DataFrame(columns, space.model.variables[:count]), "Moments", note, self._names)
+
+    def impulse_responses(self, shock: str, periods: int = 40, *, beliefs: bool | str = False) -> Table:
+        """Return the deviations from the steady state after one standard deviation of a shock in period 1.
+
+        Args:
+            shock: The name of a shock or of a measurement error.
+            periods: The length of the responses.
+            beliefs: True gives agents' estimates of the variables in place of the true values. In a model with
+                groups, give a group's name for the average estimates of its members.
+
+        Returns:
+            A row for each period, and a column for each variable.
+
+        Example:
+            >>> output = solution.impulse_responses("e_demand", 8)["output"]
         """
         which = positions([shock], self._space.model.disturbances, "shock")[0]
-        return self._paths(impulse_responses(*self._view(beliefs), self._checked(periods))[which])
+        paths = impulse_responses(*self._view(beliefs), self._checked(periods))[which]
+        return self._paths(f"Responses{of_beliefs(beliefs)} to one standard deviation of {shock}", paths)
 
-    def covariance(self, lag: int = 0, *, beliefs: bool | str = False) -> pd.DataFrame:
-        """Return the covariance of each row's variable with each column's, `lag` periods earlier.
+    def covariance(self, lag: int = 0, *, beliefs: bool | str = False) -> Table:
+        """Return the covariance of each row's variable with each column's. An infinite one is NaN.
 
-        An infinite one is NaN. With `beliefs`, they are the covariances of agents' estimates of the variables.
+        Args:
+            lag: The column's variable is taken so many periods earlier.
+            beliefs: As in `impulse_responses`.
+
+        Example:
+            >>> variance = solution.covariance().loc["output", "output"]
         """
         units = self._space.layout.units
         found = theory.moments(*self._view(beliefs), units, self._checked(lag, 0), by_shocks=False)
         names = self._space.model.variables
-        return pd.DataFrame(found.autocovariances[lag], index=names, columns=names)
+        title = f"Covariances{of_beliefs(beliefs)}" + (f" at lag {lag}" if lag else "")
+        return titled(pd.DataFrame(found.autocovariances[lag], names, names), title, names=self._names)
 
-    def variance_decomposition(self, horizon: int | None = None) -> pd.DataFrame:
-        """Return each shock's share in each variable's variance, with agents' gain held fixed.
+    def variance_decomposition(self, horizon: int | None = None) -> Table:
+        """Return each shock's share in each variable's variance, with agents' gain held fixed. Each row adds up to 1.
 
-        With `horizon`, it is the variance of a forecast for that many periods ahead. Each row adds up to 1.
+        Args:
+            horizon: If given, the variance is that of a forecast for so many periods ahead.
+
+        Example:
+            >>> shares = solution.variance_decomposition(4)
         """
         space = self._space
         if horizon is None:
             shares = theory.moments(space, space.variables, space.layout.units, 0).shares
         else:
             (shares,) = theory.shares_by_horizon(space, space.variables, space.layout.units, (self._checked(horizon),))
-        return pd.DataFrame(shares, index=space.model.variables, columns=space.model.disturbances)
+        frame = pd.DataFrame(shares, index=space.model.variables, columns=space.model.disturbances)
+        return titled(frame, shares_title(horizon), names=self._names)
 
-    def simulate(self, periods: int, *, seed: int = 0, beliefs: bool | str = False) -> pd.DataFrame:
-        """Return a sample of `periods` that starts from the steady state, and is the same for the same `seed`.
+    def simulate(self, periods: int, *, seed: int = 0, beliefs: bool | str = False) -> Table:
+        """Return a random sample that starts from the steady state.
 
-        The columns hold the variables in levels, and then the shocks and measurement errors. With `beliefs`, agents'
-        estimates stand in place of the variables.
+        Args:
+            periods: Its length.
+            seed: The same seed gives the same sample.
+            beliefs: As in `impulse_responses`.
+
+        Returns:
+            A row for each period. The columns hold the variables in levels, and then the shocks and measurement errors.
+
+        Example:
+            >>> sample = solution.simulate(200, seed=1)
         """
         space = self._space
         shocks = np.random.default_rng(seed).normal(size=(self._checked(periods), len(space.factor)))
-        return self._paths(trace(*self._view(beliefs), shocks) + space.model.steady_state, shocks @ space.factor.T)
+        levels = trace(*self._view(beliefs), shocks) + space.model.steady_state
+        return self._paths(f"Simulation{of_beliefs(beliefs)}", levels, shocks @ space.factor.T)
 
-    def smooth(self, data: Any, *, beliefs: bool | str = False) -> pd.DataFrame:
-        """Return the expected levels and shocks in each period given all of `data`, which must have no trend.
+    def smooth(self, data: Any, *, beliefs: bool | str = False, dated: bool = False) -> Table:
+        """Return the expected levels and shocks in each period, given all the data.
 
-        `data` takes the same forms as in `Model.with_data`. With `beliefs`, the levels are those of agents' estimates.
         The filter starts from the stationary distribution, and is diffuse along any unit root.
+
+        Args:
+            data: In any form that `Model.with_data` takes. They must have no trend.
+            beliefs: As in `impulse_responses`.
+            dated: Whether to label the rows by the data's dates, in place of numbers from 1.
+
+        Example:
+            >>> history = solution.smooth(model.data, dated=True)
         """
         space, _ = self._view(beliefs)
         model = space.model
-        sample = observations(model, data_matrix(data, model.observed))
+        given = data_set(data, model.observed)
+        sample = observations(model, given.values)
         centred = (sample.values - model.steady_state[sample.columns]) / space.layout.data.units
         found = smooth(space, centred, Start(DIFFUSE), plain).smoothed
-        return self._paths((found.beliefs if beliefs else found.variables) + model.steady_state, found.disturbances)
+        levels = (found.beliefs if beliefs else found.variables) + model.steady_state
+        table = self._paths(f"Smoothed values{of_beliefs(beliefs)}", levels, found.disturbances)
+        if dated:
+            table.index = dates(given)
+        return table
 
-    def invertibility(self) -> Invertibility:
-        """Return whether agents and a VAR can recover the shocks, and the measures of fundamentalness."""
+    def invertibility(self) -> InvertibilityReport:
+        """Return whether agents and a VAR can recover the shocks, and the measures of fundamentalness.
+
+        Example:
+            >>> solution.invertibility().E_invertible_imperfect
+            False
+        """
         refuse_groups(self._space.model.groups, "Invertibility")
         if not (self._space.model.observed or self._space.model.agents_observe):
             raise PartialInfoError("Invertibility is a property of observed variables, and the model has none.")
-        return invertibility(self._equilibrium.parts)
+        return InvertibilityReport(invertibility(self._equilibrium.parts), self._names)
 
     def blanchard_kahn_form(self) -> BlanchardKahn:
-        """Return the generalised Blanchard-Kahn form, solved by its own route."""
+        """Return the generalised Blanchard-Kahn form, solved by its own route.
+
+        Example:
+            >>> jumps = solution.blanchard_kahn_form().jumps
+        """
         refuse_groups(self._space.model.groups, "The Blanchard-Kahn form")
         return blanchard_kahn(self._space.model, self._equilibrium.parts.radius)
 
     def export_aces(self, path: str | os.PathLike[str], *, instruments: Sequence[str] = ()) -> list[Path]:
-        """Write ACES Form 2 to `path`, with the shocks `instruments` as the policy's, and return the files written.
+        """Write ACES Form 2, and return the files written.
 
-        A name that ends in .h5, .hdf5 or .mat gives that one file. Any other gives NAME.h5 and NAME.mat.
+        Args:
+            path: A name that ends in .h5, .hdf5 or .mat gives that one file. Any other gives NAME.h5 and NAME.mat.
+            instruments: The shocks that are the policy's instruments.
+
+        Example:
+            >>> files = solution.export_aces("partial_aces.h5")
         """
         return write_aces(path, aces_form(self._space.model, instruments))
 
@@ -157,27 +244,15 @@ class Solution:
             raise PartialInfoError(f"The number of periods must be a whole number from {least} to {most}.")
         return periods
 
-    def _paths(self, variables: Matrix, disturbances: Matrix | None = None) -> pd.DataFrame:
+    def _paths(self, title: str, variables: Matrix, disturbances: Matrix | None = None) -> Table:
         model = self._space.model
         names = model.variables + (() if disturbances is None else model.disturbances)
         values = variables if disturbances is None else np.hstack([variables, disturbances])
-        return pd.DataFrame(values, index=pd.RangeIndex(1, len(values) + 1, name="period"), columns=names)
+        return titled(pd.DataFrame(values, numbered(len(values)), names), title, names=self._names)
 
-
-def data_matrix(data: Any, names: Sequence[str]) -> Matrix:
-    """Return the series `names` as (periods, names), from `data`: a path, a data frame, a mapping or an array."""
-    if isinstance(data, pd.Series) and len(names) == 1:
-        data = data.to_frame(names[0])
-    if isinstance(data, str | os.PathLike):
-        sample = select_sample(read_table(Path(data), names))
-    elif isinstance(data, pd.DataFrame | Mapping):
-        sample = select_sample(table_from_frame(data, names, "the data"))
-    else:
-        try:
-            values = np.array(data, dtype=float)
-        except (TypeError, ValueError):
-            raise PartialInfoError("The data must be a file's path, a data frame, a mapping or an array.") from None
-        return values[:, None] if values.ndim == 1 else values
-    for note in sample.notes:
-        warnings.warn(note, PartialInfoWarning, stacklevel=3)
-    return sample.values
+    def _page(self) -> Page:
+        model = self._space.model
+        lines = [*contents(model), who_sees_what(model)]
+        if not self._equilibrium.has_common_beliefs:
+            lines.append(f"The equilibrium is numerical, with a residual of {self.residual:.1e}.")
+        return Page("Solution", lines, [self.summary()])

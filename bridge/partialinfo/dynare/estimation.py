@@ -19,12 +19,17 @@ from partialinfo.dynare.options.analysis import draw_options, subsample_size
 from partialinfo.dynare.options.estimation import estimation_options, plan_of
 from partialinfo.dynare.options.likelihood import problem_of
 from partialinfo.dynare.read.beliefs import check_beliefs_last
+from partialinfo.dynare.read.results import estimate_file
 from partialinfo.dynare.read.source import DynareSource
 from partialinfo.dynare.read.source_files import source_digests
+from partialinfo.dynare.stored_model import linearisations
 from partialinfo.errors import PartialInfoWarning
 from partialinfo.estimate.density import Report
+from partialinfo.estimate.procedure import Fit
+from partialinfo.estimate.summary import thin
 from partialinfo.files import exclusive, replacing
 from partialinfo.likelihood.dsge_var import DsgeVarLikelihood
+from partialinfo.workflow.estimate_file import draws_entry, findings, model_entry, write_estimate
 from partialinfo.workflow.estimation import Draws, Estimation
 
 MODE_FILE_VERSION = 1.0
@@ -41,11 +46,16 @@ class EstimationCommand:
         self._model_name = source.tree["model"]["name"]
         source.estimated.check()
         self._estimation = Estimation(problem_of(source), estimation_options(source, plan_of(source)), report)
+        self._fit: Fit | None = None
         self._draws: Draws | None = None
+        self._estimate_file = estimate_file(folder, self._model_name)
+        self._stored_model = model_entry(source.tree, self._estimation.problem.options)
         self._store = folder / "metropolis" / f"{self._model_name}_chains.nc"
         # Taken now, since the files may be edited while the chains run.
         self._digests: dict[str, str] = {}
+        self._sources: dict[str, str] = {}
         for suffix in (".mod", ".dyn"):
+            self._sources |= source_digests(Path(self._model_name + suffix), self._estimate_file.parent)
             self._digests |= source_digests(Path(self._model_name + suffix), Path())
         self._held = ExitStack()
         self._held.enter_context(exclusive(folder / "estimation.lock", f"the folder {folder}"))
@@ -101,9 +111,11 @@ class EstimationCommand:
 
     def find_mode(self) -> Fields:
         """Search for the mode, write its file, and return it with its standard errors."""
-        fit = self._estimation.find_mode(self._store, quietly=self._settings.flag("silent_optimizer"))
+        self._fit = fit = self._estimation.find_mode(self._store, quietly=self._settings.flag("silent_optimizer"))
         if self._estimation.options.plan.optimisers:
             self._write_mode_file("mode", xparam1=fit.values, hh=fit.hessian, fval=-fit.log_density)
+        if self._estimation.options.plan.sampler is None:
+            self._write_estimate()
         return mode_reply(fit, self._source.estimated.names, self._digests)
 
     def diagnose(self, values: Vector) -> Fields:
@@ -129,6 +141,7 @@ class EstimationCommand:
         precision = draws.precision()
         self._write_mode_file("mean", xparam1=summary.mean, hh=precision, SIGMA=summary.covariance)
         self._write_mode_file("mh_mode", xparam1=summary.best_values, hh=precision, fval=-summary.best_log_posterior)
+        self._write_estimate()
         return draws_reply(draws, self._digests, brief=self._settings.flag("nodiagnostic"))
 
     def posterior_statistics(self, listed: list[str]) -> Fields:
@@ -143,6 +156,23 @@ class EstimationCommand:
         else:
             warnings.warn("sub_draws=0, so no posterior statistics are computed.", PartialInfoWarning, stacklevel=2)
         return posterior_reply(found, model, [model.variables[i] for i in chosen], self._settings)
+
+    def _write_estimate(self) -> None:
+        """Keep what `Estimate.open` needs."""
+        path = self._estimate_file
+        draws = self._draws
+        content = findings(self._estimation, self._fit, draws)
+        model = self._stored_model
+        if not self._estimation.posterior.portable:
+            points = [np.array([row["mode"] for row in content["table"].values()])]
+            if draws:
+                plan = self._estimation.options.plan
+                kept = draws.chains.draws - draws.summary.first_draw
+                count = subsample_size(self._settings, kept)
+                points += [draws.summary.mean, *(thin(draws.chains, plan.drop, count, plan.seed) if count else ())]
+            model = model | {"linearisations": linearisations(self._source, points)}
+        entry = draws and draws_entry(draws.chains, self._store, path)
+        write_estimate(path, content | {"sources": self._sources, "draws": entry, "lacks": {}, "model": model})
 
     def _write_mode_file(self, kind: str, **content: Any) -> None:
         from scipy.io import savemat

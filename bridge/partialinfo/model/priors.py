@@ -31,6 +31,40 @@ class Prior:
     """Where the support starts. It shifts every shape but the normal."""
     high: float = math.inf
 
+    @property
+    def mean(self) -> float:
+        """Its mean, which may be infinite."""
+        return self._moments()[0]
+
+    @property
+    def sd(self) -> float:
+        """Its standard deviation, which may be infinite."""
+        return math.sqrt(self._moments()[1])
+
+    def _moments(self) -> tuple[float, float]:
+        a = self.first
+        b = self.second
+        width = self.high - self.low
+        match self.shape:
+            case "normal":
+                return a, b**2
+            case "uniform":
+                return self.low + width / 2, width**2 / 12
+            case "beta":
+                return self.low + width * a / (a + b), width**2 * a * b / ((a + b) ** 2 * (a + b + 1))
+            case "gamma":
+                return self.low + a * b, a * b**2
+            case "weibull":
+                mean = b * math.gamma(1 + 1 / a)
+                return self.low + mean, b**2 * math.gamma(1 + 2 / a) - mean**2
+            case "inv_gamma":
+                mean = math.sqrt(a / 2) * math.exp(math.lgamma((b - 1) / 2) - math.lgamma(b / 2)) if b > 1 else math.inf
+                return self.low + mean, a / (b - 2) - mean**2 if b > 2 else math.inf
+            case "inv_gamma2":
+                mean = a / (b - 2) if b > 2 else math.inf
+                return self.low + mean, 2 * mean**2 / (b - 4) if b > 4 else math.inf
+        return math.nan, math.nan
+
     def quantile(self, shares: Any) -> Any:
         """Return the values below which these `shares` of the probability lie. Either is a number or an array."""
         from scipy import special

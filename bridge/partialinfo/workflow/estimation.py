@@ -72,9 +72,13 @@ class Draws:
 
     def intervals(self, coverage: float) -> Interval:
         """Return the ends of each parameter's shortest interval of probability `coverage`."""
-        kept = (self.chains.column(name, self.summary.first_draw).ravel() for name in self.chains.names)
-        ends = [credible_interval(draws, coverage) for draws in kept]
-        return Interval(np.array([each.low for each in ends]), np.array([each.high for each in ends]))
+        return intervals_of(self.chains, self.summary.first_draw, coverage)
+
+
+def intervals_of(chains: Chains, first: int, coverage: float) -> Interval:
+    """Return each parameter's shortest interval of probability `coverage`, over `chains` from the draw `first` on."""
+    ends = [credible_interval(chains.column(name, first).ravel(), coverage) for name in chains.names]
+    return Interval(np.array([each.low for each in ends]), np.array([each.high for each in ends]))
 
 
 def posterior_of(problem: Problem) -> Posterior:

@@ -16,6 +16,7 @@ MIXTURE = "mixture"
 RANDOM_WALK = "random_walk"
 SAMPLERS = (MIXTURE, RANDOM_WALK)
 USUAL_DRAWS = 20_000
+MOST_SUBSAMPLE = 1200
 # The cap on each chain when only a number of effective draws is asked for.
 USUAL_CAP = 1_000_000
 
@@ -24,6 +25,11 @@ def check_sampler(name: object, option: str) -> None:
     """Raise PartialInfoError, naming the `option`, unless `name` is one of `SAMPLERS`."""
     if name not in SAMPLERS:
         raise PartialInfoError(f"{option} is {name!r}. Use '{MIXTURE}' or '{RANDOM_WALK}'.")
+
+
+def usual_subsample(kept: int, most: int = MOST_SUBSAMPLE) -> int:
+    """Return how many draws to summarise when each chain has `kept` after its burn-in: a quarter, up to `most`."""
+    return min(most, (kept + 3) // 4)
 
 
 class StoredMode(NamedTuple):

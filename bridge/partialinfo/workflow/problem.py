@@ -77,6 +77,8 @@ class DataSet(NamedTuple):
     """(periods, observed), NaN where missing."""
     first_period: float = 1
     """What multiplies a trend in the first row."""
+    first_date: str = ""
+    """The date of that row, such as 1965Q1; empty if it has none."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ from partialinfo.dynare.options import learning
 from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError
 from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
+from partialinfo.workflow.estimation_options import MOST_SUBSAMPLE, usual_subsample
 
 
 def solving_radius(settings: Settings) -> float:
@@ -104,5 +105,5 @@ def draw_options(settings: Settings) -> DrawOptions:
 
 def subsample_size(settings: Settings, kept: int) -> int:
     """Return over how many draws `settings` want statistics, when each chain has `kept` after its burn-in."""
-    quarter = (kept + 3) // 4
-    return settings.count("sub_draws", min(settings.count("posterior_max_subsample_draws", 1200), quarter))
+    most = settings.count("posterior_max_subsample_draws", MOST_SUBSAMPLE)
+    return settings.count("sub_draws", usual_subsample(kept, most))

@@ -33,6 +33,39 @@ class Results(NamedTuple):
     estimated: tuple[str, ...]
 
 
+def estimate_file(folder: Path, model_name: str) -> Path:
+    """Return where a run of the model `model_name`, whose files are in `folder`, keeps its estimate."""
+    return folder / "Output" / f"{model_name}_estimate.json"
+
+
+def estimate_of_run(path: Path) -> Path:
+    """Return the estimate's file of the run at `path`, which is a .mod file or Dynare's results file.
+
+    Raises PartialInfoError if there is none, or if a later run has replaced the results that it went with.
+    """
+    from scipy.io import loadmat
+
+    results = path if path.suffix == ".mat" else results_file(path)
+    estimate = results.with_name(results.name.removesuffix("_results.mat") + "_estimate.json")
+    remedy = (
+        "Run its estimation with partial information or learning. For agents who see everything, also set "
+        "options_.partialinfo.agents_observe = 'all'."
+    )
+    if not estimate.is_file():
+        raise PartialInfoError(f"There is no estimate for {path}, since {estimate} does not exist. {remedy}")
+    if results.is_file() and results.stat().st_mtime > estimate.stat().st_mtime:
+        try:
+            oo = loadmat(results, simplify_cells=True, variable_names=["oo_"])["oo_"]
+        except Exception:  # the reader fails in many ways on a damaged file
+            raise PartialInfoError(f"{results} cannot be read. Open {estimate} itself.") from None
+        if "partialinfo" not in oo.get("posterior", {}):
+            raise PartialInfoError(
+                f"The last run of {path} did not end with an estimation by partialinfo. {remedy} "
+                f"An earlier estimate is in {estimate}."
+            )
+    return estimate
+
+
 def _texts(cell: Any) -> list[str]:
     return [str(each) for each in np.ravel(cell)]
 

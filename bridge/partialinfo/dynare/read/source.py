@@ -57,7 +57,9 @@ class DynareSource:
     def data(self) -> DataSet | None:
         """The sample that the options select, if the command reads data."""
         sample = self.tree.get("sample")
-        return DataSet(sample["values"], np.ravel(sample["first_row"])[0]) if sample else None
+        if not sample:
+            return None
+        return DataSet(sample["values"], np.ravel(sample["first_row"])[0], sample.get("first_date", ""))
 
     def estimated_field(self, name: str) -> Vector:
         """Return the dataset `name` of the group `estimated`, which is empty if nothing is estimated."""

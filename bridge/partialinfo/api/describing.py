@@ -1,0 +1,68 @@
+"""A model's names and assumptions, in words."""
+
+from partialinfo.api.tables import Names
+from partialinfo.dynare.read.source import DynareSource
+from partialinfo.model.groups import UNTAGGED, Group
+from partialinfo.model.linear import LinearModel
+from partialinfo.model.names import listing
+from partialinfo.solve.groups.economy import equations_of
+from partialinfo.workflow.problem import Source
+
+MOST_LISTED = 20
+
+
+def names_of(source: Source) -> Names:
+    """Return the long names and the TeX names in `source`, without those that only repeat the symbol."""
+    if not isinstance(source, DynareSource):
+        return Names()
+    tree = source.tree["model"]
+    symbols = [*tree["variables"], *tree["shocks"], *tree["parameters"]]
+    long = dict(zip(symbols, tree.get("long_names", ()), strict=False))
+    tex = dict(zip(symbols, tree.get("tex_names", ()), strict=False))
+    return Names(
+        {name: text for name, text in long.items() if text not in ("", name)},
+        {name: text for name, text in tex.items() if text not in ("", name.replace("_", r"\_"))},
+    )
+
+
+def group_names(model: LinearModel) -> tuple[str, ...]:
+    """Return the names of the groups of `model`, with "untagged" if equations without a tag hold expectations."""
+    return tuple(group.name for group in equations_of(model).groups) if model.groups else ()
+
+
+def who_sees_what(model: LinearModel) -> str:
+    """Return a sentence for each kind of agents in `model`, which says what they observe."""
+    if model.groups:
+        return " ".join(map(_about_group, equations_of(model).groups))
+    if model.agents_observe is None:
+        return "Agents observe everything."
+    return f"Agents observe {', '.join(model.agents_observe) or 'nothing'}."
+
+
+def _about_group(group: Group) -> str:
+    who = "The agents of the untagged equations observe" if group.name == UNTAGGED else f"Group {group.name} observes"
+    if group.observe is None:
+        return f"{who} everything."
+    noisy = {each.signal for each in group.noise}
+    signals = ", ".join(f"{name} with private noise" if name in noisy else name for name in group.observe)
+    return f"{who} {signals or 'nothing'}{', and the whole past' if group.knows_past else ''}."
+
+
+def contents(model: LinearModel) -> list[str]:
+    """Return the lines that list the variables and the shocks of `model`."""
+    return [
+        f"Variables: {listing(model.variables[: model.declared], MOST_LISTED)}",
+        f"Shocks: {listing(model.shocks, MOST_LISTED)}",
+    ]
+
+
+def of_beliefs(beliefs: bool | str) -> str:
+    """Return the words that tell a title about these `beliefs` from one about the true values."""
+    if isinstance(beliefs, str):
+        return f" of the beliefs of {beliefs}"
+    return " of agents' beliefs" if beliefs else ""
+
+
+def shares_title(horizon: int | None) -> str:
+    """Return the title of a variance decomposition at this `horizon`, which is None for the long run."""
+    return "Shares in the variance" + (f" of forecasts at horizon {horizon}" if horizon else "")
