@@ -173,13 +173,25 @@ def estimate(
 @app.command()
 def compare(
     results: Annotated[list[Path], typer.Argument(help=".mod files that were run, results files, or .json estimates.")],
+    hold_back: Annotated[
+        int | None, typer.Option(min=1, help="Estimate again without so many last periods, and score their forecasts.")
+    ] = None,
+    horizons: Annotated[str | None, typer.Option(help="Of those forecasts, with commas. Default: 1,4.")] = None,
+    draws: Annotated[int | None, typer.Option(min=0, help="For each chain. Default: forecast at the mode.")] = None,
+    seed: Annotated[int | None, typer.Option(min=0)] = None,
 ) -> None:
-    """Tabulate Bayes factors, or likelihood-ratio tests for models without priors."""
+    """Tabulate Bayes factors, likelihood-ratio tests for models without priors, or the scores of forecasts."""
     from partialinfo import api
     from partialinfo.workflow.comparison import Standing, standing_lines
 
-    table = api.compare(results)
-    if "bayes_factor" in table:
+    steps = None if horizons is None else horizons.replace(",", " ").split()
+    if not all(step.isdecimal() for step in steps or []):
+        raise PartialInfoError("Write --horizons as whole numbers with commas between them, such as 1,4.")
+    ahead = None if steps is None else [int(step) for step in steps]
+    table = api.compare(results, hold_back=hold_back, horizons=ahead, draws=draws, seed=seed)
+    if hold_back:
+        print(f"\n{table.to_string(float_format='{:.4g}'.format, na_rep='')}\n\n{table.attrs['note']}")
+    elif "bayes_factor" in table:
         print("\n".join(standing_lines({name: Standing(*row) for name, *row in table.itertuples()})))
     else:
         _print(table)

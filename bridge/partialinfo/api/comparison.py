@@ -1,8 +1,7 @@
 """Bayes factors and likelihood-ratio tests between estimated models."""
 
-import os
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from partialinfo.api.estimates import Estimate
+from partialinfo.api.model import Model
+from partialinfo.api.scoring import Forecaster, forecast_scores
 from partialinfo.api.tables import Table, titled
 from partialinfo.dynare.read.results import read_results
 from partialinfo.dynare.read.source_files import changed_sources
@@ -17,8 +18,6 @@ from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.estimate.evidence.bridge import Evidence
 from partialinfo.workflow.comparison import Contender, Standing, standings
 from partialinfo.workflow.estimate_file import basis_of
-
-Result = Estimate | str | os.PathLike[str]
 
 
 class _Entry(NamedTuple):
@@ -28,8 +27,16 @@ class _Entry(NamedTuple):
     estimated: tuple[str, ...]
 
 
-def compare(results: Mapping[str, Result] | Sequence[Result]) -> Table:
-    """Rank estimated models by how well they explain the same data.
+def compare(
+    results: Mapping[str, Forecaster] | Sequence[Forecaster],
+    *,
+    hold_back: int | None = None,
+    horizons: int | Sequence[int] | None = None,
+    draws: int | None = None,
+    seed: int | None = None,
+    report: Callable[[str], None] | None = print,
+) -> Table:
+    """Rank estimated models by how well they explain the same data, or score their forecasts of its last periods.
 
     All are judged by the best marginal density that all have: bridge sampling or sequential Monte Carlo, then the
     harmonic mean, then the Laplace approximation. Warnings about a run's convergence are repeated, and there is one if
@@ -37,22 +44,41 @@ def compare(results: Mapping[str, Result] | Sequence[Result]) -> Table:
 
     Args:
         results: Estimates, saved estimates, Dynare's results files, or the .mod files that produced those. Give a list
-            of them, or a mapping from names.
+            of them, or a mapping from names. With `hold_back` they may also be models, or files that were never run.
+        hold_back: Score the forecasts of so many periods at the end of the sample instead. Each model is first
+            estimated again without them.
+        horizons: How many periods ahead those forecasts look. The default is 1 and 4, or only 1 if fewer are held back.
+        draws: The length of each Markov chain, for forecasts that average over the posterior. By default they use its
+            mode.
+        seed: Of those chains.
+        report: Shows the progress of those estimations, as in `Model.estimate`.
 
     Returns:
         A row for each model, the best first, with its Bayes factor against the best, that factor's standard error, and
-            the "method". Models estimated by maximum likelihood get likelihood-ratio tests instead.
+            the "method". Models estimated by maximum likelihood get likelihood-ratio tests instead. With `hold_back`,
+            a row for each horizon, series and model, with its log score and root mean squared error, their gaps to
+            those of the first model, and the gaps' standard errors.
 
     Example:
         >>> perfect = model.with_information("all").estimate(draws=0, report=None)
         >>> table = partialinfo.compare({"partial": model.estimate(draws=0, report=None), "perfect": perfect})
+        >>> scores = partialinfo.compare({"perfect": perfect, "partial": model}, hold_back=12, report=None)
     """
     if not isinstance(results, Mapping):
         results = {
-            f"model {i + 1}" if isinstance(each, Estimate) else str(each): each for i, each in enumerate(results)
+            f"model {i + 1}" if isinstance(each, Estimate | Model) else str(each): each
+            for i, each in enumerate(results)
         }
     if len(results) < 2:
         raise PartialInfoError("A comparison needs two or more different results.")
+    if hold_back is not None:
+        if horizons is None:
+            horizons = (1, 4) if hold_back not in (1, 2, 3) else 1
+        return forecast_scores(results, hold_back, horizons, draws or 0, seed, report)
+    if not (horizons is None and draws is None and seed is None):
+        raise PartialInfoError(
+            "The horizons, draws and seed are for scoring forecasts. Say how many periods to hold back."
+        )
     read = {name: _read(result) for name, result in results.items()}
     for key, what in (("data", "data"), ("presample", "presamples"), ("lik_init", "starts of the filter")):
         if len({each.basis.get(key) for each in read.values()}) > 1:
@@ -91,7 +117,9 @@ def _likelihood_ratios(read: dict[str, _Entry]) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index", columns=names).sort_values(names[0], ascending=False)
 
 
-def _read(result: Result) -> _Entry:
+def _read(result: Forecaster) -> _Entry:
+    if isinstance(result, Model):
+        raise PartialInfoError("A Bayes factor needs estimates. Call `estimate`, or score forecasts with `hold_back`.")
     changes: list[str] = []
     if not isinstance(result, Estimate) and Path(result).suffix == ".json":
         folder = Path(result).parent

@@ -9,6 +9,7 @@ import pandas as pd
 
 from partialinfo.analysis.identification.examination import LIKELIHOOD, MOMENTS, ExaminationOptions
 from partialinfo.api.density import Parameters, names_and_values
+from partialinfo.api.tables import Page, Printable, Table, titled
 from partialinfo.errors import PartialInfoError
 from partialinfo.estimate.density import Report
 from partialinfo.model.numbers import whole_number
@@ -27,11 +28,16 @@ from partialinfo.workflow.problem import Problem
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Identification:
+class Identification(Printable):
     """What `Model.identification` found. Print it for the verdicts in words.
 
     The criteria are "reduced_form", "minimal_system" where it applies, "spectrum", "moments" and "likelihood". Under
     imperfect information, "full_information" is the likelihood's criterion if agents saw everything.
+
+    Example:
+        >>> found = model.identification(names=["kappa", "e_cost"], strength=False, report=None)
+        >>> found.confused["likelihood"]
+        []
     """
 
     _study: Study
@@ -43,16 +49,16 @@ class Identification:
         return pd.Series({name: each.rank for name, each in summaries.verdicts_of(self._study.point).items()})
 
     @property
-    def identified(self) -> pd.DataFrame:
+    def identified(self) -> Table:
         """Whether each parameter is identified, with a column for each criterion."""
         verdicts = summaries.verdicts_of(self._study.point)
-        return self._by_parameter({name: each.identified for name, each in verdicts.items()})
+        return self._by_parameter("Identified", {name: each.identified for name, each in verdicts.items()})
 
     @property
-    def borderline(self) -> pd.DataFrame:
+    def borderline(self) -> Table:
         """Marks the entries of `identified` that the derivatives are not accurate enough to be sure of."""
         verdicts = summaries.verdicts_of(self._study.point)
-        return self._by_parameter({name: each.borderline for name, each in verdicts.items()})
+        return self._by_parameter("Borderline", {name: each.borderline for name, each in verdicts.items()})
 
     @property
     def confused(self) -> dict[str, list[tuple[str, ...]]]:
@@ -73,23 +79,24 @@ class Identification:
         return self._affected(summaries.UNMADE)
 
     @property
-    def strength(self) -> pd.DataFrame:
+    def strength(self) -> Table:
         """Each parameter's value, its standard error, and the ratio of the two by each source of information.
 
         A column that ends in "_error" has the error of simulation in the one before it.
         """
-        return self._by_parameter(summaries.strength_columns(self._study.point))
+        title = f"Strength: the value over its standard error in {self._study.options.point.periods} periods"
+        return self._by_parameter(title, summaries.strength_columns(self._study.point))
 
     @property
-    def information(self) -> pd.DataFrame:
+    def information(self) -> Table:
         """The information matrix of the likelihood. Raises PartialInfoError if it is singular or was left out."""
         found = self._study.point.own.strengths.get(LIKELIHOOD)
         if found is None:
             raise PartialInfoError("There is no information matrix: the likelihood is singular, or strength=False.")
-        return pd.DataFrame(found.matrix, self._study.names, self._study.names)
+        return titled(pd.DataFrame(found.matrix, self._study.names, self._study.names), "Information matrix")
 
     @property
-    def jacobian(self) -> pd.DataFrame:
+    def jacobian(self) -> Table:
         """The derivatives of the moments, with a row for each moment and a column for each parameter."""
         found = self._study.point.own
         series = self._observed
@@ -98,10 +105,11 @@ class Identification:
         second += [f"{kind}({a}, {b}(-{lag + 1}))" for lag, b, a in product(range(found.lags), series, series)]
         first = [f"{what}({name})" for what in ("mean", "trend") for name in series]
         slopes = found.findings[MOMENTS].jacobian
-        return pd.DataFrame(slopes, first[: len(slopes) - len(second)] + second, self._study.names)
+        labels = first[: len(slopes) - len(second)] + second
+        return titled(pd.DataFrame(slopes, labels, self._study.names), "Derivatives of the moments")
 
     @property
-    def prior(self) -> pd.DataFrame:
+    def prior(self) -> Table:
         """Figures over the prior draws. Each has a "value" and its standard "error".
 
         Under a criterion is the share of draws at which the parameter is not identified. "made", "unmade" and
@@ -109,7 +117,8 @@ class Identification:
         """
         columns = summaries.prior_columns(self._prior)
         return self._by_parameter(
-            {(name, key): x for name, each in columns.items() for key, x in each._asdict().items()}
+            "Shares of prior draws that fail each criterion, and median strengths",
+            {(name, key): x for name, each in columns.items() for key, x in each._asdict().items()},
         )
 
     @property
@@ -117,22 +126,16 @@ class Identification:
         """The prior draws that could not be examined, by cause. They are in no share."""
         return dict(self._prior.rejections)
 
-    def __repr__(self) -> str:
+    def _page(self) -> Page:
         study = self._study
         lines = []
         for criterion, verdict in summaries.verdicts_of(study.point).items():
             lines += summaries.verdict_lines(criterion, verdict, study.names)
         lines += summaries.information_lines(study.point, study.names)
         lines += [f"Note: {note}" for note in study.notes]
-        if study.point.own.strengths:
-            lines += [
-                "",
-                f"Strength, which is the value over its standard error in {study.options.point.periods} periods:",
-            ]
-            lines.append(self.strength.to_string(float_format="{:.4g}".format))
         if study.prior:
-            lines += ["", *summaries.prior_lines(study, study.names)]
-        return "\n".join(lines)
+            lines += summaries.prior_lines(study, study.names)
+        return Page("Identification", lines, [self.strength] if study.point.own.strengths else [])
 
     @property
     def _prior(self) -> PriorStudy:
@@ -140,8 +143,8 @@ class Identification:
             raise PartialInfoError("No draws from the prior were examined. Ask for them with `prior_draws`.")
         return self._study.prior
 
-    def _by_parameter(self, columns: dict) -> pd.DataFrame:
-        return pd.DataFrame(columns, pd.Index(self._study.names, name="parameter"))
+    def _by_parameter(self, title: str, columns: dict) -> Table:
+        return titled(pd.DataFrame(columns, pd.Index(self._study.names, name="parameter")), title)
 
     def _affected(self, effect: str) -> tuple[str, ...]:
         if self._study.comparison_failure:

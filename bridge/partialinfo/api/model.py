@@ -19,6 +19,7 @@ from partialinfo.arrays import Vector
 from partialinfo.dynare.options.estimation import estimation_options, plan_of, sampler_named
 from partialinfo.dynare.read.source import DynareSource
 from partialinfo.errors import PartialInfoError
+from partialinfo.estimate.procedure import Plan
 from partialinfo.likelihood.protocol import Likelihood
 from partialinfo.linalg.compiling import explaining_waits
 from partialinfo.model.linear import LinearModel
@@ -326,14 +327,17 @@ class Model(Printable):
             sampler=sampler,
         )
         source = self._problem.source
-        source.estimated.check()
-        if isinstance(source, DynareSource):
-            plan = overrides.applied_to(plan_of(source), source.estimated, sampler_named(source))
-            options = estimation_options(source, plan)
-        else:
-            options = EstimationOptions(overrides.applied_to(None, source.estimated))
+        plan = self._plan(overrides)
+        options = estimation_options(source, plan) if isinstance(source, DynareSource) else EstimationOptions(plan)
         with reporting(report) as shown, explaining_waits(shown):
             return run_estimation(self, Estimation(self._problem, options, shown), Path(store) if store else None)
+
+    def _plan(self, overrides: Overrides) -> Plan:
+        source = self._problem.source
+        source.estimated.check()
+        if isinstance(source, DynareSource):
+            return overrides.applied_to(plan_of(source), source.estimated, sampler_named(source))
+        return overrides.applied_to(None, source.estimated)
 
     def _changed(self, problem: Problem, call: str, **arguments: Any) -> "Model":
         """The model of `problem`, which this `call` made."""
@@ -376,13 +380,23 @@ class Model(Printable):
     ) -> Identification:
         """Find which parameters the observed variables can identify, and how strongly. No data are needed.
 
-        The point has the values in `parameters` in place of the model's own. `names` are the parameters in question:
-        by default the estimated ones or, without any, all parameters and standard errors. The criterion of the moments
-        uses `lags` of autocovariances, or of `autocorrelations`. `strength` is that in a sample of `periods`.
-        `prior_draws` more points are drawn from the priors or, with `prior_range`, evenly from their ranges. The same
-        `seed` gives the same draws. `report` gets each line of progress, and None shows none.
+        Args:
+            parameters: Values by name, in place of the model's own.
+            names: The parameters in question. By default they are the estimated ones or, without any, all parameters
+                and standard errors.
+            lags: Of the autocovariances in the criterion of the moments.
+            autocorrelations: Whether that criterion takes autocorrelations instead.
+            periods: The length of the sample that the strength is for.
+            strength: Whether to find the strength as well as the ranks.
+            prior_draws: How many more points to draw from the priors.
+            prior_range: Whether to draw evenly from the range of each prior instead.
+            seed: The same seed gives the same draws.
+            report: Shows progress, as in `estimate`.
 
-            print(model.identification(prior_draws=100))
+        Example:
+            >>> found = model.identification(names=["kappa", "e_cost"], strength=False, report=None)
+            >>> int(found.ranks["likelihood"])
+            2
         """
         options = options_from_keywords(lags, autocorrelations, periods, strength, prior_draws, prior_range, seed)
         with reporting(report) as report:

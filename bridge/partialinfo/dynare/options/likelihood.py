@@ -16,6 +16,12 @@ def problem_of(source: DynareSource) -> Problem:
     return Problem(source, source.data, _likelihood_options(source.settings))
 
 
+def asks_for_ours(settings: Settings) -> bool:
+    """Return whether a command with these `settings` is ours, and not one for stock Dynare under full information."""
+    asked = settings.flag("partial_information") or settings.flag("usePartInfo")
+    return asked or learning.requested(settings) or "error_ar" in (settings.raw("partialinfo") or {})
+
+
 def _likelihood_options(settings: Settings) -> LikelihoodOptions:
     return LikelihoodOptions(
         start=_start(settings),
