@@ -53,7 +53,8 @@ def test_moves_leave_a_distribution_unchanged_however_badly_the_mixture_fits(ham
 
     for _ in range(3 if hamiltonian else 12):
         propose, thresholds = proposal.block(generator, len(values), SimpleNamespace(quick_gradient=quick_gradient))
-        candidates, ratios = map(np.array, zip(*map(propose, values, generator.permutation(len(values))), strict=True))
+        candidates = np.empty(values.shape)
+        ratios = np.array(list(map(propose, values, generator.permutation(len(values)), candidates)))
         accepted = log_density(candidates) - log_density(values) + ratios > thresholds
         values = np.where(accepted[:, None], candidates, values)
     assert (values != first).all(axis=1).mean() > 0.8

@@ -1,7 +1,6 @@
 """Whether chains have converged, by the rank-normalised diagnostics of Vehtari and others (2021)."""
 
 import math
-import warnings
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import NamedTuple
@@ -10,13 +9,13 @@ import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.estimate.messages import named, require
+from partialinfo.estimate.mixing import Mixing, mixing_of, standard_error_of_mean
 from partialinfo.estimate.parallel.workers import local_cores
 from partialinfo.estimate.storage.chains import Chains
 
 LARGEST_RHAT = 1.01
 FEWEST_EFFECTIVE_DRAWS = 400
 FEWEST_DRAWS_TO_DIAGNOSE = 20
-TAIL = 0.05
 
 
 class Diagnostics(NamedTuple):
@@ -36,37 +35,24 @@ def first_kept_draw(chains: Chains, drop_fraction: float) -> int:
     return 0 if chains.sampler == "smc" else math.floor(drop_fraction * chains.draws)
 
 
-def _diagnose_one(chains: Chains, first: int, parameter: int) -> tuple[float, float, float]:
-    from arviz_stats.base import array_stats
-
+def _diagnose_one(chains: Chains, first: int, parameter: int) -> Mixing:
     draws = chains.column(parameter, first)
-    length = draws.shape[1]
-    if length < FEWEST_DRAWS_TO_DIAGNOSE or not np.ptp(draws, axis=1).all():
-        return math.nan, math.nan, math.nan
-    compared = draws if len(draws) > 1 else draws[:, length % 2 :].reshape(2, -1)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        rhat = array_stats.rhat(compared)
-        bulk = array_stats.ess(draws, method="bulk")
-        tail = array_stats.ess(draws, method="tail", prob=TAIL)
-    return float(rhat), float(bulk), float(tail)
+    if draws.shape[1] < FEWEST_DRAWS_TO_DIAGNOSE or not np.ptp(draws, axis=1).all():
+        return Mixing(math.nan, math.nan, math.nan)
+    return mixing_of(draws)
 
 
 def diagnose(chains: Chains, first: int) -> Diagnostics:
     """Diagnose the draws of `chains` from position `first` on."""
-    # Each thread holds a few copies of one parameter's draws, so there are not many. ArviZ swaps the warning
-    # filters without a lock, and could leave them silenced.
-    with warnings.catch_warnings(), ThreadPoolExecutor(min(local_cores(), 4)) as pool:
+    # Each thread holds a few copies of one parameter's draws, so there are not many.
+    with ThreadPoolExecutor(min(local_cores(), 4)) as pool:
         rows = list(pool.map(partial(_diagnose_one, chains, first), range(len(chains.names))))
     return Diagnostics(*np.array(rows).T)
 
 
 def error_of_mean(series: Matrix) -> float:
     """Return the standard error of the mean of `series`, which is (chains, draws) and may be autocorrelated."""
-    from arviz_stats.base import array_stats
-
-    if series.shape[1] < FEWEST_DRAWS_TO_DIAGNOSE:
-        return math.nan
-    return float(array_stats.mcse(series, method="mean")) if np.ptp(series) else 0.0
+    return math.nan if series.shape[1] < FEWEST_DRAWS_TO_DIAGNOSE else standard_error_of_mean(series)
 
 
 def shortcomings(chains: Chains, diagnostics: Diagnostics) -> str | None:

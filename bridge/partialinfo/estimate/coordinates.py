@@ -63,8 +63,11 @@ def fill_values(lower: Vector, upper: Vector, point: Vector, values: Vector) -> 
 
 
 @kernel
-def _chain_rule(lower: Vector, upper: Vector, point: Vector, volume: bool, gradient: Vector) -> None:
-    """Turn a `gradient` in the parameters into one in the coordinates, with that of the log `volume` if asked."""
+def apply_chain_rule(lower: Vector, upper: Vector, point: Vector, volume: bool, gradient: Vector) -> None:
+    """Turn a `gradient` in the parameters into one in the coordinates, with that of the log `volume` if asked.
+
+    It is the gradient at `point`, and `lower` and `upper` are the ends of the support.
+    """
     for i in range(point.size):
         slope = 1.0
         volume_slope = 0.0
@@ -136,5 +139,5 @@ class CoordinateDensity:
         if not abs(compiled(fill_values)(*self.coordinates, point, values)) < 1e300:
             return np.full(len(point), np.nan)
         gradient = cast(Any, self.evaluate).quick_gradient(values)
-        compiled(_chain_rule)(*self.coordinates, point, self.volume, gradient)
+        compiled(apply_chain_rule)(*self.coordinates, point, self.volume, gradient)
         return gradient

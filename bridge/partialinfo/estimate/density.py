@@ -1,7 +1,7 @@
 """What the optimisers and samplers need to know about the thing they explore."""
 
 from collections.abc import Callable
-from typing import Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
@@ -45,3 +45,17 @@ def has_exact_gradient(density: Density) -> bool:
     It returns the gradient of the log density, or NaN where there is no solution or no quick way to it.
     """
     return getattr(density, "exact_gradient", False)
+
+
+def native_call_of(density: Evaluate) -> Evaluate | None:
+    """Return the form of `density` that compiled code can call, or None if it has none.
+
+    That form gives the same results, except for a negative cause at the few points that need `density` itself.
+    A density with such a form also has a method `batch`, as `Posterior` does.
+    """
+    return getattr(density, "native_call", None)
+
+
+def gradient_of(density: Any) -> Callable[[Vector], Vector]:
+    """Return the `quick_gradient` of `density`, in a form that compiled code can call if it has one."""
+    return getattr(density, "native_gradient", None) or density.quick_gradient

@@ -3,6 +3,7 @@
 These kernels settle the usual draw. They hand any other back as UNSETTLED, to the careful steps of `rational`.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -102,6 +103,25 @@ def differentiate(held: Held[Direct], values: Vector) -> tuple[float, float, int
         if not np.isfinite(slope):
             return density, -np.inf, UNSETTLED, unknown, unknown
     return density, value - direct.log_units, cause, log_prior_gradient(direct.priors, values), gradient
+
+
+@kernel
+def score_one(held: Held[Callable[[Matrix], Matrix]], values: Vector) -> tuple[float, float, int]:
+    """Return the log prior, the log likelihood and the cause at `values`. `held` has a bound `score_draws`."""
+    draws = zeros(1, values.size)
+    for i in range(values.size):
+        draws[0, i] = values[i]
+    results = held.value(draws)
+    return results[0, LOG_PRIOR], results[0, LOG_LIKELIHOOD], int(results[0, CAUSE])
+
+
+@kernel
+def whole_gradient(held: Held[Callable[[Vector], tuple[float, float, int, Vector, Vector]]], values: Vector) -> Vector:
+    """Return the gradient of the log posterior at `values`, or else NaN. `held` has a bound `differentiate`."""
+    _, _, _, of_prior, gradient = held.value(values)
+    for i in range(values.size):
+        gradient[i] += of_prior[i]
+    return gradient
 
 
 @kernel

@@ -1,6 +1,7 @@
 """Priors times a likelihood: the density that the optimisers and samplers explore."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -17,11 +18,13 @@ from partialinfo.likelihood.direct import (
     Direct,
     differentiate,
     score_draws,
+    score_one,
+    whole_gradient,
 )
 from partialinfo.likelihood.groups import for_differences
 from partialinfo.likelihood.protocol import Likelihood
 from partialinfo.likelihood.rational import RationalLikelihood
-from partialinfo.linalg.compiling import Held, compiled, plain
+from partialinfo.linalg.compiling import Held, bound, compiled, is_native, plain
 from partialinfo.model import causes
 from partialinfo.model.estimated import Estimated
 from partialinfo.model.priors import log_prior, log_prior_gradient, prior_table
@@ -72,6 +75,21 @@ class Posterior:
         """Whether `with_gradient` runs in reverse mode, at all but a few hard points, and not by differences."""
         return self._held is not None
 
+    @cached_property
+    def native_call(self) -> Callable[[Vector], tuple[float, float, int]] | None:
+        """`__call__` for compiled code, if there is such. Its cause is negative where only `__call__` can decide."""
+        if self._held is None:
+            return None
+        score = bound(score_draws, self._held.value, np.zeros((1, 1)))
+        return bound(score_one, score, np.zeros(1)) if is_native(score) else None
+
+    @cached_property
+    def native_gradient(self) -> Callable[[Vector], Vector] | None:
+        """`quick_gradient` for a contiguous vector, and for compiled code if possible; None unless it is exact."""
+        if self._held is None:
+            return None
+        return bound(whole_gradient, bound(differentiate, self._held.value, np.zeros(1)), np.zeros(1))
+
     def __call__(self, values: Vector) -> tuple[float, float, int]:
         """Return the log prior, the log likelihood and the cause. The likelihood is -inf unless that is SOLVED."""
         draws = np.array(values, dtype=float, ndmin=2)
@@ -108,11 +126,9 @@ class Posterior:
 
     def quick_gradient(self, values: Vector) -> Vector:
         """Return the exact gradient of the log posterior at `values`, or NaN where only differences would give one."""
-        if self._held is not None:
-            found = Gradient(*compiled(differentiate)(self._held, np.array(values, dtype=float)))
-            if found.cause == causes.SOLVED:
-                return found.prior_gradient + found.likelihood_gradient
-        return np.full(len(values), np.nan)
+        if self.native_gradient is None:
+            return np.full(len(values), np.nan)
+        return self.native_gradient(np.array(values, dtype=float))
 
     def differentiated(self, values: Vector) -> tuple[Gradient, str]:
         """Return `with_gradient` at `values` and, if it had to use differences, the case that has no exact gradient."""

@@ -21,7 +21,7 @@ Bodies = Mapping[Callable[..., Any], Callable[..., Any]]
 """Each function that compiled code may call, with the code that then runs."""
 
 _COMPILER_FILES = (
-    *("compilers.py", "linking.py", "memory.py", "pinning.py", "pipeline.py"),
+    *("binding.py", "compilers.py", "linking.py", "memory.py", "pinning.py", "pipeline.py"),
     *("products.py", "returning.py", "runs.py", "tiles.py", "vectors.py"),
 )
 """These shape all machine code, though no kernel calls them."""

@@ -9,7 +9,7 @@ import gc
 import subprocess
 import sys
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numba
@@ -59,6 +59,9 @@ class PlainCompiler:
     def pin(self, value: Any, repin: Callable[[Any], Any]) -> Any:
         """Return None, since Numba's public names offer no quicker way to hand kernels a `value`."""
 
+    def bind(self, dispatcher: Any, held: Any, examples: Sequence[Any], rebuild: Callable[[], Any]) -> Any:
+        """Return None, since with Numba's public names a cached kernel cannot take `dispatcher` as an argument."""
+
     def _stand_in(self, function: Callable[..., Any], body: Callable[..., Any]) -> None:
         overload(function, jit_options=_OPTIONS, strict=False)(lambda *arguments: body)
 
@@ -77,14 +80,14 @@ class _Trial(NamedTuple):
 class FastCompiler(PlainCompiler):
     """Compiles kernels through `pipeline`, with the instructions of `vectors`, `tiles` and `memory`.
 
-    It joins them by `linking`, passes them constants by `pinning`, and ends them by `returning`.
+    It joins them by `linking` or `binding`, passes them constants by `pinning`, and ends them by `returning`.
     """
 
     name = "fast"
 
     def install(self) -> None:
         """Put vector instructions in the place of the loops of `runs`, or raise if this Numba cannot compile them."""
-        from partialinfo.linalg import linking, pinning, pipeline, returning  # noqa: F401  (all must import)
+        from partialinfo.linalg import binding, linking, pipeline, returning  # noqa: F401  (all must import)
 
         folder = cache_folder()
         if folder is None or not (folder / "fast-works").exists():
@@ -133,12 +136,21 @@ class FastCompiler(PlainCompiler):
         sys.setprofile(profiler)
         if running - {"try_out", "outer"}:
             raise RuntimeError("compiled code calls Python, where Ctrl-C would crash it")
+        relay = self._dispatcher(lambda bound, target: bound(target).total, cache=False)
+        if relay(self.bind(trial, held, [target], tuple), target) != result.total:
+            raise ArithmeticError("a trial gave a wrong result through its address")
 
     def pin(self, value: Any, repin: Callable[[Any], Any]) -> Any:
         """Return an object that hands kernels its `value` at no cost. `repin` makes it anew in another process."""
         from partialinfo.linalg.pinning import Pinned
 
         return Pinned(value, repin)
+
+    def bind(self, dispatcher: Any, held: Any, examples: Sequence[Any], rebuild: Callable[[], Any]) -> Any:
+        """Return `dispatcher` with the first argument `held`, for compiled code to call. See `Bound` for the rest."""
+        from partialinfo.linalg.binding import Bound
+
+        return Bound(dispatcher, held, examples, rebuild)
 
     def _stand_in(self, function: Callable[..., Any], body: Callable[..., Any]) -> None:
         from partialinfo.linalg.linking import stand_in

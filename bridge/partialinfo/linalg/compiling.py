@@ -14,6 +14,7 @@ from partialinfo.linalg.waiting import reporting_compilation
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Value = TypeVar("Value")
+Result = TypeVar("Result")
 
 _bodies: dict[Callable[..., Any], Callable[..., Any]] = {}
 """Every function that compiled code may call, with the code that then runs."""
@@ -83,6 +84,39 @@ def pinned(value: Value) -> Held[Value]:
     return any of those arrays.
     """
     return cast(Held[Value], _pin(value))
+
+
+def bound(function: Callable[..., Result], value: Any, *examples: Any) -> Callable[..., Result]:
+    """Return the kernel `function` with `value` held in its first argument, so that it takes only the others.
+
+    Those must have the types of `examples`. Other kernels can be given the result, as an argument or in their own
+    `value`, and call it. If a function in the named tuple `value` is not `is_native`, the kernel runs as Python.
+    """
+    functions = [part for part in (value if isinstance(value, tuple) else [value]) if callable(part)]
+    if not all(map(is_native, functions)):
+        return functools.partial(plain(function), Held(value))
+    held = pinned(value)
+    if isinstance(held, Held):
+        return functools.partial(compiled(function), held)
+    compiled(_unwrap)(held)
+    return _bind(compiled(function), held, examples, functools.partial(bound, function, value, *examples))
+
+
+def is_native(function: object) -> bool:
+    """Say whether compiled code can call `function`, as it can most results of `bound`."""
+    return hasattr(function, "code_address")
+
+
+@kernel
+def _unwrap(held: Any) -> None:
+    """A pinned value gets its native form in the first call of any kernel."""
+
+
+@holding_interrupts
+def _bind(*arguments: Any) -> Any:
+    from partialinfo.linalg.compilers import chosen_compiler
+
+    return chosen_compiler().bind(*arguments)
 
 
 @holding_interrupts

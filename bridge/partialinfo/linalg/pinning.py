@@ -1,7 +1,7 @@
 """Handing compiled code the same nested tuples many times. This uses Numba's internals.
 
 Numba finds the type of every array in an argument, and wraps it, at each call and under the interpreter lock. A
-`Pinned` argument keeps its type, and keeps the native form that its first call made.
+`Pinned` argument keeps its type and the native form that its first call made. Compiled code gets a pointer to that.
 """
 
 import ctypes
@@ -11,7 +11,9 @@ from typing import Any
 import numba
 from numba import types
 from numba.core import cgutils
-from numba.extending import NativeValue, make_attribute_wrapper, models, register_model, unbox
+from numba.core.imputils import impl_ret_borrowed
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import NativeValue, infer_getattr, lower_getattr, models, register_model, unbox
 
 _WORD = 8
 
@@ -27,6 +29,7 @@ class Pinned:
         # The first word says whether the native form has been stored after it.
         self._native = ctypes.create_string_buffer(_WORD * (1 + _most_words(self._numba_type_.held)))
         self.address = ctypes.addressof(self._native)
+        self.native_address = self.address + _WORD
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle the value alone, since addresses mean nothing to another process."""
@@ -53,13 +56,21 @@ class _PinnedType(types.Type):
         return "Pinned", (self.held,)
 
 
-@register_model(_PinnedType)
-class _PinnedModel(models.StructModel):
-    def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, [("value", kind.held)])
+register_model(_PinnedType)(models.OpaqueModel)
 
 
-make_attribute_wrapper(_PinnedType, "value", "value")
+@infer_getattr
+class _Attributes(AttributeTemplate):
+    key = _PinnedType
+
+    def resolve_value(self, kind: Any) -> Any:
+        return kind.held
+
+
+@lower_getattr(_PinnedType, "value")
+def _value(context: Any, builder: Any, kind: Any, pointer: Any) -> Any:
+    slot = builder.bitcast(pointer, context.get_value_type(kind.held).as_pointer())
+    return impl_ret_borrowed(context, builder, kind.held, builder.load(slot))
 
 
 @unbox(_PinnedType)
@@ -77,9 +88,8 @@ def _to_native(kind: Any, pinned: Any, tools: Any) -> Any:
             builder.store(_uncounted(context, builder, kind.held, native.value), slot)
             context.nrt.decref(builder, kind.held, native.value)
             builder.store(cgutils.intp_t(1), stored)
-    result = cgutils.create_struct_proxy(kind)(context, builder)
-    result.value = builder.load(slot)
-    return NativeValue(result._getvalue(), is_error=cgutils.is_null(builder, builder.load(stored)))
+    pointer = builder.bitcast(slot, cgutils.voidptr_t)
+    return NativeValue(pointer, is_error=cgutils.is_null(builder, builder.load(stored)))
 
 
 def _uncounted(context: Any, builder: Any, kind: Any, value: Any) -> Any:

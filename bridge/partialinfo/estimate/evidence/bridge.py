@@ -10,6 +10,7 @@ from partialinfo.estimate.convergence import error_of_mean
 from partialinfo.estimate.coordinates import Coordinates
 from partialinfo.estimate.density import Report
 from partialinfo.estimate.messages import occasionally
+from partialinfo.estimate.mixing import effective_draws_of_mean
 from partialinfo.estimate.mixture import Mixture
 from partialinfo.estimate.mixture_fitting import Cloud, fitted_afresh
 from partialinfo.estimate.parallel.workers import Workers
@@ -24,6 +25,8 @@ FRESH_SHARE = 0.5
 FEWEST_FRESH = 200
 MOST_FRESH = 30_000
 FRESH_PER_BATCH = 2000
+# Past this many for each effective kept draw they add little precision, but two batches are cheap.
+FRESH_PER_EFFECTIVE_DRAW = 20
 FEWEST_KEPT = 40
 MOST_FITTED = 12_000
 # With fewer effective terms than this on either side, the two densities barely overlap and the error is a guess.
@@ -67,6 +70,8 @@ def bridge_sampling(
     kept = [
         np.concatenate([log_ratios(*slab) for slab in chains.slabs(chain, first)]) for chain in range(chains.chains)
     ]
+    useful = FRESH_PER_EFFECTIVE_DRAW * effective_draws_of_mean(np.array(kept))
+    fresh_count = int(min(fresh_count, max(2 * FRESH_PER_BATCH, useful)))
     generator = generator_for(seed, Stream.BRIDGE)
     progress = occasionally(report)
     fresh = []

@@ -8,6 +8,7 @@ import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.estimate.messages import warn
+from partialinfo.estimate.mixing import standard_error_of_mean
 from partialinfo.estimate.running_moments import SampleMoments, pooled
 from partialinfo.estimate.storage.chains import Chains
 
@@ -86,8 +87,6 @@ def modified_harmonic_mean(chains: Chains, first: int, moments: list[SampleMomen
     error when parameters are many. So the error also counts the gap to an estimate in which each half is weighed by the
     density fitted to the other. The draws of `chains` are kept from position `first` on.
     """
-    from arviz_stats.base import array_stats
-
     try:
         whole, early, late = map(_Normal, [pooled(moments), *moments])
     except (np.linalg.LinAlgError, ValueError):
@@ -114,6 +113,6 @@ def modified_harmonic_mean(chains: Chains, first: int, moments: list[SampleMomen
     estimate = float(estimates.mean())
     if not math.isfinite(estimate):
         return math.nan, math.nan
-    sampling_error = float(array_stats.mcse(influence.reshape(chains.chains, -1), method="mean"))
+    sampling_error = standard_error_of_mean(influence.reshape(chains.chains, -1))
     held_out, _ = _estimates(_joined(crossed), size, widening)
     return estimate, math.hypot(sampling_error, float(held_out.mean()) - estimate)

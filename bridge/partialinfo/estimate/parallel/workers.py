@@ -107,10 +107,10 @@ class _Stoppable:
             raise CancelledError
         return self._density(values)
 
-    def quick_gradient(self, values: Vector) -> Vector:
+    def __getattr__(self, name: str) -> Any:
         if self._is_abandoned():
             raise CancelledError
-        return self._density.quick_gradient(values)
+        return getattr(self._density, name)
 
 
 class ThreadWorkers(ParallelWorkers):

@@ -4,18 +4,20 @@ They follow the posterior's own slopes, so they keep moving along curved ridges 
 badly. Each takes its shape from a component of the mixture that lies near the present point.
 """
 
-import math
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
-from partialinfo.estimate.coordinates import CoordinateDensity, Coordinates
-from partialinfo.estimate.density import Evaluate
-from partialinfo.estimate.mixture import Mixture
+from partialinfo.estimate.coordinates import NEAREST, apply_chain_rule, fill_point, fill_values
+from partialinfo.estimate.samplers.mixture_tables import MixtureTables, add_product, log_boost, mixture_at
+from partialinfo.estimate.samplers.walker import Propose, as_proposal
+from partialinfo.linalg.compiling import Held, kernel
 
 LEAPS = 6
+# The standard deviation of the log of their length.
+LEAP_SCATTER = 0.4
 # A path is given up if its squared momentum passes this for each parameter, or if it meets no gradient. The path
 # back would be given up too, so the move stays reversible.
 DIVERGED = 25.0
@@ -24,50 +26,105 @@ DIVERGED = 25.0
 SHARPNESS = 8.0
 
 
-@dataclass(frozen=True, eq=False)
-class Trajectories:
-    """Paths in `coordinates`, shaped by `mixture`. The `boosts` are those of `MixtureProposal`."""
+class _Paths(NamedTuple):
+    """For each path a standard normal momentum, the length of its leaps, and a uniform number for its component."""
 
-    coordinates: Coordinates
-    mixture: Mixture
-    boosts: Vector
+    gradient_at: Callable[[Vector], Vector]
+    tables: MixtureTables
+    weights: Vector
+    momenta: Matrix
+    lengths: Vector
+    choices: Vector
 
-    @cached_property
-    def _inverses(self) -> Matrix:
-        return np.asarray(np.linalg.inv(self.mixture.factors), dtype=float)
 
-    def _at(self, point: Vector) -> tuple[Vector, float]:
-        """The log probability of choosing each component at `point`, and the log of the boost there."""
-        mixture = self.mixture
-        standard = self._inverses @ (point - mixture.means)[:, :, None]
-        log_terms = mixture.log_terms(point[None], np.sum(standard**2, axis=1).T)[0]
-        shares = np.exp(log_terms - log_terms.max())
-        scores = min(SHARPNESS / len(point), 0.5) * log_terms + np.log(mixture.weights) / 2
-        return scores - np.logaddexp.reduce(scores), math.log(shares @ self.boosts / shares.sum())
+def hamiltonian_moves(
+    generator: np.random.Generator,
+    count: int,
+    gradient_at: Callable[[Vector], Vector],
+    tables: MixtureTables,
+    weights: Vector,
+    leap_length: float,
+) -> Propose:
+    """Make the random numbers of `count` paths with `generator`, and return the function that follows one by number.
 
-    @np.errstate(over="ignore", invalid="ignore")
-    def follow(
-        self, evaluate: Evaluate, values: Vector, momentum: Vector, length: float, choice: float
-    ) -> tuple[Vector, float]:
-        """Return the end of a path from `values` on the density `evaluate`, and its log Hastings ratio.
+    `gradient_at` is the log posterior's. The mixture has these `tables` and `weights`, and a typical leap is
+    `leap_length` standard deviations of a component.
+    """
+    momenta = generator.standard_normal((count, tables.lower.size))
+    lengths = leap_length * np.exp(LEAP_SCATTER * generator.standard_normal(count))
+    paths = _Paths(gradient_at, tables, np.array(weights, dtype=float), momenta, lengths, generator.random(count))
+    return as_proposal(_follow, paths)
 
-        `momentum` is standard normal, `length` is that of each leap, and the uniform `choice` selects the component.
-        """
-        density = CoordinateDensity(evaluate, self.coordinates)
-        point = self.coordinates.points(values)
-        log_choices, log_boost = self._at(point)
-        component = min(int(np.searchsorted(np.cumsum(np.exp(log_choices)), choice)), len(log_choices) - 1)
-        step = length * self.mixture.factors[component]
-        before = self.coordinates.log_volume(values)[0] + log_boost + log_choices[component] - momentum @ momentum / 2
-        momentum = momentum + density.slope(point) @ step / 2
-        for leap in range(1, LEAPS + 1):
-            if not momentum @ momentum < DIVERGED * len(point):
-                return values, -math.inf
-            point = point + step @ momentum
-            momentum = momentum + density.slope(point) @ step / (2 if leap == LEAPS else 1)
-        candidate = self.coordinates.values(point)
-        if not np.isfinite(momentum).all():
-            return values, -math.inf
-        log_choices, log_boost = self._at(point)
-        after = self.coordinates.log_volume(candidate)[0] + log_boost + log_choices[component] - momentum @ momentum / 2
-        return candidate, float(after - before)
+
+@kernel
+def _follow(held: Held[_Paths], values: Vector, number: int, candidate: Vector) -> float:
+    """Write to `candidate` the end of the path with this `number` from `values`, and return its log Hastings ratio."""
+    paths = held.value
+    tables = paths.tables
+    point = np.empty(values.size)
+    leap = np.empty(values.size)
+    chances = np.empty(paths.weights.size)
+    momentum = paths.momenta[number].copy()
+    length = paths.lengths[number]
+    before = fill_point(tables.lower, tables.upper, values, point)
+    before += _fill_chances(paths, point, chances) - _squared(momentum) / 2
+    component = 0
+    rest = paths.choices[number] - chances[0]
+    while rest > 0.0 and component < chances.size - 1:
+        component += 1
+        rest -= chances[component]
+    before += np.log(chances[component])
+    factor = tables.factors[component]
+    log_volume = _push(paths, point, factor, length / 2, candidate, momentum)
+    made = 0
+    while made < LEAPS and _squared(momentum) < DIVERGED * values.size:
+        made += 1
+        for i in range(values.size):
+            leap[i] = length * momentum[i]
+        add_product(factor, leap, point)
+        log_volume = _push(paths, point, factor, length / 2 if made == LEAPS else length, candidate, momentum)
+    if made < LEAPS or not _squared(momentum) < np.inf:
+        for i in range(values.size):
+            candidate[i] = values[i]
+        return -np.inf
+    after = log_volume + _fill_chances(paths, point, chances) - _squared(momentum) / 2
+    return after + np.log(chances[component]) - before
+
+
+@kernel
+def _push(paths: _Paths, point: Vector, factor: Matrix, length: float, values: Vector, momentum: Vector) -> float:
+    """Add `length` times the slope at `point` to `momentum`, write the `values` there, and return its log volume."""
+    tables = paths.tables
+    log_volume = fill_values(tables.lower, tables.upper, point, values)
+    if not abs(log_volume) < 1e300:
+        momentum[0] = np.nan
+        return log_volume
+    slope = paths.gradient_at(values)
+    apply_chain_rule(tables.lower, tables.upper, point, True, slope)
+    for j in range(point.size):
+        for i in range(j, point.size):
+            momentum[j] += length * factor[j, i] * slope[i]
+    return log_volume
+
+
+@kernel
+def _fill_chances(paths: _Paths, point: Vector, chances: Vector) -> float:
+    """Write the probability of choosing each component at `point`, and return the log of the boost there."""
+    tables = paths.tables
+    mixture_at(tables.log_peaks, tables.standardiser, point, np.empty(tables.means.size), chances)
+    boost = log_boost(chances, tables.boosts)
+    total = 0.0
+    for k in range(chances.size):
+        chances[k] = max(chances[k], NEAREST) ** min(SHARPNESS / point.size, 0.5) * np.sqrt(paths.weights[k])
+        total += chances[k]
+    for k in range(chances.size):
+        chances[k] /= total
+    return boost
+
+
+@kernel
+def _squared(vector: Vector) -> float:
+    total = 0.0
+    for element in vector:
+        total += element * element
+    return total

@@ -8,20 +8,20 @@ mixture is too thin.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.estimate.coordinates import NEAREST, Coordinates, fill_point, fill_values
-from partialinfo.estimate.density import Evaluate
+from partialinfo.estimate.density import Evaluate, gradient_of
 from partialinfo.estimate.mixture import Mixture, degrees_of_freedom
-from partialinfo.estimate.samplers.hamiltonian import Trajectories
-from partialinfo.estimate.samplers.walker import Propose
-from partialinfo.linalg.compiling import compiled, kernel
+from partialinfo.estimate.samplers.hamiltonian import hamiltonian_moves
+from partialinfo.estimate.samplers.mixture_tables import MixtureTables, add_product, log_boost, mixture_at, tables_of
+from partialinfo.estimate.samplers.walker import Propose, as_proposal
+from partialinfo.linalg.compiling import Held, kernel
 
 STEP = 0
 SHORT_STEP = 1
@@ -38,7 +38,6 @@ HAMILTONIAN_TURN = 2
 # The standard deviation of the log of a move's length, since no one length suits all places.
 LENGTH_SCATTER = 0.3
 WALK_SCATTER = 0.6
-LEAP_SCATTER = 0.4
 # Divided by the root of the number of parameters, this is a length that suits a random walk in the tails.
 SHORT_LENGTH = 1.8
 # The share of the weight to spread evenly over the components, since too little is worse than too much.
@@ -47,54 +46,15 @@ FLATTENING = 0.1
 _KIND, _LENGTH, _ORIGIN, _DESTINATION, _CHI_SQUARE = range(5)
 
 
-@kernel
-def _add_product(transposed: Matrix, vector: Vector, result: Vector) -> None:
-    """Add to `result` a lower triangular matrix, which is given `transposed`, times `vector`."""
-    for j in range(vector.size):
-        for i in range(vector.size):  # Whole rows are quicker than their halves.
-            result[i] += transposed[j, i] * vector[j]
+class _Moves(NamedTuple):
+    tables: MixtureTables
+    choices: Matrix
+    noise: Matrix
 
 
-@kernel
-def _log_mixture(log_peaks: Vector, standardiser: Matrix, point: Vector, standard: Vector, shares: Vector) -> float:
-    """Return the log density at `point`, and write its `standard` coordinates in each component and their `shares`.
-
-    Coordinate i of component k has the place i * components + k, here and in the rows of `standardiser`. Its last row
-    is the constant. Triangular factors then leave one long run in each row, which is quick to add.
-    """
-    count = shares.size
-    for place in range(standard.size):
-        standard[place] = standardiser[point.size, place]
-    for k in range(count):
-        shares[k] = 0.0
-    for j in range(point.size):
-        row = standardiser[j, j * count :]
-        rest = standard[j * count :]
-        coordinate = point[j]
-        for place in range(rest.size):
-            rest[place] += row[place] * coordinate
-        for k in range(count):
-            shares[k] += rest[k] ** 2
-    freedom = degrees_of_freedom(point.size)
-    largest = -np.inf
-    for k in range(count):
-        shares[k] = log_peaks[k] - (freedom + point.size) / 2 * np.log1p(shares[k] / freedom)
-        largest = max(largest, shares[k])
-    total = 0.0
-    for k in range(shares.size):
-        shares[k] = np.exp(shares[k] - largest)
-        total += shares[k]
-    for k in range(shares.size):
-        shares[k] /= total
-    return largest + np.log(total)
-
-
-@kernel
-def _log_boost(shares: Vector, boosts: Vector) -> float:
-    total = 0.0
-    for k in range(shares.size):
-        total += shares[k] * boosts[k]
-    return np.log(total)
+class _Turns(NamedTuple):
+    plain: Propose
+    hamiltonian: Propose
 
 
 @kernel
@@ -104,7 +64,7 @@ def _fill_plain_step(lower: Vector, upper: Vector, mean: Vector, factor: Matrix,
     behind = np.empty(mean.size)
     for i in range(mean.size):
         point[i] = mean[i]
-    _add_product(factor, offset, point)
+    add_product(factor, offset, point)
     fill_values(lower, upper, point, step)
     for i in range(mean.size):
         point[i] = 2.0 * mean[i] - point[i]
@@ -114,28 +74,17 @@ def _fill_plain_step(lower: Vector, upper: Vector, mean: Vector, factor: Matrix,
 
 
 @kernel
-def _move(
-    lower: Vector,
-    upper: Vector,
-    log_peaks: Vector,
-    means: Matrix,
-    factors: Matrix,
-    standardiser: Matrix,
-    boosts: Vector,
-    choices: Matrix,
-    noise: Matrix,
-    number: int,
-    values: Vector,
-    candidate: Vector,
-) -> float:
+def _move(held: Held[_Moves], values: Vector, number: int, candidate: Vector) -> float:
     """Write to `candidate` where the move with this `number` leads from `values`, and return its log Hastings ratio."""
+    tables, choices, noise = held.value
+    lower, upper, log_peaks, means, factors, standardiser, boosts = tables
     point = np.empty(values.size)
     offset = np.empty(values.size)
     standard = np.empty(means.size)
     shares = np.empty(log_peaks.size)
     log_volume = fill_point(lower, upper, values, point)
-    log_mixture = _log_mixture(log_peaks, standardiser, point, standard, shares)
-    log_ratio = -log_volume - _log_boost(shares, boosts)
+    log_mixture = mixture_at(log_peaks, standardiser, point, standard, shares)
+    log_ratio = -log_volume - log_boost(shares, boosts)
     origin = 0
     rest = choices[number, _ORIGIN] - shares[0]
     while rest > 0.0 and origin < shares.size - 1:
@@ -147,7 +96,7 @@ def _move(
         for i in range(values.size):
             offset[i] = length * noise[number, i]
         if kind == WALK:
-            _add_product(factors[origin], offset, point)
+            add_product(factors[origin], offset, point)
             log_ratio += fill_values(lower, upper, point, candidate)
         else:
             _fill_plain_step(lower, upper, means[origin], factors[origin], offset, candidate)
@@ -156,9 +105,9 @@ def _move(
             log_ratio += log_volume
             fill_point(lower, upper, candidate, point)
         log_ratio -= np.log(shares[origin])
-        _log_mixture(log_peaks, standardiser, point, standard, shares)
+        mixture_at(log_peaks, standardiser, point, standard, shares)
         log_ratio += np.log(max(shares[origin], NEAREST))
-        return log_ratio + _log_boost(shares, boosts)
+        return log_ratio + log_boost(shares, boosts)
 
     destination = int(choices[number, _DESTINATION]) if kind >= JUMP else origin
     if destination != origin:
@@ -171,9 +120,16 @@ def _move(
     for i in range(values.size):
         offset[i] = kept * standard[i * shares.size + origin] + fresh * noise[number, i]
         point[i] = means[destination, i]
-    _add_product(factors[destination], offset, point)
-    log_ratio += log_mixture - _log_mixture(log_peaks, standardiser, point, standard, shares)
-    return log_ratio + _log_boost(shares, boosts) + fill_values(lower, upper, point, candidate)
+    add_product(factors[destination], offset, point)
+    log_ratio += log_mixture - mixture_at(log_peaks, standardiser, point, standard, shares)
+    return log_ratio + log_boost(shares, boosts) + fill_values(lower, upper, point, candidate)
+
+
+@kernel
+def _take_turn(held: Held[_Turns], values: Vector, number: int, candidate: Vector) -> float:
+    if number % HAMILTONIAN_PERIOD == HAMILTONIAN_TURN:
+        return held.value.hamiltonian(values, number // HAMILTONIAN_PERIOD, candidate)
+    return held.value.plain(values, number, candidate)
 
 
 @dataclass(frozen=True, eq=False)
@@ -192,17 +148,9 @@ class MixtureProposal:
     """Only in the warm-up: the moves are for the posterior times these, averaged by each component's share."""
 
     @cached_property
-    def _trajectories(self) -> Trajectories:
+    def _tables(self) -> MixtureTables:
         boosts = np.ones(len(self.mixture.weights)) if self.boosts is None else self.boosts
-        return Trajectories(self.coordinates, self.mixture, boosts)
-
-    @cached_property
-    def _tables(self) -> tuple[Matrix, ...]:
-        mixture = self.mixture
-        inverses = np.tril(np.linalg.inv(mixture.factors))
-        affine = np.concatenate([inverses, -inverses @ mixture.means[:, :, None]], axis=2)
-        tables = (mixture.log_peaks(), mixture.means, mixture.factors.mT, affine.T.reshape(affine.shape[2], -1))
-        return tuple(np.array(table, order="C") for table in (*self.coordinates, *tables, self._trajectories.boosts))
+        return tables_of(self.coordinates, self.mixture, boosts)
 
     def moves(self, generator: np.random.Generator, count: int) -> Propose:
         """Make the random numbers of `count` moves, and return the function that takes a move by its number.
@@ -224,14 +172,7 @@ class MixtureProposal:
         choices[:, _ORIGIN] = generator.random(count)
         choices[:, _DESTINATION] = generator.choice(len(weights), count, p=weights)
         choices[:, _CHI_SQUARE] = generator.chisquare(self.mixture.freedom + size, count)
-        arguments = (*self._tables, choices, generator.standard_normal((count, size)))
-        move: Callable[..., float] = compiled(_move)
-
-        def propose(values: Vector, number: int) -> tuple[Vector, float]:
-            candidate = np.empty(size)
-            return candidate, move(*arguments, number, np.ascontiguousarray(values), candidate)
-
-        return propose
+        return as_proposal(_move, _Moves(self._tables, choices, generator.standard_normal((count, size))))
 
     def block(self, generator: np.random.Generator, count: int, evaluate: Evaluate) -> tuple[Propose, Vector]:
         """Return `count` `moves`, with any Hamiltonian ones on `evaluate`, and their thresholds of acceptance."""
@@ -240,17 +181,10 @@ class MixtureProposal:
         if not self.leap_length:
             return plain, thresholds
         paths = math.ceil(count / HAMILTONIAN_PERIOD)
-        momenta = generator.standard_normal((paths, self.mixture.means.shape[1]))
-        lengths = self.leap_length * np.exp(LEAP_SCATTER * generator.standard_normal(paths))
-        choices = generator.random(paths)
-
-        def propose(values: Vector, number: int) -> tuple[Vector, float]:
-            path, turn = divmod(number, HAMILTONIAN_PERIOD)
-            if turn != HAMILTONIAN_TURN:
-                return plain(values, number)
-            return self._trajectories.follow(evaluate, values, momenta[path], lengths[path], choices[path])
-
-        return propose, thresholds
+        hamiltonian = hamiltonian_moves(
+            generator, paths, gradient_of(evaluate), self._tables, self.mixture.weights, self.leap_length
+        )
+        return as_proposal(_take_turn, _Turns(plain, hamiltonian)), thresholds
 
     def stored(self) -> dict[str, Any]:
         """Return the fields of a `Run` that describe this proposal."""

@@ -106,13 +106,14 @@ def _mixtures(particles: Particles, temperature: float, coordinates: Coordinates
 def _around_mixtures(
     values: Matrix, mixtures: list[Mixture], coordinates: Coordinates, scale: float, generator: np.random.Generator
 ) -> tuple[Matrix, Vector]:
-    moves: list[tuple[Vector, float]] = []
-    for half, mixture in zip(np.split(values, 2), mixtures, strict=True):
+    points = np.empty(values.shape)
+    log_ratios: list[float] = []
+    halves = np.split(np.ascontiguousarray(values), 2)
+    for half, candidates, mixture in zip(halves, np.split(points, 2), mixtures, strict=True):
         proposal = MixtureProposal(coordinates, mixture.flattened(FLATTENING), scale, 2 / math.sqrt(values.shape[1]))
         propose = proposal.moves(generator, len(half))
-        moves += map(propose, half, generator.permutation(len(half)).tolist())
-    points, log_ratios = zip(*moves, strict=True)
-    return np.array(points), np.array(log_ratios)
+        log_ratios += map(propose, half, generator.permutation(len(half)).tolist(), candidates)
+    return points, np.array(log_ratios)
 
 
 def _ranks(particles: Particles) -> Matrix:

@@ -1,18 +1,19 @@
 """A population of particles: drawing it from the prior, weighing it and resampling it."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from partialinfo.arrays import Indices, Matrix, Vector
 from partialinfo.errors import PartialInfoError
-from partialinfo.estimate.density import Evaluate
+from partialinfo.estimate.density import Evaluate, native_call_of
 from partialinfo.estimate.parallel.workers import Workers
 from partialinfo.estimate.randomness import Stream, generator_for
 from partialinfo.estimate.samplers.walker import by_cause
 
 MAX_PRIOR_BATCHES = 1000
+_ROWS_PER_CALL = 50
 
 
 class Particles(NamedTuple):
@@ -28,7 +29,14 @@ class Particles(NamedTuple):
 
 
 def _evaluate_rows(evaluate: Evaluate, points: Matrix) -> Matrix:
-    return np.array([evaluate(point) for point in points], dtype=float)
+    rows: list[Any] = []
+    for first in range(0, len(points), _ROWS_PER_CALL):
+        part = points[first : first + _ROWS_PER_CALL]
+        if native_call_of(evaluate):
+            rows.extend(np.column_stack(cast(Any, evaluate).batch(part)))
+        else:
+            rows.extend(map(evaluate, part))
+    return np.array(rows, dtype=float)
 
 
 def evaluated(workers: Workers, points: Matrix) -> tuple[Particles, Indices]:

@@ -6,7 +6,15 @@ import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.estimate.density import Evaluate
-from partialinfo.estimate.samplers.walker import Propose
+from partialinfo.estimate.samplers.walker import Propose, as_proposal
+from partialinfo.linalg.compiling import Held, kernel
+
+
+@kernel
+def _step(steps: Held[Matrix], values: Vector, number: int, candidate: Vector) -> float:
+    for i in range(values.size):
+        candidate[i] = values[i] + steps.value[number, i]
+    return 0.0
 
 
 class RandomWalk(NamedTuple):
@@ -27,7 +35,7 @@ class RandomWalk(NamedTuple):
         thresholds = -generator.standard_exponential(count)
         if (freedom := self.degrees_of_freedom) is not None:
             steps *= np.sqrt(freedom / generator.chisquare(freedom, (count, 1)))
-        return lambda values, draw: (values + steps[draw], 0.0), thresholds
+        return as_proposal(_step, steps), thresholds
 
     def stored(self) -> dict[str, Any]:
         """Return the fields of a `Run` that describe this proposal."""

@@ -8,21 +8,29 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 import numpy as np
 
 from partialinfo.arrays import Indices, Matrix, Vector
-from partialinfo.estimate.density import Evaluate
+from partialinfo.estimate.density import Evaluate, native_call_of
 from partialinfo.estimate.parallel.workers import Workers
 from partialinfo.estimate.randomness import Stream, generator_for
 from partialinfo.estimate.storage.journal import Stretch
+from partialinfo.linalg.compiling import bound, compiled, is_native, kernel
 
 # Random numbers are made for this many draws at a time.
 BLOCK = 500
 # A task returns after either, so that it is soon saved. Where it stops does not change the draws.
 LONGEST_STRETCH = 10_000
 SECONDS_PER_STRETCH = 0.5
+# Ctrl-C waits for compiled code, so that is given only about this much work at a time.
+SECONDS_PER_STRIDE = 0.03
 
 NOT_FINITE = "the density is not finite"
 
-Propose: TypeAlias = Callable[[Vector, int], tuple[Vector, float]]
-"""From the present values and the number of a draw within its block, to a candidate and its log Hastings ratio."""
+Propose: TypeAlias = Callable[[Vector, int, Vector], float]
+"""From the present values and a draw's number in its block, writes a candidate and gives its log Hastings ratio."""
+
+
+def as_proposal(move: Callable[..., float], constants: Any) -> Propose:
+    """Return the kernel `move`, which takes these `constants` held and then the arguments of `Propose`."""
+    return bound(move, constants, np.zeros(1), 0, np.zeros(1))
 
 
 class Proposal(Protocol):
@@ -63,42 +71,86 @@ class Walker(NamedTuple):
         )
 
 
+class _Trail(NamedTuple):
+    """The points that a walker has visited, each with its log posterior and the draw that led to it."""
+
+    points: Matrix
+    log_posterior: Vector
+    arrivals: Indices
+    failures: Indices
+
+
+@kernel
+def _advance(
+    evaluate: Evaluate, propose: Propose, thresholds: Vector, first: int, stop: int, trail: _Trail, moves: int
+) -> tuple[int, int]:
+    """Make the draws from `first` to `stop`, which are in one block, after so many `moves` along the `trail`.
+
+    Returns the position and the moves after them. It ends early before a draw that `evaluate` cannot settle.
+    """
+    values = trail.points[moves]
+    candidate = trail.points[moves + 1]
+    current = trail.log_posterior[moves]
+    for position in range(first, stop):
+        log_hastings = propose(values, position % BLOCK, candidate)
+        log_prior, log_likelihood, cause = evaluate(candidate)
+        proposed = log_prior + log_likelihood
+        if cause < 0:
+            return position, moves
+        if cause or not math.isfinite(proposed):
+            trail.failures[cause] += 1
+        elif proposed - current + log_hastings > thresholds[position % BLOCK]:
+            moves += 1
+            values = candidate
+            candidate = trail.points[moves + 1]
+            current = proposed
+            trail.log_posterior[moves] = proposed
+            trail.arrivals[moves] = position
+    return stop, moves
+
+
 def walk(evaluate: Evaluate, walker: Walker) -> Stretch:
     """Make at least one of the walker's draws, and at most those that remain.
 
-    They are from the density `evaluate`.
+    They are from the density `evaluate`. Where that can be, they run as machine code, free of the interpreter lock.
     """
-    values = walker.values
-    current = walker.log_posterior
     position = walker.position
-    points = [values]
-    log_posterior = [current]
-    arrivals = [position]
-    failures = [0] * walker.causes
     stop = min(walker.stop, position + LONGEST_STRETCH)
-    deadline = time.monotonic() + SECONDS_PER_STRETCH
-    late = False
-    while position < stop and not late:
-        block, first = divmod(position, BLOCK)
-        generator = generator_for(walker.seed, walker.stream, walker.chain, block)
-        propose, thresholds = walker.proposal.block(generator, BLOCK, evaluate)
-        for draw, threshold in enumerate(thresholds[first : first + stop - position].tolist(), first):
-            candidate, log_hastings = propose(values, draw)
-            log_prior, log_likelihood, cause = evaluate(candidate)
-            proposed = log_prior + log_likelihood
-            if cause or not math.isfinite(proposed):
-                failures[cause] += 1
-            elif proposed - current + log_hastings > threshold:
-                values = candidate
-                current = proposed
-                points.append(values)
-                log_posterior.append(current)
-                arrivals.append(position)
-            position += 1
-            if late := time.monotonic() > deadline:
-                break
-    stays = np.diff([*arrivals, position])
-    return Stretch(np.array(points), np.array(log_posterior), stays, np.array(failures))
+    trail = _trail_from(walker, stop - position)
+    moves = 0
+    stride = 1
+    now = time.monotonic()
+    deadline = now + SECONDS_PER_STRETCH
+    while position < stop and now <= deadline:
+        block = position // BLOCK
+        if position in (walker.position, block * BLOCK):
+            generator = generator_for(walker.seed, walker.stream, walker.chain, block)
+            propose, thresholds = walker.proposal.block(generator, BLOCK, evaluate)
+        end = min(stop, position + stride, (block + 1) * BLOCK)
+        native = native_call_of(evaluate)
+        if native and is_native(propose):
+            position, moves = compiled(_advance)(native, propose, thresholds, position, end, trail, moves)
+            end = min(end, position + 1)
+        position, moves = _advance(evaluate, propose, thresholds, position, end, trail, moves)
+        before = now
+        now = time.monotonic()
+        stride = min(2 * stride, BLOCK) if now - before < SECONDS_PER_STRIDE else max(1, stride // 2)
+    visited = slice(moves + 1)
+    stays = np.diff(trail.arrivals[visited], append=position)
+    return Stretch(trail.points[visited].copy(), trail.log_posterior[visited].copy(), stays, trail.failures)
+
+
+def _trail_from(walker: Walker, draws: int) -> _Trail:
+    trail = _Trail(
+        points=np.empty((draws + 2, len(walker.values))),
+        log_posterior=np.empty(draws + 1),
+        arrivals=np.empty(draws + 1, dtype=np.int64),
+        failures=np.zeros(walker.causes, dtype=np.int64),
+    )
+    trail.points[0] = walker.values
+    trail.log_posterior[0] = walker.log_posterior
+    trail.arrivals[0] = walker.position
+    return trail
 
 
 def walk_all(workers: Workers, walkers: Sequence[Walker], record: Callable[[int, Stretch], None]) -> list[Walker]:
