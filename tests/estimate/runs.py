@@ -62,7 +62,7 @@ def estimate(store, density, start, count=1, report=quiet, scheduler=None, drop=
     """Search, warm up and sample, as an estimation does. Returns the mode, the chains and their bridge density."""
     support = getattr(density, "support", None) or unbounded(len(start))
     target = Target(density, np.array(start, dtype=float), *support, np.ones(len(start)), "model", (), support)
-    sampler = MetropolisSettings(**{"draws": 5000, "random_walk": False} | settings)
+    sampler = MetropolisSettings(**{"draws": 5000, "method": "mixture"} | settings)
     plan = Plan(sampler=sampler, seed=sampler.seed, drop=drop, workers=count, scheduler=scheduler)
     if sampler.extend:
         return None, *draw_sample(target, plan, Origin(target.start), store, report)

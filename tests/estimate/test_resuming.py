@@ -158,15 +158,15 @@ def test_interrupted_runs_of_format_version_2_resume(tmp_path, sample, line):
 
 def test_a_random_walk_of_format_version_1_stays_one_however_often_it_is_interrupted_and_lengthened(tmp_path):
     shutil.copytree(Path(__file__).parent / "samples" / "metropolis_v1.nc.work", tmp_path / "a.nc.work")
-    interrupted("metropolis", tmp_path / "a.nc", at=500, draws=1300, random_walk=False)
-    resumed = metropolis(tmp_path / "a.nc", draws=1500, random_walk=False)
+    interrupted("metropolis", tmp_path / "a.nc", at=500, draws=1300, method="mixture")
+    resumed = metropolis(tmp_path / "a.nc", draws=1500, method="mixture")
     np.testing.assert_allclose(resumed.read(1)[0], metropolis(tmp_path / "b.nc", draws=1500).read(1)[0], 1e-7)
 
 
 def test_a_later_random_walk_is_not_taken_for_the_default_sampler(tmp_path):
     interrupted("metropolis", tmp_path / "a.nc", at=500, draws=1300)
     with pytest.warns(PartialInfoWarning, match="another sampler"):
-        assert metropolis(tmp_path / "a.nc", draws=1300, random_walk=False).sampler == "mixture"
+        assert metropolis(tmp_path / "a.nc", draws=1300, method="mixture").sampler == "mixture"
 
 
 @pytest.fixture(scope="module")

@@ -52,7 +52,9 @@ def test_moves_leave_a_distribution_unchanged_however_badly_the_mixture_fits(ham
         return np.array(slopes)
 
     for _ in range(3 if hamiltonian else 12):
-        propose, thresholds = proposal.block(generator, len(values), SimpleNamespace(quick_gradient=quick_gradient))
+        propose, thresholds = proposal.block(
+            generator, len(values), SimpleNamespace(quick_gradient=quick_gradient), None
+        )
         candidates = np.empty(values.shape)
         ratios = np.array(list(map(propose, values, generator.permutation(len(values)), candidates)))
         accepted = log_density(candidates) - log_density(values) + ratios > thresholds

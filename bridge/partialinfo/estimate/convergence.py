@@ -73,6 +73,18 @@ def shortcomings(chains: Chains, diagnostics: Diagnostics) -> str | None:
     return f"The chains have not converged: {'; '.join(problems)}. {remedy}."
 
 
+def divergence_warning(chains: Chains) -> str | None:
+    """Return the warning that some paths of the No-U-Turn sampler diverged in `chains`; None if none did."""
+    if not chains.divergences:
+        return None
+    return (
+        f"{chains.divergences:,} of the {chains.chains * chains.draws:,} paths of NUTS diverged. They met values at "
+        "which the model has no solution, or a place too narrow for their leaps, which the draws may then miss. "
+        "Check the result with the default sampler, or shorten the leaps with "
+        "posterior_sampler_options=('target', 0.95)."
+    )
+
+
 def doubts_in_hindsight(rhat: Vector, effective_draws: Vector) -> list[str]:
     """Return the warning about a stored run that kept only its `rhat` and `effective_draws`, if it deserves one."""
     largest = float(np.max(rhat))

@@ -141,3 +141,17 @@ class CoordinateDensity:
         gradient = cast(Any, self.evaluate).quick_gradient(values)
         compiled(apply_chain_rule)(*self.coordinates, point, self.volume, gradient)
         return gradient
+
+    def with_slope(self, point: Vector) -> tuple[float, Vector]:
+        """Return the log density at `point` and its gradient; -inf and NaN where there is no solution.
+
+        `evaluate` must have a method `with_gradient`, as a `Posterior` has.
+        """
+        values = np.empty(len(point))
+        log_volume = compiled(fill_values)(*self.coordinates, point, values)
+        if not abs(log_volume) < 1e300:
+            return -math.inf, np.full(len(point), np.nan)
+        found = cast(Any, self.evaluate).with_gradient(values)
+        gradient = found.prior_gradient + found.likelihood_gradient
+        compiled(apply_chain_rule)(*self.coordinates, point, self.volume, gradient)
+        return found.log_prior + found.log_likelihood + (log_volume if self.volume else 0.0), gradient

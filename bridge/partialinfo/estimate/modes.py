@@ -118,7 +118,7 @@ def _distance(point: Vector, cloud: SampleMoments) -> float:
 
 
 def missed_modes(table: ModeTable, names: tuple[str, ...]) -> str | None:
-    """Return the warning that a random walk never visited a heavy mode of `table`; None if it visited them all.
+    """Return the warning that the chains never visited a heavy mode of `table`; None if they visited them all.
 
     `names` are those of the parameters.
     """
@@ -131,7 +131,7 @@ def missed_modes(table: ModeTable, names: tuple[str, ...]) -> str | None:
     return (
         f"The search found {which}, with roughly {sum(mode.laplace_share for mode in missed):.0%} of the posterior's "
         "mass, that the chains never visited. Their means and marginal densities leave that mass out, whatever R-hat "
-        "says. Use the default sampler, which moves between modes, in place of the random walk."
+        "says. Use the default sampler, which moves between modes."
     )
 
 

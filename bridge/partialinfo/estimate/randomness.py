@@ -21,6 +21,7 @@ class Stream(IntEnum):
     SURVEY = 8
     WARM_UP = 9
     BRIDGE = 10
+    NUTS_WARM_UP = 11
     IDENTIFICATION = 20
 
 

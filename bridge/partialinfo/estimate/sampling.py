@@ -1,5 +1,6 @@
 """Choosing the sampler that a plan or an earlier run calls for, and running it."""
 
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,7 +18,8 @@ from partialinfo.estimate.samplers.effort import effort_for
 from partialinfo.estimate.samplers.extension import Extension, chains_to_extend
 from partialinfo.estimate.samplers.loop import run_sampler
 from partialinfo.estimate.samplers.metropolis import RandomWalkSampler
-from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
+from partialinfo.estimate.samplers.metropolis_setup import NUTS, MetropolisSettings
+from partialinfo.estimate.samplers.nuts_warm_up import NutsSampler
 from partialinfo.estimate.samplers.smc import SmcSettings, sample_smc
 from partialinfo.estimate.samplers.warm_up import MixtureSampler
 from partialinfo.estimate.storage.chains import Chains
@@ -77,14 +79,18 @@ def sample_chains(
         walk = RandomWalkSampler(settings, origin.mode, origin.covariance, origin.peaks)
         if settings.random_walk:
             return run_sampler(walk, workers, store, recover, report, goal)
+        find_peaks = partial(_peaks_of, workers, origin, coordinates, settings)
+        if settings.method == NUTS:
+            return run_sampler(NutsSampler(settings, find_peaks), workers, store, recover, report, goal)
         if Checkpoint(store, walk.identity() | {"parameters": workers.density.names}).resumes_from_version(1):
             report("Resuming a random walk that an earlier release began, so these chains are a random walk too.")
             return run_sampler(walk, workers, store, recover, report, goal)
-        sampler = MixtureSampler(settings, lambda: origin.peaks or _peak_at(workers, origin, coordinates, settings))
-        return run_sampler(sampler, workers, store, recover, report, goal)
+        return run_sampler(MixtureSampler(settings, find_peaks), workers, store, recover, report, goal)
 
 
-def _peak_at(workers: Workers, origin: Origin, coordinates: Coordinates, settings: MetropolisSettings) -> Peaks:
+def _peaks_of(workers: Workers, origin: Origin, coordinates: Coordinates, settings: MetropolisSettings) -> Peaks:
+    if origin.peaks:
+        return origin.peaks
     size = len(origin.mode)
     effort = effort_for(settings, workers.density)
     is_short_trial = not affordable_starts(effort.warm_up, size)

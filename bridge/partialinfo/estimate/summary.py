@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
-from partialinfo.estimate.convergence import Diagnostics, diagnose, first_kept_draw, shortcomings
+from partialinfo.estimate.convergence import Diagnostics, diagnose, divergence_warning, first_kept_draw, shortcomings
 from partialinfo.estimate.evidence.bridge import Evidence
 from partialinfo.estimate.evidence.harmonic import halves, modified_harmonic_mean
 from partialinfo.estimate.messages import require, warn
@@ -90,8 +90,8 @@ def summarise(chains: Chains, drop_fraction: float, bridge: Evidence = UNKNOWN) 
             diagnostics = diagnose(chains, first)
             unconverged = shortcomings(chains, diagnostics)
             converged = unconverged is None
-            missed = missed_modes(modes, chains.names) if chains.sampler == "metropolis" else None
-            doubts = tuple(doubt for doubt in (unconverged, missed) if doubt)
+            missed = missed_modes(modes, chains.names) if chains.sampler != "mixture" else None
+            doubts = tuple(doubt for doubt in (unconverged, missed, divergence_warning(chains)) if doubt)
             for message in (*doubts, *_about_densities(harmonic, complaints, bridge)):
                 warn(message)
     return Summary(

@@ -75,6 +75,13 @@ class Posterior:
         """Whether `with_gradient` runs in reverse mode, at all but a few hard points, and not by differences."""
         return self._held is not None
 
+    @property
+    def gradient_obstacle(self) -> str:
+        """The case that has no `exact_gradient`, as a noun phrase. It is empty if there is such a gradient."""
+        if isinstance(self.likelihood, RationalLikelihood):
+            return self.likelihood.obstacle
+        return "any likelihood but the usual one of rational agents with a steady gain"
+
     @cached_property
     def native_call(self) -> Callable[[Vector], tuple[float, float, int]] | None:
         """`__call__` for compiled code, if there is such. Its cause is negative where only `__call__` can decide."""
@@ -147,9 +154,7 @@ class Posterior:
         centre = value if smooth is self.likelihood else smooth(values)[0]
         slopes = _central_differences(smooth, values, centre, self._steps(values))
         found = Gradient(density, value, cause, plain(log_prior_gradient)(self._table, values), slopes)
-        if not isinstance(self.likelihood, RationalLikelihood):
-            return found, "any likelihood but the usual one of rational agents with a steady gain"
-        return found, self.likelihood.obstacle or "a point at which the model or its filters are close to singular"
+        return found, self.gradient_obstacle or "a point at which the model or its filters are close to singular"
 
     def _steps(self, values: Vector) -> Vector:
         """A small share of each value or, if that is near zero, of its prior's spread or its starting value."""

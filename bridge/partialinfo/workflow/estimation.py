@@ -3,6 +3,7 @@
 import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from partialinfo.estimate.exploration import explore, survey_budget
 from partialinfo.estimate.messages import warn
 from partialinfo.estimate.modes import mean_between_modes
 from partialinfo.estimate.procedure import Fit, Target
-from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
+from partialinfo.estimate.samplers.metropolis_setup import NUTS, MetropolisSettings
 from partialinfo.estimate.samplers.smc import SmcSettings
 from partialinfo.estimate.sampling import Origin, draw_sample
 from partialinfo.estimate.storage.chains import Chains
@@ -107,8 +108,8 @@ class Estimation:
         """Prepare to estimate `problem` as `options` say. `report` shows lines of progress."""
         self.problem = problem
         self.options = options
-        self.posterior = posterior_of(problem)
         self.target = target_of(problem)
+        self.posterior = cast(Posterior, self.target.density)
         self.report = report
         self._fit: Fit | None = None
         smooth = for_differences(self.posterior.likelihood)
@@ -139,6 +140,11 @@ class Estimation:
             raise PartialInfoError(
                 "A random walk needs the Hessian, which cova_compute=0 turns off. "
                 "Remove that option, or set mcmc_jumping_covariance."
+            )
+        is_nuts = isinstance(plan.sampler, MetropolisSettings) and plan.sampler.method == NUTS
+        if is_nuts and (obstacle := self.posterior.gradient_obstacle):
+            raise PartialInfoError(
+                f"NUTS needs the exact gradient, and there is none for {obstacle}. Use the default sampler."
             )
 
     def log_density(self, values: Vector) -> float:

@@ -8,15 +8,14 @@ import numpy as np
 from partialinfo.arrays import Matrix
 from partialinfo.errors import PartialInfoError
 from partialinfo.estimate.procedure import Plan
-from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
+from partialinfo.estimate.samplers.metropolis_setup import MIXTURE, NUTS, RANDOM_WALK, MetropolisSettings
 from partialinfo.estimate.samplers.smc import SmcSettings
 from partialinfo.model.estimated import Estimated
 
-MIXTURE = "mixture"
-RANDOM_WALK = "random_walk"
-SAMPLERS = (MIXTURE, RANDOM_WALK)
+SAMPLERS = (MIXTURE, RANDOM_WALK, NUTS)
 USUAL_DRAWS = 20_000
 MOST_SUBSAMPLE = 1200
+USUAL_PATHS = 2000
 # The cap on each chain when only a number of effective draws is asked for.
 USUAL_CAP = 1_000_000
 
@@ -24,7 +23,7 @@ USUAL_CAP = 1_000_000
 def check_sampler(name: object, option: str) -> None:
     """Raise PartialInfoError, naming the `option`, unless `name` is one of `SAMPLERS`."""
     if name not in SAMPLERS:
-        raise PartialInfoError(f"{option} is {name!r}. Use '{MIXTURE}' or '{RANDOM_WALK}'.")
+        raise PartialInfoError(f"{option} is {name!r}. Use '{MIXTURE}', '{RANDOM_WALK}' or '{NUTS}'.")
 
 
 def usual_subsample(kept: int, most: int = MOST_SUBSAMPLE) -> int:
@@ -75,12 +74,13 @@ class Overrides:
         `named_sampler` is the model's own kind of chains, in case `plan` has none.
         """
         bayesian = estimated.bayesian
+        usual_draws = USUAL_PATHS if (self.sampler or named_sampler) == NUTS else USUAL_DRAWS
         tuned = MetropolisSettings(
-            draws=USUAL_CAP if self.effective_draws else USUAL_DRAWS,
+            draws=USUAL_CAP if self.effective_draws else usual_draws,
             scale=2.38 / len(estimated.names) ** 0.5,
             tune=True,
             tuning_draws=max(1000, min(self.draws or USUAL_DRAWS, 10_000)),
-            random_walk=named_sampler == RANDOM_WALK,
+            method=named_sampler,
         )
         plan = plan or Plan(sampler=tuned if bayesian else None)
         for_chains = self._given("draws", "chains", "effective_draws", "sampler")
@@ -93,7 +93,7 @@ class Overrides:
             raise PartialInfoError("`draws` is the cap on reaching `effective_draws`, so it cannot be 0. Raise it.")
         if self.sampler is not None:
             check_sampler(self.sampler, "The sampler")
-            for_chains["random_walk"] = for_chains.pop("sampler") == RANDOM_WALK
+            for_chains["method"] = for_chains.pop("sampler")
         if self.particles:
             plan = replace(plan, optimisers=(), with_hessian=False, sampler=SmcSettings(self.particles))
         elif self.draws == 0:

@@ -10,8 +10,11 @@ import numpy as np
 from partialinfo.analysis.history import history_of
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.estimate.density import Report
+from partialinfo.estimate.mixture import Mixture
 from partialinfo.estimate.procedure import Plan, Target
-from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
+from partialinfo.estimate.samplers.metropolis_setup import MIXTURE, MetropolisSettings
+from partialinfo.estimate.samplers.mixture_proposal import MixtureProposal
+from partialinfo.estimate.samplers.random_walk import RandomWalk
 from partialinfo.estimate.sampling import Origin, draw_sample
 from partialinfo.learning.rules import Rules
 from partialinfo.learning.system import system_for
@@ -94,6 +97,10 @@ def _sample(posterior: Posterior) -> None:
     target = Target(
         posterior, estimated.start, *estimated.search_bounds(), estimated.spread(), "", (), estimated.support()
     )
-    plan = Plan(sampler=MetropolisSettings(200, chains=1, random_walk=False), workers=1)
+    plan = Plan(sampler=MetropolisSettings(200, chains=1, method=MIXTURE), workers=1)
     with TemporaryDirectory() as folder:
         draw_sample(target, plan, Origin(estimated.start, np.eye(1) / 25), Path(folder) / "draws.nc", lambda _: None)
+    # So short a run makes no Hamiltonian move.
+    mixture = Mixture(np.ones(1), np.zeros((1, 1)), np.full((1, 1, 1), 0.2))
+    for proposal in (MixtureProposal(target.coordinates, mixture, 1, 1, 0.5), RandomWalk(np.ones(1), np.eye(1), None)):
+        proposal.block(np.random.default_rng(0), 1, posterior, np.zeros(1, dtype=np.int64))

@@ -10,12 +10,10 @@ from partialinfo.dynare.read.source import DynareSource
 from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError
 from partialinfo.estimate.procedure import Plan
-from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
+from partialinfo.estimate.samplers.metropolis_setup import MIXTURE, NUTS, RANDOM_WALK, MetropolisSettings
 from partialinfo.estimate.samplers.smc import SmcSettings
 from partialinfo.model.names import listing
 from partialinfo.workflow.estimation_options import (
-    MIXTURE,
-    RANDOM_WALK,
     EstimationOptions,
     StoredMode,
     check_sampler,
@@ -47,14 +45,16 @@ def estimation_options(source: DynareSource, plan: Plan) -> EstimationOptions:
 def sampler_named(source: DynareSource) -> str:
     """Return the kind of Markov chains that the options of `source` ask for, as one of `SAMPLERS`."""
     settings = source.settings
-    named = source.estimated_field("names_sampler").any() and settings.text(_METHOD, METROPOLIS) == METROPOLIS
+    method = settings.text(_METHOD, METROPOLIS)
+    named = source.estimated_field("names_sampler").any() and method == METROPOLIS
     shaped = not settings.pairs(_SAMPLER_OPTIONS).keys().isdisjoint(_PROPOSAL_ENTRIES)
-    chosen = settings.text("partialinfo.sampler", RANDOM_WALK if named or shaped else MIXTURE)
+    in_command = NUTS if method == NUTS else RANDOM_WALK if named or shaped else None
+    chosen = settings.text("partialinfo.sampler", in_command or MIXTURE)
     check_sampler(chosen, "options_.partialinfo.sampler")
-    if chosen != RANDOM_WALK and (named or shaped):
+    if in_command not in (None, chosen):
         raise PartialInfoError(
-            f"options_.partialinfo.sampler is '{chosen}', but the estimation command asks for a random walk. "
-            "Remove one of the two."
+            f"options_.partialinfo.sampler is '{chosen}', but the estimation command asks for "
+            f"{'NUTS' if in_command == NUTS else 'a random walk'}. Remove one of the two."
         )
     return chosen
 
@@ -148,10 +148,10 @@ def _sampler(source: DynareSource, tuned: bool) -> MetropolisSettings | SmcSetti
         return _particles(settings)
     if not (settings.count("mh_replic") or settings.flag("load_mh_file")):
         return None
-    if method != METROPOLIS:
+    if method not in (METROPOLIS, NUTS):
         raise PartialInfoError(
             f"posterior_sampling_method='{method}' is not supported under partial information. "
-            f"Use '{METROPOLIS}' or '{SMC}'."
+            f"Use '{METROPOLIS}', '{NUTS}' or '{SMC}'."
         )
     return _chains(source, tuned)
 
@@ -180,7 +180,8 @@ def _particles(settings: Settings) -> SmcSettings:
 def _chains(source: DynareSource, tuned: bool) -> MetropolisSettings:
     settings = source.settings
     own_scales = source.estimated_field("jscale")
-    known = (*_PROPOSAL_ENTRIES, "save_tmp_file")
+    method = sampler_named(source)
+    known = ("target", "save_tmp_file") if method == NUTS else (*_PROPOSAL_ENTRIES, "save_tmp_file")
     pairs = _known_pairs(settings, _SAMPLER_OPTIONS, "posterior_sampler_options", known)
     tune_scale = settings.flag("mh_tune_jscale.status")
     tune_all = tuned or settings.flag("partialinfo.tune_proposal")
@@ -198,7 +199,8 @@ def _chains(source: DynareSource, tuned: bool) -> MetropolisSettings:
         target_acceptance=settings.number("mh_tune_jscale.target") if tune_scale else 0.25,
         proposal=pairs.get("proposal_distribution", "normal").removeprefix("rand_multivariate_"),
         degrees_of_freedom=_number(pairs, "student_degrees_of_freedom", 3.0),
-        random_walk=sampler_named(source) == RANDOM_WALK,
+        method=method,
+        path_acceptance=_number(pairs, "target", MetropolisSettings.path_acceptance),
         effective_draws=settings.count("partialinfo.effective_draws", 0, 1) or None,
         extend=settings.flag("load_mh_file"),
         recover=settings.flag("mh_recover"),

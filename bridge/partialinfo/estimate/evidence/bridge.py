@@ -52,7 +52,7 @@ def bridge_sampling(
     if chains.draws - first < FEWEST_KEPT:
         return Evidence()
     fresh_count = int(np.clip(FRESH_SHARE * chains.chains * (chains.draws - first), FEWEST_FRESH, MOST_FRESH))
-    if chains.proposal is not None:
+    if chains.sampler == "mixture" and chains.proposal is not None:
         proposal = MixtureProposal.from_stored(chains.proposal)
         mixture = proposal.mixture
         coordinates = proposal.coordinates

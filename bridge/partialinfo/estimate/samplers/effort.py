@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 from partialinfo.estimate.density import Density, has_exact_gradient
-from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
+from partialinfo.estimate.samplers.metropolis_setup import NUTS, MetropolisSettings
 
 # The draws that a goal of effective draws is first thought to need, for each of them and each parameter.
 DRAWS_PER_EFFECTIVE_DRAW = 20
-
+# One draw of the No-U-Turn sampler stands for this many of the others.
+DRAWS_PER_PATH = 20
 
 # An exact gradient takes some seconds to compile, which pays only from these sizes on.
 PARAMETERS_FOR_GRADIENT = 5
@@ -28,7 +29,7 @@ def effort_for(settings: MetropolisSettings, density: Density) -> Effort:
     Short runs spend a few times as much on preparation as on their draws, and long ones a small share.
     """
     size = len(density.names)
-    draws = settings.draws * settings.chains
+    draws = settings.draws * settings.chains * (DRAWS_PER_PATH if settings.method == NUTS else 1)
     if settings.effective_draws is not None:
         draws = min(draws, max(20_000, DRAWS_PER_EFFECTIVE_DRAW * settings.effective_draws * size))
     # Rounded down to 1, 2 or 5 times a power of ten, so that runs of similar length begin with the same draws.

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
-from partialinfo.estimate.density import Density, Report
+from partialinfo.estimate.density import Density, Report, has_exact_gradient
 from partialinfo.estimate.messages import require, warn
 from partialinfo.estimate.parallel.workers import Workers
 from partialinfo.estimate.samplers.loop import Departure
 from partialinfo.estimate.samplers.mixture_proposal import MixtureProposal
+from partialinfo.estimate.samplers.nuts import NoUTurn
 from partialinfo.estimate.samplers.random_walk import RandomWalk
 from partialinfo.estimate.samplers.walker import Proposal
 from partialinfo.estimate.storage.chains import Chains, open_chains
@@ -31,6 +32,10 @@ def chains_to_extend(store: Store, density: Density, count: int) -> Chains:
     require(
         earlier.sampler != "smc",
         f"{store.path} holds particles of sequential Monte Carlo, which cannot be extended. Start new chains.",
+    )
+    require(
+        earlier.sampler != "nuts" or has_exact_gradient(density),
+        f"The chains in {store.path} are those of NUTS, and this run has no exact gradient. Start new chains.",
     )
     if earlier.chains != count:
         warn(f"Using the {earlier.chains} chains stored in {store.path}, although {count} were asked for.")
@@ -82,7 +87,7 @@ class Extension:
         earlier = self.earlier
         proposal: Proposal = RandomWalk(earlier.scale, earlier.covariance, earlier.degrees_of_freedom)
         if earlier.proposal is not None:
-            proposal = MixtureProposal.from_stored(earlier.proposal)
+            proposal = (NoUTurn if earlier.sampler == "nuts" else MixtureProposal).from_stored(earlier.proposal)
         return Departure(
             proposal, state.values, state.log_posterior, self.seed, self.draws, state.seconds, earlier, earlier.peaks
         )

@@ -14,7 +14,7 @@ from partialinfo.estimate.messages import occasionally, warn
 from partialinfo.estimate.parallel.workers import Workers
 from partialinfo.estimate.peaks import Peaks
 from partialinfo.estimate.randomness import Stream
-from partialinfo.estimate.samplers.walker import Proposal, Walker, by_cause, padded, walk_all
+from partialinfo.estimate.samplers.walker import DIVERGENCES, Proposal, Walker, by_cause, padded, walk_all
 from partialinfo.estimate.stages import Stages, State, run_stages
 from partialinfo.estimate.storage.chains import Chains, Run, Slabs, write_chains
 from partialinfo.estimate.storage.checkpoint import Checkpoint, Store
@@ -160,16 +160,21 @@ class _RunningChains:
         earlier = self._departure.earlier
         length = self._walkers[0].position
         accepted = self._accepted + (np.round(earlier.acceptance_rates * earlier.draws) if earlier else 0)
+        described = self._departure.proposal.stored()
+        failures = self._failures.copy()
+        if described["sampler"] == "nuts":
+            described["divergences"] = int(failures[DIVERGENCES]) + ((earlier.divergences or 0) if earlier else 0)
+            failures[DIVERGENCES] = 0
         run = Run(
             fingerprint=fingerprint,
             names=tuple(density.names),
             chains=len(self._walkers),
             draws=length,
             acceptance_rates=accepted / length,
-            rejections=by_cause(density.causes, self._failures, earlier.rejections if earlier else None),
+            rejections=by_cause(density.causes, failures, earlier.rejections if earlier else None),
             seconds=self._seconds,
             peaks=self._departure.peaks,
-            **self._departure.proposal.stored(),
+            **described,
         )
         slabs = [
             joined(earlier.slabs(chain) if earlier else (), journal.slabs())

@@ -18,6 +18,10 @@ TRIALS_PER_DISPERSION = 100
 DISPERSIONS = 20
 MOST_CHAINS = 1000
 
+MIXTURE = "mixture"
+RANDOM_WALK = "random_walk"
+NUTS = "nuts"
+
 
 @dataclass(frozen=True)
 class MetropolisSettings:
@@ -46,8 +50,10 @@ class MetropolisSettings:
     """Add `draws` to the finished chains in the store, with their proposal."""
     recover: bool = False
     """Refuse to start afresh."""
-    random_walk: bool = True
-    """Whether new chains are a random walk, rather than the default sampler's."""
+    method: str = RANDOM_WALK
+    """Of new chains: `MIXTURE`, which is users' default, `RANDOM_WALK` or `NUTS`."""
+    path_acceptance: float = 0.8
+    """What the leaps of `NUTS` aim at. A higher one makes them shorter."""
     effective_draws: int | None = None
     """Stop before `draws` once every parameter has this many."""
 
@@ -65,6 +71,7 @@ class MetropolisSettings:
         )
         require(0 < self.degrees_of_freedom < math.inf, "The proposal's degrees of freedom must be positive.")
         require(0 < self.target_acceptance < 1, "The target acceptance rate must lie between 0 and 1.")
+        require(0 < self.path_acceptance < 1, "The target acceptance rate of NUTS must lie between 0 and 1.")
         require(self.tuning_draws is None or self.tuning_draws >= 1000, "Allow at least 1000 tuning draws.")
         require(
             np.all(np.isfinite(self.scale) & np.greater(self.scale, 0)),
@@ -75,9 +82,14 @@ class MetropolisSettings:
             "The scale of the starting points must not be negative.",
         )
 
+    @property
+    def random_walk(self) -> bool:
+        """Whether new chains are a random walk."""
+        return self.method == RANDOM_WALK
+
     def identity(self) -> dict[str, Any]:
         """Return the settings that an interrupted random walk or extension must share to be resumed."""
-        free = {"recover": None, "random_walk": None, "effective_draws": None, "chains to extend": None}
+        free = dict.fromkeys(("recover", "method", "path_acceptance", "effective_draws", "chains to extend"))
         return asdict(self) | free | {"sampler": "metropolis"}
 
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from partialinfo.arrays import Matrix, Vector
+from partialinfo.arrays import Indices, Matrix, Vector
 from partialinfo.estimate.coordinates import NEAREST, Coordinates, fill_point, fill_values
 from partialinfo.estimate.density import Evaluate, gradient_of
 from partialinfo.estimate.mixture import Mixture, degrees_of_freedom
@@ -174,7 +174,9 @@ class MixtureProposal:
         choices[:, _CHI_SQUARE] = generator.chisquare(self.mixture.freedom + size, count)
         return as_proposal(_move, _Moves(self._tables, choices, generator.standard_normal((count, size))))
 
-    def block(self, generator: np.random.Generator, count: int, evaluate: Evaluate) -> tuple[Propose, Vector]:
+    def block(
+        self, generator: np.random.Generator, count: int, evaluate: Evaluate, failures: Indices
+    ) -> tuple[Propose, Vector]:
         """Return `count` `moves`, with any Hamiltonian ones on `evaluate`, and their thresholds of acceptance."""
         plain = self.moves(generator, count)
         thresholds = -generator.standard_exponential(count)

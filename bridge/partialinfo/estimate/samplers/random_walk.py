@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from partialinfo.arrays import Matrix, Vector
+from partialinfo.arrays import Indices, Matrix, Vector
 from partialinfo.estimate.density import Evaluate
 from partialinfo.estimate.samplers.walker import Propose, as_proposal
 from partialinfo.linalg.compiling import Held, kernel
@@ -29,7 +29,9 @@ class RandomWalk(NamedTuple):
         """Return the matrix that turns a standard vector into a step."""
         return self.scale[:, None] * np.linalg.cholesky(self.covariance)
 
-    def block(self, generator: np.random.Generator, count: int, evaluate: Evaluate) -> tuple[Propose, Vector]:
+    def block(
+        self, generator: np.random.Generator, count: int, evaluate: Evaluate, failures: Indices
+    ) -> tuple[Propose, Vector]:
         """Make `count` steps, and return the function that takes them and their thresholds of acceptance."""
         steps = generator.standard_normal((count, len(self.scale))) @ self.factor().T
         thresholds = -generator.standard_exponential(count)

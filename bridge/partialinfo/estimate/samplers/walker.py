@@ -23,6 +23,8 @@ SECONDS_PER_STRETCH = 0.5
 SECONDS_PER_STRIDE = 0.03
 
 NOT_FINITE = "the density is not finite"
+DIVERGENCES = 0
+"""The No-U-Turn sampler offers no point whose density is not finite, and counts its divergences in that place."""
 
 Propose: TypeAlias = Callable[[Vector, int, Vector], float]
 """From the present values and a draw's number in its block, writes a candidate and gives its log Hastings ratio."""
@@ -36,10 +38,13 @@ def as_proposal(move: Callable[..., float], constants: Any) -> Propose:
 class Proposal(Protocol):
     """A way to suggest a chain's next point. It pickles, and never changes."""
 
-    def block(self, generator: np.random.Generator, count: int, evaluate: Evaluate) -> tuple[Propose, Vector]:
+    def block(
+        self, generator: np.random.Generator, count: int, evaluate: Evaluate, failures: Indices
+    ) -> tuple[Propose, Vector]:
         """Make the random numbers of `count` draws from the density `evaluate`, with `generator`.
 
         Returns the function that uses them, and each draw's threshold of acceptance: the log of a uniform number.
+        That function may count `DIVERGENCES` among the `failures`.
         """
 
     def stored(self) -> dict[str, Any]:
@@ -125,7 +130,7 @@ def walk(evaluate: Evaluate, walker: Walker) -> Stretch:
         block = position // BLOCK
         if position in (walker.position, block * BLOCK):
             generator = generator_for(walker.seed, walker.stream, walker.chain, block)
-            propose, thresholds = walker.proposal.block(generator, BLOCK, evaluate)
+            propose, thresholds = walker.proposal.block(generator, BLOCK, evaluate, trail.failures)
         end = min(stop, position + stride, (block + 1) * BLOCK)
         native = native_call_of(evaluate)
         if native and is_native(propose):

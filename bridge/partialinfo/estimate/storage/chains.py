@@ -38,7 +38,7 @@ class Run:
     """Everything about a finished run except its draws."""
 
     sampler: str
-    """'mixture', 'metropolis' for a random walk, or 'smc'. Particles are one chain whose order means nothing."""
+    """'mixture', 'nuts', 'metropolis' for a random walk, or 'smc'. Particles are one chain whose order means nothing."""
     fingerprint: str
     names: tuple[str, ...]
     chains: int
@@ -57,7 +57,9 @@ class Run:
     doubt: str | None = None
     """Its warning that they may be wrong."""
     proposal: dict[str, Any] | None = None
-    """Of the sampler 'mixture', whose `scale` and `covariance` are empty."""
+    """Of the samplers 'mixture' and 'nuts', whose `scale` and `covariance` are empty."""
+    divergences: int | None = None
+    """How many paths of 'nuts' diverged, burn-in included."""
     peaks: Peaks | None = None
     """What the search found before the chains began."""
 
