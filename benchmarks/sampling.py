@@ -16,10 +16,11 @@ from likelihood import paired_times
 from partialinfo.errors import PartialInfoWarning
 from partialinfo.estimate.parallel.opening import open_workers
 from partialinfo.estimate.procedure import Plan, fit_mode
-from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
+from partialinfo.estimate.samplers.metropolis_setup import MIXTURE, MetropolisSettings
 from partialinfo.estimate.sampling import Origin, sample_chains
 from partialinfo.estimate.summary import summarise
-from partialinfo.workflow.estimation import target_of
+from partialinfo.workflow.estimation import Estimation, target_of
+from partialinfo.workflow.estimation_options import EstimationOptions
 
 WALK = (
     "mh_replic=%d, mh_nblocks=1, mh_jscale=0.02, mode_file=walk_start, "
@@ -27,9 +28,8 @@ WALK = (
 )
 SHORT_AND_LONG = ((100, 4_000), (700, 64_000))
 """The draws of stock Dynare and ours. The difference of the two runs leaves out the start-up."""
-WALK_DRAWS = 100_000
-DEFAULT_DRAWS = 20_000
-"""For each of two chains."""
+DRAWS = 100_000
+"""Of each sampler whose effective draws are counted, in two chains."""
 
 
 def cpu_seconds(process: subprocess.Popen[bytes], log: Path) -> float:
@@ -72,7 +72,7 @@ def effective_rows(scratch: Path) -> list[Row]:
     with warnings.catch_warnings(action="ignore", category=PartialInfoWarning):
         fit = fit_mode(target, Plan(), str)
         with open_workers(target.density, None, None) as workers:
-            settings = MetropolisSettings(WALK_DRAWS // 2, tune=True, tuning_draws=2000, scale=0.35)
+            settings = MetropolisSettings(DRAWS // 2, tune=True, tuning_draws=2000, scale=0.35)
             origin = Origin(fit.values, fit.curvature.covariance)
             chains = sample_chains(
                 workers, origin, target.coordinates, settings, target.store_at(scratch / "w.nc"), str
@@ -81,13 +81,16 @@ def effective_rows(scratch: Path) -> list[Row]:
         walk = summarise(chains, 0.0).effective_draws.min() / 2
         stock = float(np.median(paired_times(ready, 5)[0]))
         start = time.process_time()
-        found = ready.model.estimate(draws=DEFAULT_DRAWS, chains=2, report=None).table["effective_draws"].min()
+        plan = Plan(sampler=MetropolisSettings(DRAWS // 2, method=MIXTURE))
+        estimation = Estimation(ready.model._problem, EstimationOptions(plan), str)
+        estimation.find_mode(scratch / "m.nc")
+        found = estimation.sample(scratch / "m.nc").summary.effective_draws.min()
         seconds = time.process_time() - start
     ours = found / seconds
-    theirs = walk / (WALK_DRAWS * stock)
+    theirs = walk / (DRAWS * stock)
     print(f"Effective draws of the worst parameter of {ready.case.name}, with half of each chain dropped")
-    print(f"Tuned random walk: {walk:.0f} from {WALK_DRAWS} draws, or {theirs:.3f} a second at stock Dynare's speed")
-    print(f"Default sampler: {found:.0f} in {seconds:.0f} CPU seconds for all steps, or {ours:.1f} a second")
+    print(f"Tuned random walk: {walk:.0f} from {DRAWS} draws, or {theirs:.3f} a second at stock Dynare's speed")
+    print(f"Default sampler: {found:.0f} in {seconds:.0f} CPU seconds with search and warm-up, or {ours:.1f} a second")
     return [Row("Effective draws a second, 7 shocks, against stock's tuned random walk", ours / theirs, 200, 500)]
 
 

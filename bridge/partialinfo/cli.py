@@ -124,7 +124,7 @@ def estimate(
     draws: Annotated[int | None, typer.Option(min=0, help="For each chain; 0 stops at the mode.")] = None,
     chains: Annotated[int | None, typer.Option(min=1)] = None,
     effective_draws: Annotated[int | None, typer.Option(min=1, help="Stop at this many; --draws is the cap.")] = None,
-    sampler: Annotated[str | None, typer.Option(help="mixture, the default, or random_walk.")] = None,
+    sampler: Annotated[str | None, typer.Option(help="mixture, the default, random_walk or nuts.")] = None,
     particles: Annotated[int | None, typer.Option(min=1, help="Use sequential Monte Carlo.")] = None,
     starts: Annotated[int | None, typer.Option(min=1, help="Starts of the optimiser.")] = None,
     seed: Annotated[int | None, typer.Option(min=0)] = None,

@@ -137,6 +137,10 @@ estimated_params; mu, normal_pdf, 1, 0.5; end;
             f"mh_replic=20000, mode_compute=0, mcmc_jumping_covariance=prior_variance, mh_jscale=1, {RANDOM_WALK}",
             "BridgeSampling",
         ),
+        (
+            "mh_replic=4000, posterior_sampling_method='nuts', posterior_sampler_options=('target', 0.9)",
+            "BridgeSampling",
+        ),
         ("posterior_sampling_method='hssmc', posterior_sampler_options=('particles', 8000)", "hssmc"),
     ],
 )
@@ -279,6 +283,11 @@ FAILURES = {
     "past the file": (estimate(", first_obs=50, nobs=20"), "60"),
     "prefilter with means": (estimate(", prefilter=1"), "steady state of p"),
     "refused option": (estimate(", endogenous_prior"), "endogenous_prior"),
+    "NUTS without a gradient": (
+        estimate(", lik_init=2, mh_replic=200, posterior_sampling_method='nuts'"),
+        "NUTS needs the exact gradient",
+        "start is not the stationary one",
+    ),
     "refused sampler": (estimate(", posterior_sampling_method='slice'"), "'slice'"),
     "refused optimiser setting": (estimate(", optim=('NumgradEpsilon', 1e-3)"), "NumgradEpsilon"),
     "missing mode file": (estimate(", mode_file=absent"), "mode_file absent"),

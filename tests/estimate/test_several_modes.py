@@ -107,7 +107,9 @@ def test_the_highest_mode_is_reported_wherever_the_optimiser_began(tmp_path):
 
 def test_a_random_walk_that_misses_a_heavy_mode_is_told_so(tmp_path):
     target = TwoPeaks()
-    _, chains, bridge = estimate(tmp_path / "a.nc", target, np.full(3, -2.0), draws=8000, random_walk=True, scale=1.3)
+    _, chains, bridge = estimate(
+        tmp_path / "a.nc", target, np.full(3, -2.0), draws=8000, method="random_walk", scale=1.3
+    )
     with pytest.warns(PartialInfoWarning, match="roughly 70% of the posterior's mass, that the chains never visited"):
         summary = summarise(chains, 0.2, bridge)
     assert summary.converged and len(summary.doubts) == 1
@@ -160,9 +162,9 @@ def test_extended_chains_keep_their_proposal_and_their_modes(tmp_path):
     assert extended.peaks.as_json() == whole.peaks.as_json()
 
 
-@pytest.mark.parametrize("random_walk", [False, True])
-def test_chains_stop_once_they_have_the_effective_draws(tmp_path, random_walk):
-    chains = mixture(tmp_path / "a.nc", draws=10**6, effective_draws=700, random_walk=random_walk, scale=1.3)
+@pytest.mark.parametrize("method", ["mixture", "random_walk"])
+def test_chains_stop_once_they_have_the_effective_draws(tmp_path, method):
+    chains = mixture(tmp_path / "a.nc", draws=10**6, effective_draws=700, method=method, scale=1.3)
     summary = summarise(chains, 0.5)
     assert summary.converged
     assert 700 <= min(*summary.effective_draws, *summary.tail_effective_draws) < 1500

@@ -8,6 +8,13 @@ import pytest
 
 import partialinfo
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
+from partialinfo.estimate.coordinates import Coordinates
+from partialinfo.estimate.mixture import Mixture
+from partialinfo.estimate.parallel.workers import Workers
+from partialinfo.estimate.randomness import Stream
+from partialinfo.estimate.samplers.mixture_proposal import MixtureProposal
+from partialinfo.estimate.samplers.random_walk import RandomWalk
+from partialinfo.estimate.samplers.walker import Walker, excursion
 from partialinfo.likelihood.direct import differentiate
 from partialinfo.likelihood.posterior import Posterior
 from partialinfo.likelihood.rational import likelihood_for
@@ -232,3 +239,44 @@ def test_a_model_from_a_function_warns_that_its_gradient_comes_from_differences(
         value, gradient = model.log_posterior({"mean": 1}, gradient=True)
     assert value == pytest.approx(-2 * np.log(2 * np.pi) - 3)
     assert gradient["mean"] == pytest.approx(2)
+
+
+class Interpreted:
+    """A posterior that hides its machine code from the samplers, and counts the points that it is asked about."""
+
+    def __init__(self, posterior):
+        self.posterior = posterior
+        self.quick_gradient = posterior.quick_gradient
+        self.calls = 0
+
+    def __call__(self, values):
+        self.calls += 1
+        return self.posterior(values)
+
+
+class Counted(Interpreted):
+    def __init__(self, posterior):
+        super().__init__(posterior)
+        self.native_call = posterior.native_call
+        self.native_gradient = posterior.native_gradient
+
+
+@pytest.mark.parametrize("kind", ["walk", "wide walk", "mixture"])
+def test_a_compiled_stretch_of_draws_equals_one_made_draw_by_draw(kind):
+    posterior = pickle.loads(pickle.dumps(random_posterior(1, "the data")))
+    start = posterior.estimated.start
+    size = len(start)
+    far = np.full(size, np.inf)
+    mixture = Mixture(np.array([0.7, 0.3]), np.array([start, 1.1 * start]), np.array([0.05 * np.eye(size)] * 2))
+    proposal = {
+        "walk": RandomWalk(np.ones(size), 0.01 * np.eye(size), None),
+        "wide walk": RandomWalk(np.repeat([20.0, 0.1], [3, size - 3]), 0.1 * np.eye(size), 3.0),
+        "mixture": MixtureProposal(Coordinates(-far, far), mixture, 0.5, 0.5, 0.3),
+    }[kind]
+    walker = Walker(0, Stream.CHAIN, 0, proposal, len(posterior.causes), start, sum(posterior(start)[:2]), 400, 700)
+    quick, slow = Counted(posterior), Interpreted(posterior)
+    made, expected = (excursion(Workers(density), [walker]) for density in (quick, slow))
+    np.testing.assert_allclose(made.draws, expected.draws, rtol=0 if "walk" in kind else 1e-8)
+    assert made.accepted == expected.accepted > 0
+    assert quick.calls < slow.calls / 2
+    assert quick.calls > 0 or kind != "wide walk"  # some draws are left to the careful steps

@@ -93,6 +93,12 @@ class Estimate(Implications, Printable):
         return {"metropolis": "random_walk"}.get(chains.sampler, chains.sampler) if chains else None
 
     @property
+    def divergences(self) -> int | None:
+        """How many paths of NUTS diverged; None for another sampler, or if the draws are not at hand."""
+        chains = self._attached.chains
+        return chains.divergences if chains else None
+
+    @property
     def burn_in(self) -> int:
         """The number of draws at the start of each chain that every result leaves out. Particles have none."""
         return self._first_kept(self._chains())

@@ -299,7 +299,7 @@ class Model(Printable):
             draws: The length of each Markov chain. 0 stops at the mode.
             chains: The number of chains.
             effective_draws: The chains stop as soon as every parameter has so many. `draws` is then their cap.
-            sampler: "mixture", which moves between modes and is the default, or "random_walk".
+            sampler: "mixture", which moves between modes and is the default, "random_walk" or "nuts".
             particles: Selects sequential Monte Carlo, with so many particles.
             starts: The number of starts of the optimiser, besides the search that chains bring.
             seed: The same seed gives the same draws, whatever the `workers` or the `scheduler`.

@@ -15,6 +15,7 @@ from partialinfo.likelihood.dsge_var import DsgeVarLikelihood
 from partialinfo.workflow.comparison import METHODS
 from partialinfo.workflow.estimation import Draws
 
+_DRAWS_OF = {"smc": "particles", "metropolis": "draws of a random walk", "mixture": "draws", "nuts": "draws of NUTS"}
 _DOMINANT_SHARE = 0.99
 """The table of modes is printed unasked unless one of them holds this much of the mass."""
 
@@ -84,6 +85,8 @@ def draws_reply(draws: Draws, digests: Mapping[str, str], brief: bool) -> Fields
         "log_marginal_density_error": draws.quoted.error,
         "sampler": chains.sampler,
     }
+    if chains.divergences is not None:
+        ours["divergences"] = chains.divergences
     if summary.modes.modes:
         ours["mode_table"] = _mode_fields(summary.modes)
     densities = {DENSITY_FIELDS[method]: each.log_density for method, each in draws.densities.items()}
@@ -141,9 +144,11 @@ def _mode_items(draws: Draws) -> list[Item]:
 def _draw_items(draws: Draws, brief: bool) -> list[Item]:
     chains = draws.chains
     summary = draws.summary
-    kind = {"smc": "particles", "metropolis": "draws of a random walk", "mixture": "draws"}[chains.sampler]
+    kind = _DRAWS_OF[chains.sampler]
     rates = ", ".join(f"{rate:.1%}" for rate in chains.acceptance_rates)
     effort = f"{chains.chains} x {chains.draws} {kind} in {chains.seconds:.1f} s. Acceptance rates: {rates}."
+    if chains.divergences is not None:
+        effort += f" Divergent paths: {chains.divergences}."
     if chains.rejections:
         causes = ", ".join(f"{cause} {count}" for cause, count in chains.rejections.items())
         effort += f" Draws rejected, by cause: {causes}."

@@ -174,7 +174,7 @@ OUR_OPTIONS = {
     "aces_file": "`stoch_simul` writes ACES Form 2 to this file: `.h5`, `.mat`, or with no suffix both.",
     "markov": "The Markov chain of a model with limited information.",
     "effective_draws": "Stop the chains once every parameter has this many effective draws. `mh_replic` is the cap.",
-    "sampler": "`'mixture'`, the default, or `'random_walk'`, for scripts that have no estimation command to name it.",
+    "sampler": "`'mixture'`, the default, `'random_walk'` or `'nuts'`, for scripts that have no estimation command.",
     "mode_starts": "The number of starts of the optimiser, 1 by default. Chains bring their own search besides.",
     "tune_proposal": "1 tunes a random walk's scale and covariance before the chains start.",
     "workers": "The number of threads. The default is one for each core.",

@@ -16,6 +16,7 @@ from partialinfo.estimate.samplers.loop import Departure
 from partialinfo.estimate.samplers.metropolis_setup import MetropolisSettings
 from partialinfo.estimate.samplers.nuts import NoUTurn
 from partialinfo.estimate.storage.checkpoint import Checkpoint, Store
+from partialinfo.terminal import Progress
 
 # Each window's share of the warm-up. The shape is measured again after all but the first and the last.
 WINDOWS = (0.1, 0.15, 0.25, 0.3, 0.2)
@@ -106,7 +107,8 @@ class NutsSampler:
         factor = state.factor
         if 0 < number < len(WINDOWS) - 1:
             factor = _reshaped(factor, [proposal.coordinates.points(chain) for chain in draws])
-        progress(f"Warm-up: {sum(WINDOWS[: number + 1]):.0%}")
+        done = sum(WINDOWS[: number + 1])
+        progress(Progress(f"Warm-up: {done:.0%}", done))
         return state._replace(
             windows_made=number + 1,
             factor=factor,

@@ -38,7 +38,7 @@ class Run:
     """Everything about a finished run except its draws."""
 
     sampler: str
-    """'mixture', 'nuts', 'metropolis' for a random walk, or 'smc'. Particles are one chain whose order means nothing."""
+    """'mixture', 'nuts', 'metropolis' for a random walk, or 'smc', whose one chain is in no order."""
     fingerprint: str
     names: tuple[str, ...]
     chains: int
