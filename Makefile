@@ -3,7 +3,9 @@ BIN := .venv/bin
 
 .PHONY: setup system demo test quick lint bench test-dynare6 test-oldest
 
+# Where Python is told to keep no bytecode, each of its many starts would otherwise compile the package anew.
 setup: system .venv/compiled
+	@$(BIN)/python -m compileall -q bridge
 
 system:
 	@PYTHON="$(PYTHON)" scripts/install_dynare.sh
