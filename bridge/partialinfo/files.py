@@ -1,6 +1,7 @@
 """Writing files so that a failed or concurrent run damages nothing."""
 
 import os
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,15 +22,26 @@ def replacing(path: Path) -> Iterator[Path]:
         yield scratch
         with scratch.open("rb+") as written:
             os.fsync(written.fileno())
-        scratch.replace(path)
+        _move(scratch, path)
     except OSError as error:
         raise PartialInfoError(
             f"Cannot write {path}: {error.strerror or error}. Any earlier file is unchanged. "
-            "Check the folder's permissions and free space, and run again."
+            "Check the folder's permissions and free space, close any program that has the file open, and run again."
         ) from error
     finally:
         if scratch.exists():
             scratch.unlink()
+
+
+def _move(source: Path, target: Path) -> None:
+    """Windows replaces no file that is open, and virus scanners and cloud drives open new ones for a moment."""
+    for seconds in (0.05, 0.2, 0.75):
+        try:
+            source.replace(target)
+            return
+        except PermissionError:
+            time.sleep(seconds)
+    source.replace(target)
 
 
 @contextmanager

@@ -46,6 +46,10 @@ def _answer(word: str) -> None:
 
 def _work(host: int, folder: Path) -> None:
     """Answer the requests that the process `host` leaves in `folder`, until it says stop or dies."""
+    # Opened here, since on Windows a launcher that held an inherited file would keep us from removing it.
+    with (folder / "errors").open("ab") as errors:
+        for descriptor in (1, 2):
+            os.dup2(errors.fileno(), descriptor)
     from partialinfo.dynare.transport.channel import Channel
 
     channel = Channel(folder, host)

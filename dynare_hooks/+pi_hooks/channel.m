@@ -15,9 +15,10 @@ switch action
         end
         result = link.folder;
     case 'send'
-        % If the folder has gone, reading tells.
         if pi_hooks.write_message([link.folder '/request'], content)
             append_line(link.folder, 'message');
+        else % the system has swept its temporary files, so the next read is 'ended'
+            stop(link.folder);
         end
     case 'read'
         if isempty(link.lines)

@@ -209,6 +209,9 @@ def test_octave_notices_the_death_of_python_and_starts_another(start):
         fprintf('idle %d\\n', job('echo').worker);
         while ~isfile('killed'), pause(0.05); end
         assert(job('echo', 'value', 3).same, 3);
+        unlink([pi_hooks.channel('start') '/request']); % as a system sweeps old temporary files
+        assert(job('echo', 'value', 4).same, 4);
+        try, job('crash'); catch problem, disp(problem.message); end
     """)
     session.worker().kill()
     idle = int(session.await_text(r"idle (\d+)\n")[1])
@@ -217,7 +220,7 @@ def test_octave_notices_the_death_of_python_and_starts_another(start):
     wait_until(lambda: not runs())
     session.log.with_name("killed").touch()
     session.succeeds()
-    assert session.output.count("ended without an answer") == 1
+    assert session.output.count("ended without an answer") == 2 and "last words" in session.output
 
 
 @in_imitation

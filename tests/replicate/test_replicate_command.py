@@ -1,5 +1,6 @@
 """`partialinfo replicate`, through real Dynare."""
 
+import os
 import signal
 import subprocess
 import time
@@ -86,7 +87,11 @@ def test_wrong_arguments(tmp_path):
 @pytest.mark.octave
 def test_ctrl_c_stops_every_child(tmp_path):
     command = [*COMMAND, "replicate", "example3", "--out", tmp_path]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as process:
+    (temporary := tmp_path / "temporary").mkdir()
+    environment = os.environ | {"TMPDIR": str(temporary)}
+    with subprocess.Popen(
+        command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    ) as process:
         log = tmp_path / "example3" / "log.txt"
         while not (log.is_file() and "Preprocessing" in log.read_text()):
             assert process.poll() is None
@@ -97,4 +102,4 @@ def test_ctrl_c_stops_every_child(tmp_path):
     assert process.returncode == 130 and len(children) >= 3
     survivors = psutil.wait_procs(children, timeout=10)[1]
     assert all(each.status() == psutil.STATUS_ZOMBIE for each in survivors)
-    assert not (tmp_path / "example3" / "result.json").exists()
+    assert not (tmp_path / "example3" / "result.json").exists() and not any(temporary.iterdir())

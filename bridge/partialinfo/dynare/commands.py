@@ -176,7 +176,8 @@ class Commands:
 
     @property
     def _estimation(self) -> "EstimationCommand":
-        assert self._running is not None
+        if self._running is None:
+            raise PartialInfoError("The Python process was ended during the estimation. Run again: chains resume.")
         return self._running
 
     def _octave_data(self, kind: str, origin: str) -> Fields:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from partialinfo.dynare.transport.octave import Interrupted
 from partialinfo.errors import PartialInfoWarning, describe_error
 from partialinfo.replicate.catalogue import select
 from partialinfo.replicate.job import Job
@@ -32,5 +33,7 @@ if __name__ == "__main__":
     name, folder, data_file, length = sys.argv[1:]
     try:
         perform(Job(select([name])[0], Path(folder), Path(data_file) if data_file else None, length == "full"))
+    except (Interrupted, KeyboardInterrupt):
+        sys.exit("It was interrupted. Run it again.")
     except Exception as error:
         sys.exit(" ".join(describe_error(error).splitlines()))  # the log's last line is shown as the cause

@@ -26,12 +26,12 @@ def _three_columns(text: str, path: Path) -> Matrix:
 
 
 def _read_ireland(path: Path) -> Matrix:
-    return _three_columns(path.read_text(errors="replace"), path)
+    return _three_columns(path.read_text("utf-8", "replace"), path)
 
 
 def _read_schorfheide(path: Path) -> Matrix:
     """The file is a script. Its table of levels is read, and nothing in it is run."""
-    table = re.search(r"data_q\s*=\s*\[([^\]]*)\]", path.read_text(errors="replace"))
+    table = re.search(r"data_q\s*=\s*\[([^\]]*)\]", path.read_text("utf-8", "replace"))
     if not table:
         raise PartialInfoError(f"{path} has no table data_q of prices, GDP and population. Get an unchanged copy.")
     prices, output, population = _three_columns(table[1], path).T

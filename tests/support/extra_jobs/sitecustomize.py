@@ -20,6 +20,11 @@ def work(request):
     return {}
 
 
+def crash(request):
+    os.write(2, b"last words")
+    os._exit(1)
+
+
 def hold_the_interpreter(request):
     """As a long call into a library does: no other thread of Python runs meanwhile."""
     import ctypes

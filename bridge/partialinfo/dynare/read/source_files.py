@@ -13,13 +13,20 @@ def _digest(path: Path) -> str:
     return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()[:16]
 
 
+def _path_from(folder: Path, path: Path) -> Path:
+    try:
+        return Path(os.path.relpath(path, folder))
+    except ValueError:  # on Windows, they are on different drives
+        return path
+
+
 def source_digests(model: Path, folder: Path) -> dict[str, str]:
     """Return a digest of the .mod file `model` and of each file that it includes by name, by path from `folder`."""
     digests: dict[str, str] = {}
     waiting = [model]
     while waiting:
         path = waiting.pop().resolve()
-        name = Path(os.path.relpath(path, folder.resolve())).as_posix()
+        name = _path_from(folder.resolve(), path).as_posix()
         if name not in digests and path.is_file():
             digests[name] = _digest(path)
             waiting += [model.parent / os.fsdecode(included) for included in _INCLUDE.findall(path.read_bytes())]

@@ -18,24 +18,20 @@ OTHER_VERSION = (
 FOLDER_PREFIX = "partialinfo-link-"
 
 
-def start_detached(arguments: list[str], errors: Path | None, environment: dict[str, str]) -> subprocess.Popen[bytes]:
-    """Start `partialinfo serve` with these `arguments` and `environment`, out of the reach of the terminal's Ctrl-C.
-
-    What it writes to its own output goes to the file `errors`, or nowhere.
-    """
+def start_detached(arguments: list[str], environment: dict[str, str]) -> subprocess.Popen[bytes]:
+    """Start `partialinfo serve` with these `arguments` and `environment`, beyond the terminal's Ctrl-C."""
     flags = 0
     if sys.platform == "win32":
         flags = subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP
-    with (errors or Path(os.devnull)).open("ab") as output:
-        return subprocess.Popen(
-            [sys.executable, "-P", "-m", "partialinfo", "serve", *arguments],
-            stdin=subprocess.DEVNULL,
-            stdout=output,
-            stderr=output,
-            env=environment,
-            start_new_session=True,
-            creationflags=flags,
-        )
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", "partialinfo", "serve", *arguments],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        env=environment,
+        start_new_session=True,
+        creationflags=flags,
+    )
 
 
 def start_worker(host: int, host_root: str) -> Path:
@@ -50,7 +46,7 @@ def start_worker(host: int, host_root: str) -> Path:
     try:
         for name in ("request", "reply", "to_python", "from_python"):
             (folder / name).touch()
-        worker = start_detached(["work", str(host), str(folder)], folder / "errors", environment)
+        worker = start_detached(["work", str(host), str(folder)], environment)
         (folder / "worker").write_bytes(b"%d" % worker.pid)
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)

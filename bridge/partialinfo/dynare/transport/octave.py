@@ -139,7 +139,7 @@ def _started(program: Program, scratch: Path, environment: dict[str, str]) -> It
         raise PartialInfoError(f"{program.words[0]} does not start: {error.strerror}. {HOW_TO_INSTALL}") from None
     guard = None
     try:
-        guard = start_detached(["guard", str(os.getpid()), str(process.pid), str(scratch)], None, dict(os.environ))
+        guard = start_detached(["guard", str(os.getpid()), str(process.pid), str(scratch)], dict(os.environ))
         yield process
     finally:
         _end_run(process.pid if process.poll() is None else None, scratch)
