@@ -1,10 +1,11 @@
-"""The full-information solution by QZ, with its failures put into words."""
+"""The full-information solution, with its failures put into words."""
 
 import numpy as np
 
 from partialinfo.arrays import Matrix
 from partialinfo.errors import ComputationFailed, Unsolvable
 from partialinfo.linalg import saddle
+from partialinfo.linalg.compiling import plain
 from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
 from partialinfo.model import causes
 from partialinfo.model.error_process import persistence_in
@@ -22,6 +23,9 @@ CAUSE_OF_VERDICT = {
     saddle.UNDECIDED: causes.NOT_COMPUTED,
 }
 
+LARGEST_FOR_QZ = 200
+"""With more variables QZ takes seconds. Doubling is tried first, since it verifies any solution that it returns."""
+
 
 def known_response(model: LinearModel, factor: Matrix, layout: Layout, radius: float) -> Matrix:
     """Return the response of the variables to what agents know, which is the solution under full information.
@@ -31,6 +35,11 @@ def known_response(model: LinearModel, factor: Matrix, layout: Layout, radius: f
     the reason, if there is no unique stable solution.
     """
     system = saddle_of(model.jacobian, factor, layout)
+    if len(system.now) > LARGEST_FOR_QZ:
+        anchor = layout.anchor if layout.anchor.size else np.zeros((system.forward.size, system.states.size))
+        verdict, response = plain(saddle.solve_by_doubling)(system, anchor, radius)
+        if verdict == saddle.UNIQUE:
+            return response
     verdict, response, roots = saddle.solve_by_qz(system, radius)
     if verdict == saddle.UNIQUE:
         return response
