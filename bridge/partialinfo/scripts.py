@@ -2,16 +2,18 @@
 
 import sys
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from partialinfo import api
+from partialinfo.api.evaluating import at_parameters
 from partialinfo.api.verdicts import figure_path
 from partialinfo.dynare.commands import Commands
 from partialinfo.dynare.fields.display import response_fields
+from partialinfo.dynare.fields.groups import by_group
 from partialinfo.dynare.fields.invertibility import invertibility_fields
 from partialinfo.dynare.options.likelihood import problem_of
 from partialinfo.dynare.settings import Settings
@@ -19,6 +21,7 @@ from partialinfo.dynare.transport.channel import Channel
 from partialinfo.errors import PartialInfoError
 from partialinfo.model.names import positions
 from partialinfo.terminal import OctaveDisplay
+from partialinfo.workflow.at_parameters import AtParameters
 
 Tree = dict[str, Any]
 _NAME_LISTS = ("variables", "shocks", "observed", "agents_observe", "agents_know")
@@ -35,6 +38,7 @@ class Scripts:
         self._channel = channel
         self._commands = commands
         self._model: Callable[[str], api.Model] = lru_cache(maxsize=32)(self._load)
+        self._solved = lru_cache(maxsize=4)(self._at_parameters)
 
     def script_load(self, request: Tree) -> Tree:
         """Load the model that `request` names, and return its names and parameters."""
@@ -86,6 +90,19 @@ class Scripts:
 
         beliefs = {group: believed(group) for group in solution.groups} or believed(True)
         return {"variables": true[:, :count], "beliefs": beliefs, "shocks": true[:, count:]}
+
+    def script_simult(self, request: Tree) -> Tree:
+        """Return the variables, and if asked the beliefs, under the shocks in `request`, laid out as by simult_."""
+        model = self._solved(request["key"], tuple(_parameters(request).items()))
+        start = request["start"].ravel() if request["start"].size else None
+
+        def path(beliefs: bool, group: str | None = None) -> np.ndarray:
+            return model.simulation(request["shocks"], start, beliefs, group).T
+
+        reply: Tree = {"variables": path(False), "beliefs": None}
+        if request["with_beliefs"].item():
+            reply["beliefs"] = path(True) if model.learns else by_group(model.equilibrium, partial(path, True))
+        return reply
 
     def script_likelihood(self, request: Tree) -> Tree:
         """Return the log likelihood at the parameters in `request`."""
@@ -151,6 +168,9 @@ class Scripts:
         if filtering:
             raise PartialInfoError("'presample' and 'lik_init' go with 'data'. Otherwise set them in options_.")
         return model
+
+    def _at_parameters(self, key: str, parameters: tuple[tuple[str, float], ...]) -> AtParameters:
+        return at_parameters(self._model(key), dict(parameters), with_data=False)
 
     def _build(self, parameters: dict[str, float]) -> Tree | None:
         matrices = self._channel.call("build", parameters)

@@ -39,9 +39,13 @@ if ~repeats(call)
     if strcmp(subject, 'perfect_foresight_solver')
         subject = 'perfect_foresight_solver, which simul also runs,';
     end
+    advice = '';
+    if strcmp(subject, 'simult_')
+        advice = ' partialinfo_simult does.';
+    end
     fprintf('\n'); % Dynare may be in the middle of a line
     pi_hooks.note(['Warning: %s assumes full information and rational expectations. Its result takes no account of ' ...
-        'what agents observe or learn.'], subject);
+        'what agents observe or learn.%s'], subject, advice);
 end
 end
 

@@ -8,6 +8,7 @@ function table = hooked()
 %
 % The handlers guarded and those whose names begin with any_ get the function's name before its arguments.
 table = {
+    'conditional_forecasts.run', 'any_conditional_forecast', ''
     'default_option_values', 'on_new_model', 'struct'
     'discretionary_policy_1', 'guarded', 'struct cell char double'
     'dyn_forecast', 'on_forecast', 'struct cell char double'
@@ -21,12 +22,14 @@ table = {
     % Every simulation of a backward model starts here. Those functions take a dseries.
     'get_lags_on_endogenous_variables', 'guarded', 'struct'
     'identification.run', 'any_identification', ''
-    'imcforecast', 'guarded', 'struct cell char double'
+    'imcforecast', 'any_conditional_forecast', 'struct cell char double'
+    'initial_condition_decomposition', 'on_initial_conditions', 'struct cell char double'
     'k_order_pert', 'guarded', 'struct'
     'model_comparison', 'on_model_comparison', 'struct cell char double'
     % In Dynare 5 perfect_foresight_solver has no arguments, so it cannot be hooked itself.
     'perfect_foresight_solver_core', 'guarded', 'struct double'
     'read_variables', 'on_read_variables', 'cell char double'
+    'realtime_shock_decomposition', 'on_realtime_decomposition', 'struct cell char double'
     'resol', 'guarded', 'struct double logical'
     % Every extended path starts here, also one whose dseries arguments would hide the hook of extended_path.
     'setup_stochastic_perfect_foresight_model_solver', 'guarded', 'struct'

@@ -58,12 +58,13 @@ if run.start.samples
 end
 M_ = set_all_parameters(values, estim_params_, M_);
 % As in Dynare, the last smoother is at the posterior mean or the mode, unless the draws gave one.
-over_draws = isfield(oo_, 'SmoothedVariables') || isfield(oo_, 'FilteredVariables');
+over_draws = any(isfield(oo_, {'SmoothedVariables', 'FilteredVariables', 'FilterCovariance'}));
 evaluated_only = ~(run.start.finds_mode || run.start.samples || options.smoother || options.forecast || options.filtered_vars);
 wanted = struct('horizon', options.forecast * ~run.start.samples, 'figures', ~evaluated_only, 'sample', run.start.sample);
 earlier = oo_;
 [oo_, M_] = pi_hooks.smooth(var_list, M_, options, oo_, wanted);
 if over_draws
+    earlier.Smoother = pi_hooks.merged(oo_.Smoother, pi_hooks.field_or(earlier, 'Smoother', struct()), 0);
     names = pi_hooks.smoother_fields();
     for name = names(isfield(earlier, names))
         oo_.(name{1}) = earlier.(name{1});

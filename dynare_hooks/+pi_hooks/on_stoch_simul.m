@@ -65,6 +65,9 @@ end
 if ~isempty(reply.figures)
     pi_hooks.show(reply.figures, M_, pi_hooks.for_screen(shown));
 end
+if isfield(reply.oo, 'SpectralDensity')
+    pi_hooks.draw_spectra(oo_.SpectralDensity, oo_.var_list, M_, pi_hooks.for_screen(shown));
+end
 options_.partial_information = false;
 options_.partialinfo_state = struct('solved', true, 'estimated', earlier.estimated);
 oo_.gui.ran_stoch_simul = true;
@@ -83,7 +86,7 @@ function oo_ = without_earlier_results(oo_, were_ours)
 % Results of another solution must not pass for this one's. Responses add up over commands, as in Dynare.
 oo_ = pi_hooks.without(oo_, {'variance_decomposition', 'variance_decomposition_ME', 'skewness', 'kurtosis', ...
     'conditional_variance_decomposition', 'conditional_variance_decomposition_ME', 'contemporaneous_correlation', ...
-    'mean', 'var', 'autocorr', 'gamma_y'});
+    'mean', 'var', 'autocorr', 'gamma_y', 'SpectralDensity'});
 if isfield(oo_, 'partialinfo')
     oo_.partialinfo = pi_hooks.without(oo_.partialinfo, {'blanchard_kahn', 'aces', 'error_irfs', 'endo_simul_beliefs', ...
         'error_simul', 'variance_decomposition_errors', 'conditional_variance_decomposition_errors'});

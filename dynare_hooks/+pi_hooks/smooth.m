@@ -19,6 +19,9 @@ end
 if options_.logged_steady_state
     [oo_.steady_state, oo_.dr.ys] = deal(reply.steady_state);
 end
+if isfield(oo_, 'partialinfo')
+    oo_.partialinfo = pi_hooks.without(oo_.partialinfo, {'smoothed_belief_bands', 'smoothed_belief_uncertainty', 'updated_covariance'});
+end
 oo_ = pi_hooks.merged(pi_hooks.without(oo_, [pi_hooks.smoother_fields(), repmat({'forecast'}, wanted.horizon > 0)]), reply.oo, 1);
 if ~within_estimation
     pi_hooks.show(reply.display, M_, options_);

@@ -20,6 +20,7 @@ if isempty(outermost)
 end
 name = function_name(files{outermost});
 ours = {'stoch_simul', 'dynare_estimation', 'dynare_estimation_1', 'evaluate_smoother', 'shock_decomposition', 'dyn_forecast'};
+ours = [ours, {'imcforecast', 'conditional_forecasts.run', 'realtime_shock_decomposition', 'initial_condition_decomposition'}];
 if is_hook(outermost) && ismember(name, ours)
     return
 end

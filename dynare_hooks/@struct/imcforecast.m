@@ -1,5 +1,5 @@
 function varargout = imcforecast(varargin)
 % Written by scripts/write_hooks.py from +pi_hooks/hooked.m.
 pi_hooks.answer_probe(nargin);
-[varargout{1:nargout}] = pi_hooks.guarded('imcforecast', varargin{:});
+[varargout{1:nargout}] = pi_hooks.any_conditional_forecast('imcforecast', varargin{:});
 end

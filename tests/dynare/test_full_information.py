@@ -46,15 +46,15 @@ SCRIPTS = {
 
 REFUSED = {
     "dynare_sensitivity": "dynare_sensitivity(nsam=8, nograph);",
-    "conditional_forecast": "conditional_forecast_paths; var y; periods 1; values 1; end;\n"
-    "conditional_forecast(parameter_set=calibration, controlled_varexo=(es), replic=2, periods=2);",
     "extended_path": "extended_path(periods=2);",
     "osr": "optim_weights; f 1; end;\nosr_params rho;\nosr(nograph);",
-    "realtime_shock_decomposition": "options_.datafile = 'sample'; options_.nobs = 30;\n"
-    "realtime_shock_decomposition(parameter_set=calibration);",
-    "initial_condition_decomposition": "initial_condition_decomposition(nodisplay);",
     "method_of_moments": "matched_moments; y*y; y*y(-1); end;\n"
     "method_of_moments(mom_method=SMM, datafile='sample.m', order=1, nograph);",
+}
+HANDED_ON = {
+    "conditional_forecast": "conditional_forecast_paths; var y; periods 1; values 1; end;\n"
+    "conditional_forecast(parameter_set=calibration, controlled_varexo=(es), replic=2, periods=2);",
+    "extended_path": REFUSED["extended_path"],
 }
 DETERMINISTIC = {
     "perfect_foresight_solver": "perfect_foresight_setup(periods=50);\nperfect_foresight_solver;" + RESULT,
@@ -147,16 +147,14 @@ def test_occbin_is_named(tmp_path):
 def test_a_model_that_only_prepares_something_of_ours_is_warned_and_not_refused(tmp_path):
     prepare(tmp_path)
     text = SIGNAL + "stoch_simul(order=1, irf=0);\noptions_.partialinfo.agents_observe = {'y'};\n"
-    commands = {name: REFUSED[name] for name in ("conditional_forecast", "extended_path")}
-    commands["calib_smoother"] = "calib_smoother(datafile=sample);"
+    commands = HANDED_ON | {"calib_smoother": "calib_smoother(datafile=sample);"}
     for name, output in by_section(dynare(tmp_path, text + sections(commands), "nograph")).items():
         assert "FINISHED" in output and output.count("full information") == 1, (name, output)
 
 
 def test_a_model_that_asks_for_nothing_prints_what_stock_dynare_prints(tmp_path):
     prepare(tmp_path)
-    commands = {name: REFUSED[name] for name in ("conditional_forecast", "extended_path")}
-    text = SIGNAL + "stoch_simul(order=1, irf=0);\n" + sections(AT_FIRST_ORDER | commands)
+    text = SIGNAL + "stoch_simul(order=1, irf=0);\n" + sections(AT_FIRST_ORDER | HANDED_ON)
     ours = by_section(dynare(tmp_path, text, "nograph nointeractive"))
     theirs = by_section(stock(tmp_path, text, "nograph"))
 

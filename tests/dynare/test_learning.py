@@ -241,9 +241,8 @@ REFUSALS = {
         "options_.learning = [];",
         "kalman_algo=603, partial_information",
     ),
-    "bayesian_irf is not supported": ("options_.partial_information = 0;", "bayesian_irf"),
-    "forecast is not supported": ("", "forecast=4"),
-    "dsge_var is not supported": ("options_.forecast = 0; options_.bayesian_irf = 0; options_.dsge_var = 1;", "nobs=9"),
+    "moments_varendo is not supported": ("options_.partial_information = 0;", "moments_varendo"),
+    "dsge_var is not supported": ("options_.moments_varendo = 0; options_.dsge_var = 1;", "nobs=9"),
 }
 
 

@@ -176,13 +176,11 @@ FAILURES = {
                     "option differentiate_forward_vars"),
     "extended path": (GROWTH + "options_.usePartInfo = 1;\n extended_path(periods=2);", "command extended_path"),
     "misspelt switch": (GROWTH + "options_.usepartinfo = 1;\n stoch_simul(order=1);", "mean 'usePartInfo'"),
-    "refused option": (GROWTH + "stoch_simul(partial_information, spectral_density);", "spectral_density"),
+    "refused option": (GROWTH + "stoch_simul(partial_information, irf_in_percent);", "irf_in_percent"),
     "misspelt option": (GROWTH + "options_.partialinfo.agent_observes = {'y'};\n" + SIMULATE, "mean 'agents_observe'"),
     "misspelt variable": (GROWTH + "options_.partialinfo.agents_observe = {'Y'};\n" + SIMULATE, "'Y'", "mean 'y'"),
     "short simulation": (GROWTH + "stoch_simul(partial_information, periods=50);", "drop=100"),
-    "another command": (GROWTH + "varobs y;" + SIMULATE + "conditional_forecast_paths; var y; periods 1; values 3; end;"
-                        "conditional_forecast(parameter_set=calibration, controlled_varexo=(ea));",
-                        "conditional_forecast is not supported"),
+    "another command": (GROWTH + "varobs y;" + SIMULATE + "extended_path(periods=2);", "extended_path is not"),
 }  # fmt: skip
 
 

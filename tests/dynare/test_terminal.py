@@ -47,7 +47,7 @@ def test_a_small_estimation_from_the_shell(folder):
 
 
 def test_a_small_estimation_in_octave_and_a_run_that_fails_after_it(folder):
-    later = "stoch_simul(irf=0, nomoments); stoch_simul(spectral_density);"
+    later = "stoch_simul(irf=0, nomoments); stoch_simul(irf_in_percent);"
     (folder / "failing.mod").write_text(MODEL + ESTIMATION + later)
     run = octave(folder, "dynare model; disp('NEXT'); dynare failing")
     first, second = run.output.split("NEXT")
@@ -57,7 +57,7 @@ def test_a_small_estimation_in_octave_and_a_run_that_fails_after_it(folder):
     assert f"Log data density is {density}" in first
     assert re.search(f"Repeated warning: {UNCONVERGED}.*\nTotal computing time", first)
     assert second.count("INVERTIBILITY") == 1 and second.count(UNCONVERGED) == 2
-    assert re.match(f"Repeated warning: {UNCONVERGED}.*\nerror: .*spectral_density", "\n".join(lines_of(second)[-2:]))
+    assert re.match(f"Repeated warning: {UNCONVERGED}.*\nerror: .*irf_in_percent", "\n".join(lines_of(second)[-2:]))
 
 
 def test_a_small_estimation_in_python_and_with_partialinfo_estimate(folder, capsys):

@@ -6,8 +6,11 @@ import numpy as np
 
 from partialinfo.analysis.moments import frequency_response, stationary_part
 from partialinfo.arrays import Matrix, Vector
+from partialinfo.errors import PartialInfoError
 from partialinfo.linalg.doubling import UNIT_ROOT_MARGIN
 from partialinfo.statespace.state_space import StateSpace
+
+MOST_FREQUENCIES = 100_000
 
 
 class Spectrum(NamedTuple):
@@ -24,6 +27,8 @@ def spectrum(space: StateSpace, rows: Matrix, sizes: Vector, points: int, gain: 
 
     With `gain`, the series first pass through the filter that has that gain at those frequencies.
     """
+    if points > MOST_FREQUENCIES:
+        raise PartialInfoError(f"A spectral density has at most {MOST_FREQUENCIES} frequencies. Use a coarser grid.")
     frequencies = np.linspace(0.0, np.pi, points)
     stable = stationary_part(space, rows, sizes)
     on_state, on_shock = np.hsplit(rows, [len(space.state)])

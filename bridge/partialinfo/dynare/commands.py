@@ -65,10 +65,26 @@ class Commands:
         """Forecast the variables that `request` lists, from histval or the steady state."""
         from partialinfo.dynare.fields.forecasts import forecast
 
-        description = _described(request, SMOOTHER)
-        if learning.requested(description.settings):
-            raise PartialInfoError("The command forecast is not supported under learning. Simulate with stoch_simul.")
-        return forecast(description, request["listed"])
+        return forecast(self._source(request, SMOOTHER, with_data=False), request["listed"])
+
+    def conditional_forecast(self, request: Fields) -> Fields:
+        """Forecast along the paths in `request`, which also says whether to start after the sample."""
+        from partialinfo.dynare.fields.forecasts import conditional_forecast
+
+        source = self._source(request, SMOOTHER, with_data=bool(request["after_sample"].item()))
+        return conditional_forecast(source, Settings(request["given"]))
+
+    def realtime_decomposition(self, request: Fields) -> Fields:
+        """Decompose each vintage of the data by shock, at the parameters in `request`."""
+        from partialinfo.dynare.fields.decompositions import realtime_reply
+
+        return realtime_reply(self._source(request, SMOOTHER, with_data=True))
+
+    def initial_conditions(self, request: Fields) -> Fields:
+        """Decompose the smoothed variables by their first values, at the parameters in `request`."""
+        from partialinfo.dynare.fields.decompositions import initial_conditions_reply
+
+        return initial_conditions_reply(self._source(request, SMOOTHER, with_data=True))
 
     def smoother(self, request: Fields) -> Fields:
         """Run the smoother at the parameters in `request`, and return the sample too."""

@@ -17,6 +17,7 @@ from partialinfo.learning.spaces import LearningSpaces
 from partialinfo.likelihood.learning import LearningLikelihood
 from partialinfo.linalg.compiling import Runner, compiled, plain
 from partialinfo.model.family import Point, point_of
+from partialinfo.model.linear import LinearModel
 from partialinfo.model.names import listing
 from partialinfo.solve.imperfect import responses, state_space
 from partialinfo.statespace.layout import PERFECT
@@ -30,11 +31,12 @@ MOST_PATH_VALUES = 10**8
 
 
 class Outset(NamedTuple):
-    """Where a forecast starts: the `state` of `space`, and the `levels` of the variables."""
+    """Where a forecast starts: the `state` of `space`, the `levels` of the variables, and agents' `beliefs`."""
 
     space: StateSpace
     state: Vector
     levels: Vector
+    beliefs: Vector
     constant: Vector
     """What turns that period's deviations into levels."""
     growth: Vector
@@ -63,9 +65,14 @@ class AtParameters:
         return self.problem.options.learning is not None
 
     @cached_property
+    def linear(self) -> LinearModel:
+        """The equations at these parameters."""
+        return self.problem.linear(self.names, np.array(self.values))
+
+    @cached_property
     def equilibrium(self) -> Equilibrium:
         """The solution under rational expectations."""
-        return self.problem.solve(self.problem.linear(self.names, np.array(self.values)), self.radius)
+        return self.problem.solve(self.linear, self.radius)
 
     def history(self, group: str | None = None, periods: int | None = None, run: Runner = plain) -> History:
         """Smooth the data, or only their first `periods`, with kernels run by `run`."""
@@ -87,7 +94,9 @@ class AtParameters:
         history = self.history(group)
         smoothed = history.paths.smoothed
         constant = history.constant + history.trend[-1]
-        return Outset(history.space, smoothed.state[-1], smoothed.variables[-1] + constant, constant, history.growth)
+        levels = smoothed.variables[-1] + constant
+        beliefs = smoothed.beliefs[-1] + constant[: len(history.space.beliefs)]
+        return Outset(history.space, smoothed.state[-1], levels, beliefs, constant, history.growth)
 
     def starting_at(self, levels: Vector | None, group: str | None = None) -> Outset:
         """Return the start at which agents know that the variables stand at `levels`, or else at the steady state.
@@ -103,7 +112,7 @@ class AtParameters:
             state = np.pad(state, (0, len(space.state) - len(state)))
         steady = space.model.steady_state
         levels = steady if levels is None else np.pad(levels, (0, space.model.error_levels))
-        return Outset(space, state, levels, steady, np.zeros(len(steady)))
+        return Outset(space, state, levels, levels[: len(space.beliefs)], steady, np.zeros(len(steady)))
 
     def conditional_forecast(self, outset: Outset, conditions: Conditions, horizon: int) -> ConditionalForecast:
         """Return the forecast from `outset` for `horizon` periods under `conditions`. Both are in levels."""
@@ -140,12 +149,12 @@ class AtParameters:
         )
 
     def simulation(self, shocks: Matrix, levels: Vector | None, beliefs: bool, group: str | None = None) -> Matrix:
-        """Return the (periods, variables) levels under `shocks`, or with `beliefs` agents' estimates of them.
+        """Return (1 + periods, variables): the start and the levels under `shocks`, or with `beliefs` their estimates.
 
         `shocks` has a column for each shock in its own units, and may have one for each measurement error. The economy
         starts as in `starting_at(levels)`. Agents who learn revise their beliefs on the way, and see every variable.
         """
-        model = self._learners.system.family.template if self.learns else self.equilibrium.model
+        model = self.linear
         if shocks.ndim != 2 or shocks.shape[1] not in (len(model.shocks), len(model.disturbances)):
             errors = f", and may have {len(model.errors)} more for the measurement errors" if model.errors else ""
             raise PartialInfoError(
@@ -156,7 +165,7 @@ class AtParameters:
             raise PartialInfoError(f"The start must have one value for each of the {len(model.economy)} variables.")
         if not (np.isfinite(shocks).all() and (levels is None or np.isfinite(levels).all())):
             raise PartialInfoError("The shocks and the start must be finite numbers. Write 0 for no shock.")
-        steady = self._point.steady_state[0]
+        steady = model.steady_state
         if levels is not None and np.allclose(levels, steady[: len(levels)], rtol=1e-10, atol=1e-14):
             levels = None
         if self.learns:
@@ -165,7 +174,8 @@ class AtParameters:
         outset = self.starting_at(levels, group)
         space = self._open_to(outset.space, shocks)
         rows = space.beliefs if beliefs else space.variables
-        return trace(space, rows, shocks @ space.to_unit_shocks.T, outset.state) + steady
+        path = trace(space, rows, shocks @ space.to_unit_shocks.T, outset.state) + steady
+        return np.vstack([outset.levels, path])[:, : len(model.economy)]
 
     def _space(self, group: str | None) -> StateSpace:
         return self.equilibrium.seen_by(group) if group else self.equilibrium.space
@@ -204,7 +214,7 @@ class AtParameters:
             raise PartialInfoError("A simulation under learning starts at the steady state. Give that as the start.")
         run = compiled if len(shocks) > WORTH_COMPILING else plain
         record, _ = simulate(self._learners.system, self._learners.member, shocks, self.problem.options.presample, run)
-        return record.path[1:]
+        return record.path
 
     def _open_to(self, space: StateSpace, disturbances: Matrix) -> StateSpace:
         """`space`, or the same law with other variances if those of `space` rule out some row of `disturbances`."""

@@ -3,7 +3,7 @@
 from partialinfo.arrays import Array, Indices
 from partialinfo.dynare.fields.beliefs import belief_fields, belief_figures, hit_lines, learning_heading
 from partialinfo.dynare.fields.display import Fields, Section, by_name, figure
-from partialinfo.dynare.fields.smoother import smoothed_fields, smoothed_figures
+from partialinfo.dynare.fields.smoother import decomposition_reply, smoothed_fields, smoothed_figures
 from partialinfo.dynare.options.analysis import response_options
 from partialinfo.dynare.options.likelihood import problem_of
 from partialinfo.dynare.read.source import DynareSource
@@ -19,13 +19,8 @@ from partialinfo.workflow.problem import NO_VALUES
 def learning_smoother(source: DynareSource, listed: list[str], horizon: int, decompose: bool) -> Fields:
     """Return the smoother's reply for the model and data of `source`, with figures of the variables `listed`.
 
-    A forecast `horizon` and a wish to `decompose` are refused.
+    It has a forecast of `horizon` periods unless that is 0, and a shock decomposition if `decompose`.
     """
-    if decompose or horizon:
-        raise PartialInfoError(
-            f"{'A shock decomposition' if decompose else 'The option forecast'} is not supported under learning. "
-            "oo_.TT, oo_.RR and oo_.mus hold the law of motion at each date."
-        )
     likelihood = problem_of(source).likelihood()
     assert isinstance(likelihood, LearningLikelihood)
     fit, history = learn_from_data(likelihood, NO_VALUES)
@@ -36,8 +31,10 @@ def learning_smoother(source: DynareSource, listed: list[str], horizon: int, dec
     deviations = volatilities(fit.member, laws)
     chosen = source.description.chosen(listed or list(model.observed))
     responses = _responses_by_date(fit, laws, chosen, source.settings)
-    fields = belief_fields(design, fit.member, fit.record) | smoothed_fields(source.description, history)
-    fields |= {
+    fields = smoothed_fields(source.description, history, source.description.chosen(listed), horizon)
+    beliefs = belief_fields(design, fit.member, fit.record)
+    fields["partialinfo"] |= beliefs.pop("partialinfo")
+    fields |= beliefs | {
         "FilteredVariables": fields["UpdatedVariables"],
         "ForecastVariables": by_name(model.variables, history.filtered(1)),
         "TT": transitions.transpose(1, 2, 0),
@@ -65,6 +62,7 @@ def learning_smoother(source: DynareSource, listed: list[str], horizon: int, dec
         "steady_state": model.steady_state,
         "display": [learning_heading(fit.system, source.settings), hits],
         "figures": [hits, *figures],  # an estimation shows only these
+        **(decomposition_reply(history, source.settings) if decompose else {}),
     }
 
 

@@ -1,13 +1,14 @@
-"""Theoretical moments and variance decompositions, in Dynare's fields and tables."""
+"""Theoretical moments, spectral densities and variance decompositions, in Dynare's fields and tables."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from partialinfo.analysis.moments import MomentOptions, Moments, errors_together, moments, shares_by_horizon
+from partialinfo.analysis.spectra import spectrum
 from partialinfo.arrays import Array, Indices, Matrix, Vector
 from partialinfo.dynare.fields.display import Fields, Item, Section, table, text
-from partialinfo.dynare.options.analysis import filter_subtitle, moment_options
+from partialinfo.dynare.options.analysis import filter_subtitle, moment_options, spectrum_grid
 from partialinfo.dynare.settings import Settings
 from partialinfo.model.linear import LinearModel
 from partialinfo.statespace.state_space import StateSpace
@@ -31,6 +32,12 @@ def theoretical_moments(space: StateSpace, chosen: Indices, settings: Settings) 
     return Section(
         levels.fields | shares.fields | correlations.fields, levels.items + shares.items + correlations.items
     )
+
+
+def spectral_density(space: StateSpace, chosen: Indices, settings: Settings) -> Fields:
+    """Return `oo_.SpectralDensity` for the `chosen` variables of `space`, with the grid and filter in `settings`."""
+    found = spectrum(space, space.variables[chosen], space.layout.units[chosen], *spectrum_grid(settings))
+    return {"freqs": found.frequencies, "density": found.densities.T}
 
 
 def mean_and_variance(

@@ -31,6 +31,7 @@ _PATHS = {
     Statistic.POINT_FORECAST: "PointForecast",
     Statistic.DATA_FORECAST: "PointForecastME",
 }
+_VARIANCES = {Statistic.SMOOTHED_VARIANCE: "Smoother.State_uncertainty", Statistic.FILTER_VARIANCE: "FilterCovariance"}
 _TITLES = {
     "SmoothedVariables": "Smoothed variables",
     "SmoothedShocks": "Smoothed shocks",
@@ -69,6 +70,12 @@ def posterior_reply(found: dict[Quantity, Spread], model: LinearModel, names: li
             if quantity.statistic is Statistic.AUTOCORRELATIONS and filter_subtitle(settings):
                 spread = Spread(*(values.swapaxes(-1, -2) for values in spread))  # as for theoretical moments
             tables += _store_moments(fields, quantity.statistic, spread, names, model)
+        elif quantity.statistic in _VARIANCES:
+            _node(fields, _VARIANCES[quantity.statistic]).update(_variance_fields(spread))
+        elif learning.requested(settings) and _has_no_meaning_under_learning(quantity, model):
+            continue
+        elif quantity.statistic is Statistic.BELIEF_BANDS:
+            figures.append(_store_belief_bands(fields, quantity.group, spread, names))
         elif quantity.shock:
             figures += _store_responses(fields, quantity, spread, names, model, plot_threshold(settings))
         else:
@@ -77,28 +84,36 @@ def posterior_reply(found: dict[Quantity, Spread], model: LinearModel, names: li
     return {"oo": fields, "figures": figures, "display": tables}
 
 
+def _has_no_meaning_under_learning(quantity: Quantity, model: LinearModel) -> bool:
+    """Agents who learn have no estimates of the variables, and do not see measurement errors."""
+    beliefs = (Statistic.SMOOTHED_BELIEFS, Statistic.BELIEF_BANDS, Statistic.BELIEF_RESPONSES)
+    return quantity.statistic in beliefs or quantity.shock not in ("", *model.shocks)
+
+
 def _homes(quantity: Quantity, settings: Settings) -> list[str]:
-    """The fields of oo_ that hold a path."""
-    if learning.requested(settings):
-        return _homes_under_learning(quantity, settings)
+    """The fields of oo_ that hold a path. Slobodyan and Wouters call the updated variables filtered."""
+    learns = learning.requested(settings)
+    if learns and quantity.statistic is Statistic.UPDATED:
+        return ["UpdatedVariables", "FilteredVariables"] if settings.flag("smoother") else ["FilteredVariables"]
     if quantity.statistic is not Statistic.FILTERED:
         return [_PATHS[quantity.statistic]]
-    homes = ["FilteredVariables"] if quantity.ahead == 1 else []
+    homes = ["ForecastVariables" if learns else "FilteredVariables"] if quantity.ahead == 1 else []
     if settings.flag("filter_step_ahead") and quantity.ahead in filter_steps(settings):
         homes.append(f"Filtered_Variables_{quantity.ahead}_step_ahead")
     return homes
 
 
-def _homes_under_learning(quantity: Quantity, settings: Settings) -> list[str]:
-    """Slobodyan and Wouters call the updated variables filtered, and their agents have no estimates of them."""
-    match quantity.statistic:
-        case Statistic.UPDATED:
-            return ["UpdatedVariables", "FilteredVariables"] if settings.flag("smoother") else ["FilteredVariables"]
-        case Statistic.FILTERED:
-            return ["ForecastVariables"]
-        case Statistic.SMOOTHED_BELIEFS:
-            return []
-    return [_PATHS[quantity.statistic]]
+def _variance_fields(spread: Spread) -> Fields:
+    """Dynare has other names for these statistics, and puts time and the deciles last."""
+    names = {"Var": "var", "deciles": "post_deciles"}
+    return {names.get(name, name): values.T for name, values in spread_fields(spread).items()}
+
+
+def _store_belief_bands(fields: Fields, group: str, spread: Spread, names: list[str]) -> Item:
+    home = _node(fields, f"partialinfo.smoothed_belief_bands.{group}".rstrip("."))
+    home.update({name: by_name(names, values) for name, values in spread_fields(spread).items()})
+    title = f"Smoothed beliefs of {group or 'agents'}, with doubt about the parameters and the states"
+    return _band(title, f"PosteriorBeliefBands_{group}".rstrip("_"), names, spread)
 
 
 def _labels(statistic: Statistic, names: list[str], model: LinearModel) -> Sequence[str]:

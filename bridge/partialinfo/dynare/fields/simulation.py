@@ -9,7 +9,7 @@ from partialinfo.analysis.simulation import Simulation, unit_shocks
 from partialinfo.arrays import Indices, Matrix
 from partialinfo.dynare.fields.display import Fields, Item, response_fields, response_figure, table
 from partialinfo.dynare.fields.groups import believers, by_group
-from partialinfo.dynare.fields.moments import theoretical_moments
+from partialinfo.dynare.fields.moments import spectral_density, theoretical_moments
 from partialinfo.dynare.fields.solution import aces_fields, blanchard_kahn_fields, solution_reply
 from partialinfo.dynare.options.analysis import plot_threshold, response_options, simulated_periods, solving_radius
 from partialinfo.dynare.read.description import Description
@@ -55,6 +55,8 @@ def stoch_simul(description: Description, listed: list[str], shock_draws: Matrix
         fields["partialinfo"] |= moments.fields.pop("partialinfo")
         fields |= moments.fields
         reply["moments"] = moments.items
+    if settings.flag("SpectralDensity.trigger"):
+        fields["SpectralDensity"] = spectral_density(space, chosen, settings)
     if settings.count("irf"):
         reply["figures"] = _store_responses(equilibrium, chosen, settings, fields)
     return reply

@@ -1,5 +1,6 @@
 """The options that select a solution, its responses, moments and simulations, and statistics over draws."""
 
+from partialinfo.analysis.decompositions import RealtimeOptions
 from partialinfo.analysis.moments import MomentOptions, band_pass_gain, hodrick_prescott_gain
 from partialinfo.analysis.over_draws import DrawOptions
 from partialinfo.analysis.responses import ResponseOptions
@@ -35,15 +36,27 @@ def moment_options(settings: Settings) -> MomentOptions:
         raise PartialInfoError("The horizons of conditional_variance_decomposition must be 1 or more.")
     return MomentOptions(
         lags=settings.count("ar", 5),
-        gain=_filter_gain(settings),
+        gain=_filter_gain(settings, _grid_points(settings)),
         correlation=settings.flag("contemporaneous_correlation"),
         decompose=not settings.flag("nodecomposition"),
         horizons=horizons,
     )
 
 
-def _filter_gain(settings: Settings) -> Vector | None:
-    points = settings.count("filtered_theoretical_moments_grid", 512, 2)
+def spectrum_grid(settings: Settings) -> tuple[int, Vector | None]:
+    """Return at how many frequencies from 0 to pi `settings` want a spectral density, and any filter's gain at them."""
+    if settings.flag("one_sided_hp_filter"):
+        raise PartialInfoError("spectral_density cannot be combined with one_sided_hp_filter. Use hp_filter.")
+    points = _grid_points(settings)
+    gain = _filter_gain(settings, 2 * (points - 1))
+    return points, None if gain is None else gain[:points]
+
+
+def _grid_points(settings: Settings) -> int:
+    return settings.count("filtered_theoretical_moments_grid", 512, 2)
+
+
+def _filter_gain(settings: Settings, points: int) -> Vector | None:
     smoothing = settings.number("hp_filter")
     if smoothing and settings.flag("bandpass.indicator"):
         raise PartialInfoError("The options hp_filter and bandpass_filter exclude each other. Keep one.")
@@ -85,11 +98,24 @@ def forecast_coverage(settings: Settings) -> float:
     return settings.number("forecasts.conf_sig", 0.9)
 
 
+def realtime_options(settings: Settings) -> RealtimeOptions:
+    """Translate the options in `settings` for `realtime_shock_decomposition`."""
+    skipped = settings.count("presample") - 1  # Dynare skips no more than the estimation's presample allows
+    if settings.numbers("shock_decomp.presample"):
+        skipped = min(skipped, settings.count("shock_decomp.presample"))
+    return RealtimeOptions(
+        first=max(1, skipped) + 1,
+        horizon=settings.count("shock_decomp.forecast"),
+        kept=tuple(int(each) for each in settings.numbers("shock_decomp.save_realtime") if each),
+        smoothed_at=tuple(int(each) for each in settings.numbers("shock_decomp.fast_realtime") if each),
+    )
+
+
 def draw_options(settings: Settings) -> DrawOptions:
     """Translate the options in `settings` for statistics over the posterior draws."""
     steps = filter_steps(settings)
-    if learning.requested(settings):
-        steps = (0, 1)  # the authors' fields always hold the updated variables and their forecasts
+    if learning.requested(settings) and (steps or settings.flag("smoother")):
+        steps = (0, 1, *steps)  # the authors' fields always hold the updated variables and their forecasts
     elif steps:
         steps = (1, *steps)
     return DrawOptions(
@@ -97,6 +123,8 @@ def draw_options(settings: Settings) -> DrawOptions:
         moments=moment_options(settings) if settings.flag("moments_varendo") else None,
         smoother=settings.flag("smoother"),
         filter_steps=steps,
+        smoothed_variances=settings.flag("smoother") and settings.flag("smoothed_state_uncertainty"),
+        filter_variances=settings.flag("filter_covariance"),
         horizon=settings.count("forecast"),
         coverage=settings.number("mh_conf_sig", 0.9),
         seed=settings.count("DynareRandomStreams.seed"),

@@ -17,9 +17,8 @@ _OF_OTHER_COMMANDS = """
     endogenous_terminal_period linear_approximation lmmcp lcppath mcppath pfwee initval_file histval_file ep bnlms dp
     bvar bvar_* ms data median occbin mom osr ramsey instruments timeless planner_discount discretionary_tol
     options_ident opt_gsa identification_* analytic_derivation_mode prior_mc prior_draws sampling_draws function
-    prior_analysis_* conditional_forecast initial_condition_decomp shock_decomp.colormap shock_decomp.forecast
-    shock_decomp.presample shock_decomp.save_realtime shock_decomp.fast_realtime mc_marginal_density rplottype smpl
-    pac var trend_component
+    prior_analysis_* conditional_forecast initial_condition_decomp shock_decomp.colormap mc_marginal_density
+    rplottype smpl pac var trend_component
 """
 
 _OF_METHODS_THAT_OURS_REPLACE = """

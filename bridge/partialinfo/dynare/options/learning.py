@@ -137,20 +137,19 @@ def _refuse_partial_information(settings: Settings) -> None:
 def _unsupported(settings: Settings, command: str) -> list[tuple[str, str]]:
     """The options that are set, and would give results of the rational solution or none at all."""
     if command == SIMULATION:
-        remedies = {"conditional_variance_decomposition": "The shocks' effects do not add up. Remove it."}
+        remedies = {
+            "conditional_variance_decomposition": "The shocks' effects do not add up. Remove it.",
+            "SpectralDensity.trigger": "It needs a fixed law of motion. Remove it.",
+        }
         if not settings.flag("periods"):
             needs_periods = ("hp_filter", "bandpass.indicator", "contemporaneous_correlation")
             remedies |= dict.fromkeys(needs_periods, "Moments come only from a simulation: set periods.")
     else:
-        remedies = {
-            "forecast": "Remove it. oo_.ForecastVariables holds the one-step forecasts.",
-            "filter_step_ahead": "Remove it. oo_.ForecastVariables holds the one-step forecasts.",
-            "diffuse_filter": "Use lik_init=2.",
-        }
+        remedies = {"diffuse_filter": "Use lik_init=2."}
     if command == ESTIMATION:
         remedies |= {
-            "bayesian_irf": "Remove it. oo_.partialinfo.learning.irfs holds the responses at the estimates.",
             "dsge_var": "Its prior needs fixed moments. Remove it, and any parameter named dsge_prior_weight.",
             "moments_varendo": "Remove it, and simulate with stoch_simul after the estimation.",
         }
-    return [(path.replace(".indicator", "_filter"), remedy) for path, remedy in remedies.items() if settings.flag(path)]
+    typed = {"bandpass.indicator": "bandpass_filter", "SpectralDensity.trigger": "spectral_density"}
+    return [(typed.get(path, path), remedy) for path, remedy in remedies.items() if settings.flag(path)]

@@ -1,12 +1,14 @@
 """The options that select and start a likelihood."""
 
 from partialinfo.dynare.options import learning
+from partialinfo.dynare.options.analysis import solving_radius
 from partialinfo.dynare.read.sample import var_lags
 from partialinfo.dynare.read.source import DynareSource
 from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError
 from partialinfo.model.names import positions
 from partialinfo.statespace.starts import DIFFUSE, WIDE, Start
+from partialinfo.workflow.at_parameters import AtParameters
 from partialinfo.workflow.likelihood_options import LikelihoodOptions
 from partialinfo.workflow.problem import Problem
 
@@ -20,6 +22,12 @@ def asks_for_ours(settings: Settings) -> bool:
     """Return whether a command with these `settings` is ours, and not one for stock Dynare under full information."""
     asked = settings.flag("partial_information") or settings.flag("usePartInfo")
     return asked or learning.requested(settings) or "error_ar" in (settings.raw("partialinfo") or {})
+
+
+def at_own_parameters(source: DynareSource, with_data: bool) -> AtParameters:
+    """Return the model of `source` at its own parameters, for a command that reads the data if `with_data`."""
+    problem = problem_of(source)
+    return AtParameters(problem, problem.options.stability_radius if with_data else solving_radius(source.settings))
 
 
 def _likelihood_options(settings: Settings) -> LikelihoodOptions:
