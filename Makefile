@@ -27,6 +27,8 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/mh_lint --brief --single dynare_hooks matlab_stubs examples benchmarks
+	$(BIN)/python scripts/lint_m_files.py dynare_hooks matlab_stubs examples
 
 test: lint
 	$(BIN)/pytest --quiet --numprocesses=auto --maxprocesses=4 --dist=worksteal

@@ -1,36 +1,48 @@
-function [caller, copy] = callable_copy(name)
-% The name of a function, CALLER, that runs Dynare's function NAME past our hook, and the file COPY that it runs.
-% A private function wins over a method. So CALLER has the user's own Dynare file, unchanged, as a private function.
-file = pi_hooks.stock_file(name);
-if isempty(file)
-    error('Octave:undefined-function', '''%s'' is undefined: Dynare is not on the path, or has no such function.', name);
-end
-[home, short_name] = fileparts(file);
+function caller = callable_copy(file)
+% The name of a function that runs the function in FILE, although a hook has its name.
+% A private function wins over a method. So CALLER has the user's own file, unchanged, as a private function.
+[home, name] = fileparts(file);
 code = read_bytes(file);
 source = reshape(unicode2native(file, 'UTF-8'), [], 1);
 root = pi_hooks.scratch_folder();
-most_versions = 10000;
-for number = 1:most_versions
-    caller = sprintf('pi_stock_%s_%d', short_name(1:min(end, 45)), number);
-    folder = [root filesep caller];
-    hidden = [folder filesep 'private'];
-    copy = [hidden filesep short_name '.m'];
+stem = ['pi_stock_' name(1:min(end, 45)) '_'];
+entries = dir(root);
+earlier = {entries(~cellfun('isempty', regexp({entries.name}, ['^' stem '\d+$'], 'once'))).name};
+caller = '';
+for candidate = earlier
+    folder = [root filesep candidate{1}];
     record = [folder filesep 'source.txt'];
-    if ~isfolder(folder)
-        make_folder(hidden);
-        copy_files([home filesep 'private'], hidden);
-        pi_hooks.write_bytes(copy, code);
-        pi_hooks.write_bytes([folder filesep caller '.m'], sprintf( ...
-            'function varargout = %s(varargin)\n[varargout{1:nargout}] = %s(varargin{:});\nend\n', caller, short_name));
-        pi_hooks.write_bytes(record, source);
-        break
-    elseif isequal(read_bytes(record), source) && isequal(read_bytes(copy), code)
+    if isequal(read_bytes(record), source) && isequal(read_bytes([folder filesep 'private' filesep name '.m']), code)
+        caller = candidate{1};
         break
     end
 end
-if isempty(strfind([path pathsep], [folder pathsep]))
+% Dynare clears the persistent variables of its functions for each model, and cannot reach those of a copy.
+if ~isempty(caller) && ~isempty(regexp(char(min(code', 127)), '^\s*persistent\s', 'once', 'lineanchors'))
+    pi_hooks.write_bytes(record, []);
+    if is_on_path(folder)
+        rmpath(folder);
+    end
+    caller = '';
+end
+if isempty(caller)
+    caller = sprintf('%s%d', stem, numel(earlier) + 1);
+    folder = [root filesep caller];
+    hidden = [folder filesep 'private'];
+    make_folder(hidden);
+    copy_files([home filesep 'private'], hidden);
+    pi_hooks.write_bytes([hidden filesep name '.m'], code);
+    pi_hooks.write_bytes([folder filesep caller '.m'], ...
+        sprintf('function varargout = %s(varargin)\n[varargout{1:nargout}] = %s(varargin{:});\nend\n', caller, name));
+    pi_hooks.write_bytes([folder filesep 'source.txt'], source);
+end
+if ~is_on_path(folder)
     addpath(folder, '-end');
 end
+end
+
+function answer = is_on_path(folder)
+answer = ~isempty(strfind([path pathsep], [folder pathsep]));
 end
 
 function copy_files(from, to)

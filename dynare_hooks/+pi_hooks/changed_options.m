@@ -1,8 +1,9 @@
 function paths = changed_options(M_, options_)
 % The fields of options_ that differ from the defaults of the running Dynare, as paths such as 'mode_check.status'.
 % An empty field asks for nothing, and neither does a zero where there is no default.
-persistent defaults
-if isempty(defaults)
+persistent defaults release
+if ~strcmp(release, dynare_version()) % a session may change to another Dynare
+    release = dynare_version();
     defaults = default_option_values(M_);
 end
 paths = differences(options_, defaults, '');

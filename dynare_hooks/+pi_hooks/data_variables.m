@@ -14,9 +14,7 @@ end
 
 function variables = script_variables(file)
 stand_ins = fullfile(fileparts(fileparts(mfilename('fullpath'))), 'while_reading_data');
-warnings = [warning('off', 'Octave:shadowed-function'), warning('off', 'MATLAB:dispatcher:nameConflict')];
-addpath(stand_ins);
-warning(warnings);
+pi_hooks.add_stand_ins(stand_ins);
 guard = onCleanup(@() rmpath(stand_ins));
 try
     variables = run_script(file);

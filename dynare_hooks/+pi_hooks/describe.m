@@ -8,6 +8,8 @@ if pi_hooks.markov_requested(M_, options_)
     pi_hooks.refuse('A model on a Markov chain has no linear solution, which this command needs. Use stoch_simul.');
 end
 pi_hooks.check_spelling(options_);
+pi_hooks.refuse_newer_features(M_, []);
+pi_hooks.require_self_check('solve');
 pi_hooks.channel('start');
 if M_.exo_nbr == 0
     pi_hooks.refuse('The model has no shocks. Declare one with varexo.');

@@ -4,6 +4,7 @@ global estim_params_
 if nargin < 4
     estimated = estim_params_;
 end
+pi_hooks.refuse_newer_features(M_, estimated);
 pi_hooks.channel('start');
 setup = struct('values', []);
 stored = [];
@@ -14,6 +15,7 @@ end
 if ~isfield(options_, 'varobs')
     pi_hooks.refuse('The model has no observed variables. Declare them with varobs.');
 end
+pi_hooks.require_self_check('estimate');
 [values, estimated, priors, lower, upper, M_] = set_prior(estimated, M_, options_);
 if options_.use_calibration_initialization
     [values, estimated] = do_parameter_initialization(estimated, get_all_parameters(estimated, M_), values);

@@ -1,5 +1,7 @@
 function request = describe_markov(M_, options_, oo_)
 % A model on a Markov chain as Python wants it. It needs starting values, but no steady state.
+pi_hooks.refuse_newer_features(M_, []);
+pi_hooks.require_self_check('solve');
 model.steady_state = oo_.steady_state;
 if options_.logged_steady_state
     model.steady_state = pi_hooks.unlogged(M_, oo_.steady_state);
@@ -23,7 +25,8 @@ model.lead_lag_incidence = M_.lead_lag_incidence;
 model.maximum_lag = M_.maximum_endo_lag;
 model.shock_covariance = M_.Sigma_e;
 model.error_covariance = M_.H;
-model.planned_shocks = M_.exo_det_nbr + numel(pi_hooks.field_or(M_, 'det_shocks', []));
+model.planned_shocks = M_.exo_det_nbr + numel(pi_hooks.field_or(M_, 'det_shocks', [])) ...
+    + numel(pi_hooks.field_or(M_, 'shock_paths', []));
 model.history = numel(M_.endo_histval);
 model.auxiliary = zeros(0, 2);
 if ~isempty(M_.aux_vars)

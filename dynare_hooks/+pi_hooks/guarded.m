@@ -1,14 +1,20 @@
 function varargout = guarded(name, varargin)
 % Call Dynare's function NAME, which assumes full information. If the model is one of ours, refuse or warn first.
+global partialinfo_stock_estimates
+if isempty(partialinfo_stock_estimates) % a stock estimation comes here at every draw, and was judged at its start
+    check_information(varargin);
+end
+[varargout{1:nargout}] = pi_hooks.original(name, varargin{:});
+end
+
+function check_information(passed)
 global M_ options_
-% Stock estimation comes here at every draw, so an ordinary model is recognised without calling other functions.
 tagged = isfield(M_, 'equations_tags') && any(strcmpi(M_.equations_tags(:), 'early') | strcmpi(M_.equations_tags(:), 'agents'));
 suspects = {};
-for candidate = [{options_}, varargin] % a script may pass its own copy of the options
+for candidate = [{options_}, passed(cellfun('isclass', passed, 'struct'))] % a script may pass its own options
     options = candidate{1};
-    if isfield(options, 'kalman_algo') && isfield(options, 'partial_information') ...
-            && (tagged || options.partial_information || options.kalman_algo > 100 ...
-            || any(isfield(options, {'usePartInfo', 'partialinfo', 'partialinfo_state', 'learning'})))
+    has = isfield(options, {'kalman_algo', 'partial_information', 'usePartInfo', 'partialinfo', 'partialinfo_state', 'learning'});
+    if numel(has) > 1 && has(1) && has(2) && (tagged || options.partial_information || options.kalman_algo > 100 || any(has(3:end)))
         suspects{end + 1} = options; %#ok<AGROW>
     end
 end
@@ -18,7 +24,6 @@ if ~isempty(suspects)
         object_to(pi_hooks.users_call(), asked);
     end
 end
-[varargout{1:nargout}] = pi_hooks.original(name, varargin{:});
 end
 
 function answer = is_ours(M_, options_)

@@ -11,7 +11,7 @@ table = {
     'conditional_forecasts.run', 'any_conditional_forecast', ''
     'default_option_values', 'on_new_model', 'struct'
     'discretionary_policy_1', 'guarded', 'struct cell char double'
-    'dyn_forecast', 'on_forecast', 'struct cell char double'
+    'dyn_forecast', 'any_forecast', 'struct cell char double'
     'dynare_estimation', 'on_estimation', 'cell char double'
     'dynare_estimation_1', 'on_estimation_run', 'cell char double'
     'dynare_identification', 'any_identification', 'struct double'
@@ -19,6 +19,7 @@ table = {
     'dynsec2hms', 'on_total_time', 'double'
     'evaluate_smoother', 'on_smoother', 'struct cell char double'
     'extended_path', 'guarded', 'struct double'
+    'forecasts.run', 'any_forecast', ''
     % Every simulation of a backward model starts here. Those functions take a dseries.
     'get_lags_on_endogenous_variables', 'guarded', 'struct'
     'identification.run', 'any_identification', ''

@@ -9,12 +9,7 @@ try
         point.failure = no_steady_state(M_, oo_, levels, parameters, get_error_message(info, options_));
         return
     end
-    dates_used = size(M_.lead_lag_incidence, 1);
-    stacked = repmat(levels, dates_used, 1);
-    exogenous = repmat([oo_.exo_steady_state; oo_.exo_det_steady_state]', M_.maximum_lag + M_.maximum_lead + 1, 1);
-    [~, jacobia] = feval([M_.fname '.dynamic'], stacked(find(M_.lead_lag_incidence')), exogenous, ...
-        parameters, levels, M_.maximum_lag + 1); %#ok<FNDSB>
-    jacobia = full(jacobia);
+    jacobia = pi_hooks.generated('jacobian', M_, levels, [oo_.exo_steady_state; oo_.exo_det_steady_state], parameters);
     jacobia(abs(imag(jacobia)) > 1e-15) = NaN;
     point = struct('failure', '', 'steady_parameters', parameters, 'steady_state', levels, 'jacobia', real(jacobia));
 catch problem
@@ -28,7 +23,7 @@ if any(isnan(parameters))
     message = sprintf('%s These parameters have no value: %s.', message, strjoin(M_.param_names(isnan(parameters))', ', '));
 end
 if numel(levels) == M_.endo_nbr
-    residuals = feval([M_.fname '.static'], levels, [oo_.exo_steady_state; oo_.exo_det_steady_state], parameters);
+    residuals = pi_hooks.generated('residuals', M_, levels, [oo_.exo_steady_state; oo_.exo_det_steady_state], parameters);
     wrong = find(~(abs(residuals) < 1e-6));
     if ~isempty(wrong)
         message = sprintf('%s It fails in equation%s.', message, sprintf(' %d', wrong(1:min(end, 10))));

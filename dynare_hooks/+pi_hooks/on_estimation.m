@@ -11,7 +11,7 @@ if ~ours
     end
     pi_hooks.require_same_data(M_, options_);
     [options_, oo_] = pi_hooks.before_stock('estimation', options_, oo_);
-    oo_recursive_ = pi_hooks.original('dynare_estimation', varargin{:});
+    oo_recursive_ = stock_estimation(varargin{:});
     return
 end
 if ~isempty(options_.mode_file) && ~pi_hooks.given(M_, 'mode_file')
@@ -24,6 +24,18 @@ oo_recursive_ = pi_hooks.original('dynare_estimation', varargin{:});
 [options_.nointeractive, options_.mh_replic] = deal(interactive, draws);
 options_.partial_information = false;
 options_.mode_file = '';
+end
+
+function oo_recursive_ = stock_estimation(varargin)
+global partialinfo_stock_estimates
+partialinfo_stock_estimates = true; % see GUARDED
+guard = onCleanup(@end_stock_estimation);
+oo_recursive_ = pi_hooks.original('dynare_estimation', varargin{:});
+end
+
+function end_stock_estimation()
+global partialinfo_stock_estimates
+partialinfo_stock_estimates = [];
 end
 
 function refuse_our_chains(M_, options_)

@@ -19,4 +19,7 @@ end
 if ~made || ~isempty(reason) % a folder that existed may be someone else's
     pi_hooks.refuse('The folder %s cannot be made: %s. Set TMPDIR (on Windows, TEMP) to a folder with room.', folder, reason);
 end
+if exist('OCTAVE_VERSION', 'builtin') % its path holds folders with their links resolved, as /private/var for /var
+    folder = canonicalize_file_name(folder);
+end
 end

@@ -3,6 +3,10 @@ function refuse(varargin)
 if any(pi_hooks.is_driver(dbstack('-completenames'))) % the run of a .mod file ends here
     pi_hooks.repeat_warnings(false);
 end
-rethrow(struct('identifier', 'partialinfo:failed', 'message', ['partialinfo: ' sprintf(varargin{:})], ...
-    'stack', struct('file', {}, 'name', {}, 'line', {}, 'column', {})));
+message = ['partialinfo: ' sprintf(varargin{:})];
+if exist('OCTAVE_VERSION', 'builtin')
+    rethrow(struct('identifier', 'partialinfo:failed', 'message', message, ...
+        'stack', struct('file', {}, 'name', {}, 'line', {}, 'column', {})));
+end
+throwAsCaller(MException('partialinfo:failed', '%s', message));
 end

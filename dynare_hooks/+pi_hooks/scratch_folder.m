@@ -22,8 +22,11 @@ if isempty(folder) || ~isfolder(folder)
     return
 end
 on_path = regexp(path, pathsep, 'split');
-for entry = on_path(strncmp(on_path, folder, numel(folder)))
-    rmpath(entry{1});
+ours = on_path(strncmp(on_path, folder, numel(folder)));
+if ~isempty(ours)
+    earlier = warning('off', 'Octave:shadowed-function'); % Octave reads Dynare's packages again, and warns of them
+    rmpath(ours{:});
+    warning(earlier);
 end
 if exist('OCTAVE_VERSION', 'builtin')
     confirm_recursive_rmdir(false, 'local');

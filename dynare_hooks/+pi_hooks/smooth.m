@@ -30,7 +30,7 @@ if wanted.figures
     options_ = pi_hooks.for_screen(options_);
     pi_hooks.show(reply.figures, M_, options_);
     if wanted.horizon > 0 && ~options_.nograph
-        forecast_graphs(var_list, M_, oo_, options_);
+        pi_hooks.stock('forecast_graphs', M_, options_, var_list, oo_);
     end
 end
 end

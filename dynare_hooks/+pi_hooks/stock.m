@@ -1,20 +1,9 @@
 function varargout = stock(name, varargin)
-% Call one of Dynare's functions whose signature differs between versions 5 and 6.
-% Every such difference is here. The arguments are always M_, options_, and then those named below.
-persistent major
-if isempty(major)
-    release = dynare_version();
-    major = sscanf(release, '%d', 1);
-    if isempty(major) || ~ismember(major, [5 6])
-        pi_hooks.note('Warning: Dynare %s is untested. The tested versions are 5 and 6.', release);
-    end
-    if isempty(major)
-        major = Inf;
-    end
-end
+% Call one of Dynare's functions whose name or arguments differ among versions 5, 6 and 7.
+% The arguments are always M_, options_, and then those named below.
 [M_, options_] = varargin{1:2};
 extra = varargin(3:end);
-old = major < 6;
+old = strncmp(dynare_version(), '5', 1);
 switch name
     case 'steady_state' % oo_, whether to check
         oo_ = extra{1};
@@ -28,6 +17,12 @@ switch name
         call = pick(old, {'set_state_space', extra{1}, M_, options_}, {'set_state_space', extra{1}, M_});
     case 'calibrated_covariances' % values, estim_params_
         call = [{'check_for_calibrated_covariances'}, pick(old, extra, extra(2)), {M_}];
+        if nargin(call{1}) == numel(call) % Dynare 7
+            call{end + 1} = options_.varobs_id;
+        end
+    case 'forecast_graphs' % variables, oo_
+        graphs = pick(isempty(pi_hooks.stock_file('forecasts.graph')), 'forecast_graphs', 'forecasts.graph');
+        call = {graphs, extra{1}, M_, extra{2}, options_};
     case 'print_rule' % dr, variables
         call = [{'disp_dr'}, pick(old, {}, {M_, options_}), {extra{1}, 1, extra{2}}];
     case 'mode_check' % function, values, Hessian, estim_params_, bayestopt_, bounds, oo_

@@ -2,8 +2,9 @@ function call = users_call()
 % The function of Dynare's that the user called and that is still running, from a .mod file, a script or the prompt.
 % NAME is the function, COMMAND what a .mod file calls it, and PLACE the files and lines that led to the call.
 % NAME is empty for a command of which our hook has itself chosen, and said, what information it uses.
-persistent home hooks
-if isempty(home)
+persistent home hooks release
+if ~strcmp(release, dynare_version()) % a session may change to another Dynare
+    release = dynare_version();
     home = [fileparts(which('dynare_config')) filesep];
     hooks = [fileparts(fileparts(mfilename('fullpath'))) filesep '@'];
 end
@@ -20,7 +21,8 @@ if isempty(outermost)
 end
 name = function_name(files{outermost});
 ours = {'stoch_simul', 'dynare_estimation', 'dynare_estimation_1', 'evaluate_smoother', 'shock_decomposition', 'dyn_forecast'};
-ours = [ours, {'imcforecast', 'conditional_forecasts.run', 'realtime_shock_decomposition', 'initial_condition_decomposition'}];
+ours = [ours, {'forecasts.run', 'imcforecast', 'conditional_forecasts.run'}];
+ours = [ours, {'realtime_shock_decomposition', 'initial_condition_decomposition'}];
 if is_hook(outermost) && ismember(name, ours)
     return
 end

@@ -1,5 +1,5 @@
 function varargout = dyn_forecast(varargin)
 % Written by scripts/write_hooks.py from +pi_hooks/hooked.m.
 pi_hooks.answer_probe(nargin);
-[varargout{1:nargout}] = pi_hooks.on_forecast(varargin{:});
+[varargout{1:nargout}] = pi_hooks.any_forecast('dyn_forecast', varargin{:});
 end

@@ -9,5 +9,10 @@ if any(ismember(words, {'all', 'classes'})) || any(ismember(varargin, {'variable
     varargin = {};
 end
 quoted = cellfun(@(name) [', ''' strrep(name, '''', '''''') ''''], varargin, 'UniformOutput', false);
-evalin('caller', ['builtin(''clear''' quoted{:} ');']);
+arguments_text = [quoted{:}];
+% The real CLEAR is in reach only while this folder is off the path.
+here = fileparts(mfilename('fullpath'));
+rmpath(here);
+guard = onCleanup(@() pi_hooks.add_stand_ins(here));
+evalin('caller', ['clear(' arguments_text(3:end) ');']);
 end

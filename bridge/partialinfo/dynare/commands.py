@@ -200,14 +200,16 @@ class Commands:
         return self._channel.call("data", kind, origin)
 
     def _source(self, request: Fields, command: str, with_data: bool) -> "DynareSource":
-        from partialinfo.dynare.read.generated import read_formulas
         from partialinfo.dynare.read.sample import read_sample
         from partialinfo.dynare.read.source import DynareSource
 
         description = _described(request, command)
         groups = ("model", "options", "estimated", "mode", "sample")
         tree: Fields = {name: request[name] for name in groups if name in request}
-        tree["formulas"] = read_formulas(Path(request["package"]))
+        generated = description.generated(Path(request["package"]))
+        tree["formulas"] = generated.formulas()
+        if (dense := generated.dense_formulas()) and dense != tree["formulas"]:
+            tree["dense_formulas"] = dense  # stored chains and modes know their model by this text
         if with_data and "sample" not in tree:
             tree["sample"] = read_sample(description.settings, description.names("observed"), self._octave_data)
             for note in tree["sample"].pop("notes"):

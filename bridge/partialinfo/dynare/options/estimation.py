@@ -23,6 +23,8 @@ from partialinfo.workflow.estimation_options import (
 OPTIMISERS = {"bfgs": (1, 3, 4, 5, 101), "simplex": (7, 8), "cmaes": (2, 6, 9, 10, 12, 102)}
 METROPOLIS = "random_walk_metropolis_hastings"
 SMC = "hssmc"
+# Dynare 7 runs these samplers even with mh_replic=0.
+_WITHOUT_MH_REPLIC = ("dime", "dsmh", "online")
 _METHOD = "posterior_sampler_options.posterior_sampling_method"
 _SAMPLER_OPTIONS = "posterior_sampler_options.sampling_opt"
 _PROPOSAL_ENTRIES = ("proposal_distribution", "student_degrees_of_freedom")
@@ -146,7 +148,7 @@ def _sampler(source: DynareSource, tuned: bool) -> MetropolisSettings | SmcSetti
     method = settings.text(_METHOD, METROPOLIS)
     if method == SMC:
         return _particles(settings)
-    if not (settings.count("mh_replic") or settings.flag("load_mh_file")):
+    if not (settings.count("mh_replic") or settings.flag("load_mh_file") or method in _WITHOUT_MH_REPLIC):
         return None
     if method not in (METROPOLIS, NUTS):
         raise PartialInfoError(

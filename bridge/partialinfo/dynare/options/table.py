@@ -66,7 +66,7 @@ OPTIONS = (
            _ALL),
     Option("datafile xls_sheet xls_range first_obs nobs presample prefilter logdata dirname", HONOURED, "", _DATA,
            fields="initial_period dataset.file dataset.series dataset.firstobs dataset.lastobs dataset.nobs "
-           "dataset.xls_sheet dataset.xls_range"),
+           "dataset.first_obs dataset.last_obs dataset.xls_sheet dataset.xls_range"),
     Option("lik_init", HONOURED, "Use 1, 2 or 3.", _DATA, lambda s: s.number("lik_init", 1) not in (1, 2, 3),
            fields="Harvey_scale_factor"),
     Option("kalman_algo", HONOURED, "The values 0, 1 and 2 give the same result, 3 and 4 mean `diffuse_filter`, and "
@@ -115,6 +115,9 @@ OPTIONS = (
     Option("selected_variables_only smoother_redux load_results_after_load_mh no_posterior_kernel_density",
            NO_EFFECT, "They only save time. Posterior paths are stored without kernel densities.", _DATA,
            fields="estimation.moments_posterior_density"),
+    Option("frequentist_smoother", NO_EFFECT, "In Dynare 7 it only saves time. The last smoother always runs.", _E),
+    Option("forecast_replic shock_paths", NO_EFFECT, "In Dynare 7 they serve only forecasts of `order` above 1 and "
+           "perfect foresight.", _ALL),
     Option("number_of_particles resampling resampling_threshold resampling_method filter_algorithm "
            "proposal_approximation distribution_approximation cpf_weights nonlinear_filter_initialization "
            "particle_filter_options", NO_EFFECT, "They belong to `order` above 1, which is refused.", _E,
@@ -141,6 +144,10 @@ OPTIONS = (
     _refused("prior_restrictions", "The file `MODEL_prior_restrictions.m` would need Octave at every draw. "
              "Use bounds in the priors.", _E, "prior_restrictions.status"),
     _refused("filter_initial_state", "The filter starts at the steady state.", _DATA),
+    _refused("estimate_initial_states_endogenous_prior", "Choose the start with `lik_init`.", _DATA),
+    # +pi_hooks/refuse_newer_features.m finds these two in M_.
+    Option("skew", REFUSED, "Agents' filter and the likelihood assume normal shocks.", _ALL),
+    Option("heterogeneity_dimension", REFUSED, "For agents who differ in what they see, use `groups`.", _ALL),
     _refused("occbin_constraints", "The solution is linear.", _DATA, "occbin.likelihood.status"),
     _refused("ramsey_model", "Dynare derives the planner's conditions under full information, also for "
              "`ramsey_policy`. Write the policy as an equation.", _ALL, "ramsey_policy"),

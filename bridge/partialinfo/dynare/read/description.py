@@ -4,12 +4,14 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from partialinfo.arrays import Indices, Matrix, Vector
 from partialinfo.dynare.read.generated import TapeMaker, jacobian_columns
+from partialinfo.dynare.read.generated_files import GeneratedFiles
 from partialinfo.dynare.read.groups import stated_groups, with_auxiliaries
 from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError, PartialInfoWarning, Unsolvable
@@ -55,6 +57,10 @@ class Description:
     def columns(self) -> Indices:
         """The place in [lag, now, lead] of each variable column of Dynare's Jacobian."""
         return jacobian_columns(self.tree["lead_lag_incidence"], bool(self.vector("maximum_lag")[0]))
+
+    def generated(self, package: Path) -> GeneratedFiles:
+        """Return the functions that Dynare wrote for this model in the folder `package`."""
+        return GeneratedFiles(package, len(self.tree["variables"]), self.columns)
 
     @cached_property
     def tapes(self) -> TapeMaker:

@@ -119,7 +119,7 @@ def _apply(name: str, arguments: list[int], writer: TapeWriter) -> int:
             return apply("/", apply("log", x), constant(math.log(10)))
         case "nthroot", [x, y] if y == constant(3.0):
             return apply("cbrt", x)
-        case "getPowerDeriv", [x, power, order] if order == constant(1.0):
+        case "getPowerDeriv" | "get_power_deriv", [x, power, order] if order == constant(1.0):
             return apply("*", power, apply("^", x, apply("-", power, order)))
         case "normcdf" | "normpdf", [x]:
             return _apply(name, [x, constant(0.0), constant(1.0)], writer)

@@ -5,34 +5,12 @@ could clash with a user's, and they are the very text that Dynare itself evaluat
 """
 
 import re
-from pathlib import Path
 
 import numpy as np
 
 from partialinfo.arrays import Indices
 from partialinfo.dynare.read.formulas import Symbol, UnsupportedFormula, record
 from partialinfo.model.tape import Tape, TapeWriter
-
-_FILES = {
-    "steady_state": ("steadystate",),
-    "residuals": ("static_resid_tt", "static_resid"),
-    "slopes": ("static_resid_tt", "static_g1_tt", "static_g1"),
-    "jacobian": ("dynamic_resid_tt", "dynamic_g1_tt", "dynamic_g1"),
-}
-FRAME = re.compile(
-    r"%|function |end$|if T_flag$|if ~isreal\(|assert\(|info = 0;$|T = \w+\.\w+_tt\(|(g1|residual) = (zeros|real)\(|$"
-)
-
-
-def read_formulas(package: Path) -> dict[str, list[str]]:
-    """Return the assignments of each function in `package`, the folder +MODEL. One that is absent is left out."""
-    formulas = {}
-    for name, stems in _FILES.items():
-        paths = [package / f"{stem}.m" for stem in stems]
-        if all(path.is_file() for path in paths):
-            lines = (line.strip() for path in paths for line in path.read_text(errors="replace").splitlines())
-            formulas[name] = [line for line in lines if not FRAME.match(line)]
-    return formulas
 
 
 class TapeMaker:

@@ -41,7 +41,7 @@ def solve_on_chain(description: Description, chain: markov.Chain, package: Path)
     declared = description.declared
     settings = description.settings
     parameters = dict(zip(description.names("parameters"), description.vector("parameter_values"), strict=True))
-    residuals = Residuals(package, parameters, variables, description.columns, description.names("shocks"))
+    residuals = Residuals(description.generated(package), parameters, variables, description.names("shocks"))
     early = settings.names(f"{ROOT}.early")
     positions(early, declared, "early variable")
     tagged, titles = _read_tags(description.tree["tags"])

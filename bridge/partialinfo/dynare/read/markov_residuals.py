@@ -7,15 +7,13 @@ one's definition at the date where it is used undoes that.
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
-from partialinfo.arrays import Indices
 from partialinfo.dynare.read.formulas import Symbol, UnsupportedFormula, record
-from partialinfo.dynare.read.generated import FRAME
+from partialinfo.dynare.read.generated_files import GeneratedFiles
 from partialinfo.errors import PartialInfoError
 from partialinfo.markov.system import Dated, Equation, outside_class
 from partialinfo.model.tape import BINARY, UNARY, TapeWriter
@@ -42,23 +40,20 @@ class Residuals:
 
     def __init__(
         self,
-        package: Path,
+        generated: GeneratedFiles,
         parameters: Mapping[str, float],
         variables: Sequence[str],
-        columns: Indices,
         shocks: Sequence[str],
     ) -> None:
-        """Read the folder `package`, for a model with these `parameters`, `variables` and `shocks`.
-
-        `columns` gives the place in [lag, now, lead] of each entry of the preprocessor's `y`.
-        """
+        """Read the `generated` functions of a model with these `parameters`, `variables` and `shocks`."""
+        columns = generated.columns
         dated = [(variables[place % len(variables)], place // len(variables) - 1) for place in columns.tolist()]
         self._parameters = parameters
         self._inputs = [*((name, 0) for name in parameters), *dated, *((name, 0) for name in shocks)]
         sizes = {"params": len(parameters), "y": len(dated), "x": len(shocks)}
         symbols = [(array, (i + 1,)) for array, size in sizes.items() for i in range(size)]
         writer = TapeWriter(len(symbols))
-        scope = _record(package, {symbol: register for register, symbol in enumerate(symbols)}, writer)
+        scope = _record(generated, {symbol: register for register, symbol in enumerate(symbols)}, writer)
         self._rows = [scope["residual", (row + 1,)] for row in range(len(variables))]
         self._tape = writer.finish([])
         self._substituted: dict[str, int] = {}
@@ -124,11 +119,15 @@ class Residuals:
         return _Operation(lambda dates: dates[date + 1][name])
 
 
-def _record(package: Path, inputs: dict[Symbol, int], writer: TapeWriter) -> dict[Symbol, int]:
-    paths = [package / f"{stem}.m" for stem in ("dynamic_resid_tt", "dynamic_resid")]
-    lines = (line.strip() for path in paths for line in path.read_text(errors="replace").splitlines())
+def _record(generated: GeneratedFiles, inputs: dict[Symbol, int], writer: TapeWriter) -> dict[Symbol, int]:
+    lines = generated.dynamic_residuals()
+    if lines is None:
+        raise PartialInfoError(
+            "Dynare did not write out the equations, which a model on a Markov chain needs. "
+            "Take use_dll, block and bytecode off the `model` line."
+        )
     try:
-        return record((re.sub(r"\bx\(it_,\s*", "x(", line) for line in lines if not FRAME.match(line)), inputs, writer)
+        return record((re.sub(r"\bx\(it_,\s*", "x(", line) for line in lines), inputs, writer)
     except UnsupportedFormula as problem:
         raise PartialInfoError(
             f"The model is outside the class solved on a Markov chain: its equations hold {problem}. "

@@ -23,7 +23,7 @@ def read_sample(settings: Settings, names: tuple[str, ...], octave_data: OctaveD
     `settings` select the sample of the observed variables `names`. Without `octave_data`, a script is refused.
     """
     table = _read_table(settings, names, octave_data)
-    first = _row_or_date(settings, "first_obs") or _row_or_date(settings, "dataset.firstobs")
+    first = _row_or_date(settings, "first_obs") or _of_data_command(settings, "first")
     count = _row_or_date(settings, "nobs") or _row_or_date(settings, "dataset.nobs")
     select = functools.partial(
         select_sample,
@@ -33,7 +33,7 @@ def read_sample(settings: Settings, names: tuple[str, ...], octave_data: OctaveD
     )
     sample = select(
         first=first,
-        last=count if isinstance(count, str) else _row_or_date(settings, "dataset.lastobs"),
+        last=count if isinstance(count, str) else _of_data_command(settings, "last"),
         count=None if isinstance(count, str) else count,
     )
     if lags := var_lags(settings):
@@ -105,6 +105,11 @@ def _sheet(settings: Settings, path: str) -> str | int | None:
     sheet = settings.raw(path)
     sheet = sheet if isinstance(sheet, str) else settings.count(path, 1, 1)
     return None if sheet == 1 else sheet
+
+
+def _of_data_command(settings: Settings, end: str) -> int | str | None:
+    """The data command's firstobs or lastobs, which Dynare 7 keeps as first_obs and last_obs."""
+    return _row_or_date(settings, f"dataset.{end}obs") or _row_or_date(settings, f"dataset.{end}_obs")
 
 
 def _row_or_date(settings: Settings, path: str) -> int | str | None:

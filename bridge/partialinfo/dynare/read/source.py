@@ -141,7 +141,8 @@ class DynareSource:
             registers, _, inputs = family.equations.steady.outputs[: len(parameters)].T
             parameters[registers != inputs] = 0.0  # steady_state_model computes these
         numbers = np.concatenate([parameters, correlation, recipe.fixed_covariance, recipe.logged], None)
-        texts = (sorted(self.tree["formulas"].items()), self.tree["model"]["trends"], self.tree["model"]["steady_file"])
+        formulas = self.tree.get("dense_formulas", self.tree["formulas"])
+        texts = (sorted(formulas.items()), self.tree["model"]["trends"], self.tree["model"]["steady_file"])
         shared = ([f"{x:.12g}" for x in numbers], texts, recipe.estimates.tolist())
         errors = family.error_process
         return Identity(

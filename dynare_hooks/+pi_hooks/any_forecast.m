@@ -1,6 +1,7 @@
-function varargout = on_forecast(var_list, M_, options_, oo_, task, varargin)
+function varargout = any_forecast(name, var_list, M_, options_, oo_, task, varargin)
+% The command forecast. NAME is dyn_forecast, which Dynare 7 calls forecasts.run.
 if ~pi_hooks.follows_ours(M_, options_, 'calibration')
-    [varargout{1:nargout}] = pi_hooks.original('dyn_forecast', var_list, M_, options_, oo_, task, varargin{:});
+    [varargout{1:nargout}] = pi_hooks.original(name, var_list, M_, options_, oo_, task, varargin{:});
     return
 end
 if ~strcmp(task, 'simul')
@@ -16,6 +17,6 @@ varargout = {reply.forecast, 0};
 options_ = pi_hooks.for_screen(options_);
 if ~options_.nograph
     oo_.forecast = reply.forecast;
-    forecast_graphs(var_list, M_, oo_, options_);
+    pi_hooks.stock('forecast_graphs', M_, options_, var_list, oo_);
 end
 end
