@@ -35,8 +35,26 @@ class Command(NamedTuple):
 
 
 SMETS_WOUTERS = smets_wouters(8)
+NEW_KEYNESIAN = """
+var pi y r u g; varexo e_u e_g; parameters phi_pi phi_y kappa; phi_pi = 1.5; phi_y = .5; kappa = .15;
+model(linear);
+pi = .7*pi(+1) + .29*pi(-1) + kappa*y + u;
+y = .7*y(+1) + .3*y(-1) - (r - pi(+1)) + g;
+u = .5*u(-1) + e_u;
+g = .8*g(-1) + e_g;
+{}
+end;
+shocks; var e_u = .25; var e_g = 1; end;
+varobs pi;
+"""
+WITH_RULE = NEW_KEYNESIAN.format("r = phi_pi*pi + phi_y*y(-1);") + "optim_weights; pi 1; y .25; r .3; end;"
+WITH_PLANNER = NEW_KEYNESIAN.format("") + "planner_objective pi^2 + .25*y^2 + .3*r^2;"
+PLANNER = "instruments=(r), planner_discount=.99"
 
 COMMANDS = [
+    Command("policy: osr", WITH_RULE + "osr_params phi_pi phi_y;", "phi_pi = 1.5; phi_y = .5; osr;"),
+    Command("policy: discretionary_policy", WITH_PLANNER, f"discretionary_policy({PLANNER});"),
+    Command("policy: ramsey_model", f"{WITH_PLANNER} ramsey_model({PLANNER});", "stoch_simul; evaluate_planner_objective;"),
     Command("identification", SMETS_WOUTERS, "identification(nograph);", repeats=1),
     Command("calib_smoother", SMETS_WOUTERS + SOLVED, f"calib_smoother({DATA});"),
 ]

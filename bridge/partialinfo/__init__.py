@@ -11,6 +11,7 @@ if TYPE_CHECKING:
         InvertibilityReport,
         LearningPaths,
         Model,
+        SimpleRule,
         Solution,
         Table,
         compare,
@@ -21,9 +22,12 @@ if TYPE_CHECKING:
         klein_form,
         learning_paths,
         load,
+        optimal_simple_rule,
+        policy_loss,
         prior,
         rank_observables,
         with_learning,
+        with_policy,
     )
 
 __version__ = "0.1.0"
@@ -36,6 +40,7 @@ __all__ = [
     "Model",
     "PartialInfoError",
     "PartialInfoWarning",
+    "SimpleRule",
     "Solution",
     "Table",
     "compare",
@@ -46,9 +51,12 @@ __all__ = [
     "klein_form",
     "learning_paths",
     "load",
+    "optimal_simple_rule",
+    "policy_loss",
     "prior",
     "rank_observables",
     "with_learning",
+    "with_policy",
 ]
 
 

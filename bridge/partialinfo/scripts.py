@@ -126,11 +126,12 @@ class Scripts:
 
     def script_rank_observables(self, request: Tree) -> Tree:
         """Return the ranking of the sets of observables in `request`, and draw it if asked."""
-        settings = _survey_settings(request, "candidates")
+        settings = _survey_settings(request, "candidates", "weights")
         candidates = settings.names("candidates") if "candidates" in settings.tree else None
         model = self._model(request["key"])
         size = Settings(request).count("size", 0, 1)
-        ranking = api.rank_observables(model, size, candidates, parameters=_parameters(settings.tree))
+        weights = _parameters(settings.tree, "weights") if "weights" in settings.tree else None
+        ranking = api.rank_observables(model, size, candidates, parameters=_parameters(settings.tree), weights=weights)
         if settings.text("plot"):
             ranking.plot(settings.text("plot"))
         return {"observed": list(ranking.table.index), **_columns(ranking.table)}
@@ -203,15 +204,15 @@ def _matrices(fields: Tree) -> Tree:
     return result | ({"steady_state": np.ravel(fields["steady_state"])} if "steady_state" in fields else {})
 
 
-def _parameters(request: Tree) -> dict[str, float]:
+def _parameters(request: Tree, field: str = "parameters") -> dict[str, float]:
     """A structure, or a cell with a row of name and value for each parameter."""
-    given = request.get("parameters", {})
+    given = request.get(field, {})
     if isinstance(given, list) and len(given) % 2 == 0:
         given = dict(zip(map(str, given[: len(given) // 2]), given[len(given) // 2 :], strict=True))
     if isinstance(given, np.ndarray) and not given.size:
         return {}
     if not (isinstance(given, dict) and all(isinstance(x, np.ndarray) and x.size == 1 for x in given.values())):
-        raise PartialInfoError("Give parameters as a structure of numbers, or as a cell with rows of name and value.")
+        raise PartialInfoError(f"Give {field} as a structure of numbers, or as a cell with rows of name and value.")
     return {name: value.item() for name, value in given.items()}
 
 

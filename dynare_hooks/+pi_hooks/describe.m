@@ -71,6 +71,7 @@ if isfield(options, 'partialinfo') && isfield(options.partialinfo, 'error_ar') &
     entries(numeric) = cellfun(@(entry) sprintf('%+.17g', entry), entries(numeric), 'UniformOutput', false);
     options.partialinfo.error_ar = entries;
 end
+[model, options] = pi_hooks.describe_policy(model, options, M_);
 options.order = pi_hooks.order_asked_for(M_, options_, driver);
 
 request = struct('model', model, 'options', options, 'package', fullfile(pwd, ['+' M_.fname]));

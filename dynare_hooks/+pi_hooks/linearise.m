@@ -4,7 +4,11 @@ M_.params = parameters;
 point = struct('failure', '', 'steady_parameters', parameters, 'steady_state', oo_.steady_state, 'jacobia', []);
 try
     check = ~(options_.steadystate.nocheck || options_.diffuse_filter);
-    [levels, parameters, info] = pi_hooks.stock('steady_state', M_, options_, oo_, check);
+    if M_.eq_nbr < M_.endo_nbr
+        [levels, parameters, info] = pi_hooks.discretion_steady_state(M_, options_, oo_);
+    else
+        [levels, parameters, info] = pi_hooks.stock('steady_state', M_, options_, oo_, check);
+    end
     if info(1)
         point.failure = no_steady_state(M_, oo_, levels, parameters, get_error_message(info, options_));
         return

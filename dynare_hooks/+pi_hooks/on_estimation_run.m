@@ -13,7 +13,7 @@ end
 CheckPath('Output', M_.dname);
 if ~pi_hooks.estimates_something(estim_params_) && options_.smoother
     [oo_, M_] = pi_hooks.smooth(var_list, M_, options_, oo_, struct('horizon', options_.forecast, 'figures', true));
-    options_.partialinfo_state = struct('solved', true, 'estimated', true);
+    options_.partialinfo_state = struct('solved', true, 'estimated', true, 'asked', options_.partial_information);
     return
 end
 
@@ -23,7 +23,7 @@ request.asks_for_draws = pi_hooks.given(M_, 'mh_replic');
 reply = pi_hooks.call('begin_estimation', request, services);
 [M_, estim_params_, bayestopt_] = deal(setup.M_, setup.estim_params_, setup.bayestopt_);
 oo_ = pi_hooks.without_estimates(oo_);
-options_.partialinfo_state = struct('solved', true, 'estimated', true);
+options_.partialinfo_state = struct('solved', true, 'estimated', true, 'asked', options_.partial_information);
 options_.mh_replic = options_.mh_replic * reply.samples; % this tells Dynare where to find recursive forecasts
 run = struct('services', services, 'options', pi_hooks.for_screen(options_), 'start', reply);
 keep(reply, run);

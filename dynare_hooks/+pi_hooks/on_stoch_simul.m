@@ -1,9 +1,11 @@
-function [info, oo_, options_, M_] = on_stoch_simul(M_, options_, oo_, var_list)
+function [info, oo_, options_, M_] = on_stoch_simul(M_, options_, oo_, var_list, warnings)
+% A command that ends with this one passes the WARNINGS that it has shown.
 info = 0;
 if isempty(var_list)
     var_list = {};
 end
 if pi_hooks.export_instead('stoch_simul', M_, options_, oo_)
+    oo_.dr.ys = oo_.steady_state; % Dynare's commands for optimal policy read it next
     return
 end
 if pi_hooks.markov_requested(M_, options_)
@@ -19,11 +21,15 @@ end
 driver = pi_hooks.read_driver(M_);
 [request, services] = pi_hooks.describe(M_, options_, oo_, driver);
 request.listed = var_list;
+if nargin > 4
+    request.warnings = warnings;
+end
 % Drawn here and in this shape, so that a seed gives the shocks of stock Dynare.
 periods = max(options_.periods, 0) * options_.simul_replic;
 request.draws = randn(nnz(diag(M_.Sigma_e)), periods);
 request.error_draws = randn(nnz(diag(M_.H)), periods);
 request.may_fail = options_.noprint && pi_hooks.caller_reads_info(driver);
+request.welfare_order = options_.order;
 reply = pi_hooks.call('stoch_simul', request, services);
 if isfield(reply, 'info')
     pi_hooks.note('stoch_simul returns info = %d. %s', reply.info, reply.reason);
@@ -68,8 +74,12 @@ end
 if isfield(reply.oo, 'SpectralDensity')
     pi_hooks.draw_spectra(oo_.SpectralDensity, oo_.var_list, M_, pi_hooks.for_screen(shown));
 end
+options_.partialinfo_state = struct('solved', true, 'estimated', earlier.estimated, 'asked', options_.partial_information);
+if isfield(reply, 'welfare') % evaluate_planner_objective usually comes next, and then need not ask again
+    options_.partialinfo_state.welfare = reply.welfare;
+    options_.partialinfo_state.welfare.basis = pi_hooks.welfare_basis(M_, options_, zeros(M_.exo_nbr, 1));
+end
 options_.partial_information = false;
-options_.partialinfo_state = struct('solved', true, 'estimated', earlier.estimated);
 oo_.gui.ran_stoch_simul = true;
 end
 
@@ -88,7 +98,7 @@ oo_ = pi_hooks.without(oo_, {'variance_decomposition', 'variance_decomposition_M
     'conditional_variance_decomposition', 'conditional_variance_decomposition_ME', 'contemporaneous_correlation', ...
     'mean', 'var', 'autocorr', 'gamma_y', 'SpectralDensity'});
 if isfield(oo_, 'partialinfo')
-    oo_.partialinfo = pi_hooks.without(oo_.partialinfo, {'blanchard_kahn', 'aces', 'error_irfs', 'endo_simul_beliefs', ...
+    oo_.partialinfo = pi_hooks.without(oo_.partialinfo, {'blanchard_kahn', 'aces', 'loss', 'error_irfs', 'endo_simul_beliefs', ...
         'error_simul', 'variance_decomposition_errors', 'conditional_variance_decomposition_errors'});
     if isfield(oo_.partialinfo, 'groups') % only a single group without private noise has these
         names = fieldnames(oo_.partialinfo);

@@ -23,7 +23,9 @@ name = function_name(files{outermost});
 ours = {'stoch_simul', 'dynare_estimation', 'dynare_estimation_1', 'evaluate_smoother', 'shock_decomposition', 'dyn_forecast'};
 ours = [ours, {'forecasts.run', 'imcforecast', 'conditional_forecasts.run'}];
 ours = [ours, {'realtime_shock_decomposition', 'initial_condition_decomposition'}];
-if is_hook(outermost) && ismember(name, ours)
+% These end with stoch_simul, which says what it uses.
+policies = {'osr', 'osr.run', 'ramsey_policy', 'discretionary_policy'};
+if (is_hook(outermost) && ismember(name, ours)) || ismember(name, policies)
     return
 end
 call.name = name;
@@ -47,7 +49,6 @@ commands = {
     'identification.run', 'identification'
     'gsa.run', 'sensitivity (dynare_sensitivity)'
     'mom.run', 'method_of_moments'
-    'osr.run', 'osr'
     'occbin.solver', 'occbin_solver'
     };
 row = strcmp(commands(:, 1), name);

@@ -54,10 +54,21 @@ function [tree, chunks, used] = pack_fields(keys, values, used)
 parts = cell(2, numel(values));
 chunks = cell(1, numel(values));
 parts(1, :) = reshape(keys, 1, []);
-for i = 1:numel(values)
+% Most options are single numbers or empty, and packing those together takes a fraction of the time.
+plain = (cellfun('isclass', values, 'double') | cellfun('islogical', values)) & cellfun('isreal', values);
+single_number = plain & cellfun('prodofsize', values) == 1;
+nothing = plain & cellfun('size', values, 1) == 0 & cellfun('size', values, 2) == 0 & cellfun('ndims', values) == 2;
+parts(2, nothing) = {'[1,0,0]'};
+together = {};
+if any(single_number(:))
+    together = {full(double(vertcat(values{single_number})))};
+    parts(2, single_number) = regexp(sprintf('[%d,1,1] ', used + (0:numel(together{1}) - 1)), '\S+', 'match');
+    used = used + numel(together{1});
+end
+for i = find(~(single_number(:) | nothing(:)))'
     [parts{2, i}, chunks{i}, used] = pack(values{i}, used);
 end
-chunks = [{}, chunks{:}];
+chunks = [together, chunks{:}];
 if isempty(values)
     tree = '{}';
 elseif ischar(keys{1})

@@ -47,7 +47,6 @@ SCRIPTS = {
 REFUSED = {
     "dynare_sensitivity": "dynare_sensitivity(nsam=8, nograph);",
     "extended_path": "extended_path(periods=2);",
-    "osr": "optim_weights; f 1; end;\nosr_params rho;\nosr(nograph);",
     "method_of_moments": "matched_moments; y*y; y*y(-1); end;\n"
     "method_of_moments(mom_method=SMM, datafile='sample.m', order=1, nograph);",
 }

@@ -8,6 +8,7 @@ from partialinfo.api.invertibility import InvertibilityReport
 from partialinfo.api.learning import LearningPaths, learning_paths, with_learning
 from partialinfo.api.loading import from_function, from_matrices, load
 from partialinfo.api.model import Model
+from partialinfo.api.policy import SimpleRule, optimal_simple_rule, policy_loss, with_policy
 from partialinfo.api.ranking import rank_observables
 from partialinfo.api.regions import invertibility_map
 from partialinfo.api.solution import Solution

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from partialinfo.api.learning import with_learning
 from partialinfo.api.model import Model
+from partialinfo.api.policy import with_policy
 from partialinfo.dynare.options.likelihood import problem_of
 from partialinfo.dynare.stored_model import stored_source
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
@@ -192,4 +193,6 @@ def _changed(model: Model, call: str, arguments: Content) -> Model:
             return model.with_data(DataSet(**arguments.pop("data")), **arguments)
         case "with_learning":
             return with_learning(model, **arguments)
+        case "with_policy":
+            return with_policy(model, **arguments)
     raise ValueError

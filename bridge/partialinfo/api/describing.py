@@ -49,11 +49,15 @@ def _about_group(group: Group) -> str:
 
 
 def contents(model: LinearModel) -> list[str]:
-    """Return the lines that list the variables and the shocks of `model`."""
-    return [
+    """Return the lines that list the variables and the shocks of `model`, and any optimal policy."""
+    lines = [
         f"Variables: {listing(model.variables[: model.declared], MOST_LISTED)}",
         f"Shocks: {listing(model.shocks, MOST_LISTED)}",
     ]
+    if model.policy:
+        instruments = listing([model.variables[i] for i in model.policy.instruments]) or "not named"
+        lines.append(f"Optimal policy under {model.policy.kind}. Instruments: {instruments}")
+    return lines
 
 
 def of_beliefs(beliefs: bool | str) -> str:

@@ -20,6 +20,7 @@ from partialinfo.errors import PartialInfoError
 from partialinfo.learning.history import aggregate_beliefs, expectations, laws_in_levels, volatilities
 from partialinfo.likelihood.learning import LearningLikelihood
 from partialinfo.model.groups import refuse_groups
+from partialinfo.model.policy import refuse_policy
 from partialinfo.workflow.learning import learn_from_data
 
 
@@ -71,6 +72,7 @@ def with_learning(model: Model, kalman_algo: int, **options: float | str | os.Pa
     """
     refuse_groups(model._problem.groups, "Learning")
     problem = model._problem
+    refuse_policy(problem.linear().policy, "Learning")
     if problem.information.get("agents_observe") is not None:
         raise PartialInfoError("Learning cannot be combined with partial information. Leave out `with_information`.")
     source = problem.source

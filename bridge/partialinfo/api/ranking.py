@@ -1,8 +1,8 @@
-"""Which observables reveal the shocks? Table 1 of Levine, Pearlman and Yang (2020), for any model."""
+"""Which observables reveal the shocks, as in Table 1 of Levine, Pearlman and Yang (2020), and which serve policy?"""
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations
@@ -11,14 +11,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from partialinfo.analysis.loss import expected_objective
 from partialinfo.api.density import Parameters
 from partialinfo.api.model import Model
+from partialinfo.api.policy import Weights, loss_in
 from partialinfo.api.verdicts import drawing, verdict_table
 from partialinfo.errors import PartialInfoError
 from partialinfo.model.groups import refuse_groups
 from partialinfo.model.linear import LinearModel, joint_covariance
 from partialinfo.model.names import positions
+from partialinfo.model.policy import Objective
 from partialinfo.solve.layout import lay_out
+from partialinfo.workflow.policy import Loss, informed_loss
+from partialinfo.workflow.solving import Equilibrium
 
 MOST_SETS = 5000
 _MOST_BARS = 40
@@ -26,37 +31,75 @@ _MOST_BARS = 40
 
 @dataclass(frozen=True, eq=False)
 class Ranking:
-    """Sets of observables in order of how well they reveal the shocks. Get one from `rank_observables`."""
+    """Sets of observables, by how well they reveal the shocks or by their loss. Get one from `rank_observables`."""
 
     table: pd.DataFrame
     """A row for each set, best first, labelled such as "Y, C"."""
 
     def plot(self, path: str | os.PathLike[str]) -> None:
-        """Draw what a VAR misses with each of the best 40 sets, to `path`: a .png, .pdf, .svg or .eps file."""
+        """Draw the loss with each of the best 40 sets, if they are ranked by it, and else what a VAR misses.
+
+        `path` is a .png, .pdf, .svg or .eps file.
+        """
         shown = self.table.head(_MOST_BARS)
-        places = np.arange(len(shown))
         with drawing(path, 7.5, 1.8 + 0.3 * len(shown)) as axes:
-            for kind, shift, colour in (("perfect", -0.2, "#56B4E9"), ("imperfect", 0.2, "#D55E00")):
-                axes.barh(places + shift, shown[f"missed_{kind}"], 0.4, color=colour, label=f"{kind} information")
-            for place, row in enumerate(shown.itertuples()):
-                if note := _note(row):
-                    below_bar = 0.2 if row.missed_perfect > 1e-3 else 0.0
-                    axes.text(0.01, place + below_bar, note, va="center", size="small")
+            if "loss" in shown:
+                _draw_losses(axes, shown)
+            else:
+                _draw_misses(axes, shown)
             cut = f": the best {len(shown)} of {len(self.table)}" if len(shown) < len(self.table) else ""
-            axes.set_yticks(places, shown.index, parse_math=False)
-            axes.set(xlim=(0, 1), ylim=(len(shown) - 0.4, -0.6), title=f"Sets of observables{cut}")
-            axes.set_xlabel("Average share of a shock's variance that a VAR misses")
+            axes.set_yticks(np.arange(len(shown)), shown.index, parse_math=False)
+            axes.set(ylim=(len(shown) - 0.4, -0.6), title=f"Sets of observables{cut}")
             axes.figure.legend(loc="outside lower center", ncols=2, frameon=False)
 
 
-def rank_observables(
-    model: Model, size: int, candidates: Sequence[str] | None = None, *, parameters: Parameters | None = None
-) -> Ranking:
-    """Let agents and the econometrician both see each set of `size` of the `candidates`, and rank the sets.
+def _draw_misses(axes: Any, shown: pd.DataFrame) -> None:
+    places = np.arange(len(shown))
+    for kind, shift, colour in (("perfect", -0.2, "#56B4E9"), ("imperfect", 0.2, "#D55E00")):
+        axes.barh(places + shift, shown[f"missed_{kind}"], 0.4, color=colour, label=f"{kind} information")
+    for place, row in enumerate(shown.itertuples()):
+        if note := _note(row):
+            below_bar = 0.2 if row.missed_perfect > 1e-3 else 0.0
+            axes.text(0.01, place + below_bar, note, va="center", size="small")
+    axes.set(xlim=(0, 1), xlabel="Average share of a shock's variance that a VAR misses")
 
-    `model` is taken at `parameters`, and the result has a `table` and a `plot`.
-    The candidates are by default all declared variables. One that has a measurement error in the model
-    keeps it, and agents go on seeing any shocks that they observe there. At most 5000 sets are compared.
+
+def _draw_losses(axes: Any, shown: pd.DataFrame) -> None:
+    finite = np.isfinite(shown["loss"])
+    axes.barh(np.arange(len(shown)), shown["loss"].where(finite), 0.6, color="#D55E00", label="imperfect information")
+    if finite.any():
+        informed = (shown["loss"] - shown["due_to_information"])[finite].iloc[0]
+        axes.axvline(informed, color="#0072B2", label="perfect information")
+    for place, row in enumerate(shown.itertuples()):
+        if not finite.iloc[place]:
+            note = "infinite" if row.solved else _note(row)
+            axes.text(0.01, place, note, va="center", size="small", transform=axes.get_yaxis_transform())
+    axes.set_xlabel("Expected loss in each period")
+
+
+def rank_observables(
+    model: Model,
+    size: int,
+    candidates: Sequence[str] | None = None,
+    *,
+    parameters: Parameters | None = None,
+    weights: Weights | None = None,
+) -> Ranking:
+    """Let agents and the econometrician both see each set of observables in turn, and rank the sets.
+
+    The result has a `table` and a `plot`. With `weights`, or under optimal policy, the sets are ranked by their `loss`.
+    Otherwise they are ranked by how well they reveal the shocks. At most 5000 sets are compared.
+
+    Args:
+        model: Any model without groups. Agents go on seeing any shocks that they observe in it.
+        size: The number of variables in a set.
+        candidates: The variables to choose from, by default all declared ones. Each keeps any measurement error.
+        parameters: Values by name, in place of the model's own.
+        weights: The weights of a loss, as in `policy_loss`. A policy rule keeps its coefficients in every set.
+
+    Example:
+        >>> ranking = partialinfo.rank_observables(model, 1, ["output", "inflation"], weights={"inflation": 1})
+        >>> best = ranking.table["loss"].idxmin()
     """
     refuse_groups(model._problem.groups, "`rank_observables`")
     linear = model._linear(parameters)
@@ -76,11 +119,34 @@ def rank_observables(
     lay_out(linear, model._problem.radius)  # no set can mend a model that has no saddle path
     sets = list(combinations(names, size))
     labels = pd.Index([", ".join(chosen) for chosen in sets], name="observed")
-    table = verdict_table(model, (partial(_observing, linear, chosen) for chosen in sets), labels)
+    cases = (partial(_observing, linear, chosen) for chosen in sets)
+    if linear.policy:
+        linear.policy.check_information(is_perfect=False, has_groups=False)
+    if weights is not None:
+        return Ranking(_by_loss(model, linear, loss_in(model, weights), cases, labels))
+    if linear.policy:
+        return Ranking(_by_loss(model, linear, linear.policy.objective.as_loss, cases, labels))
+    table = verdict_table(model, cases, labels)
     # Rounded, so that rounding error does not order sets that are equally good.
     keys = table[["E_invertible_imperfect", "missed_imperfect", "worst_imperfect", "missed_perfect"]].astype(float)
     order = keys.round(7).sort_values(list(keys), ascending=[False, True, True, True]).index
     return Ranking(table.loc[order])
+
+
+def _by_loss(
+    model: Model, linear: LinearModel, loss: Objective, cases: Iterable[Callable[[], LinearModel]], labels: pd.Index
+) -> pd.DataFrame:
+    informed = informed_loss(linear, loss, model._problem.radius)
+
+    def columns(equilibrium: Equilibrium) -> dict[str, float]:
+        found = Loss.beside(expected_objective(equilibrium.space, loss), informed)
+        return {"loss": found.total, "due_to_information": found.due_to_information}
+
+    table = verdict_table(model, cases, labels, columns)
+    first = ["loss", "due_to_information"]
+    table = table.reindex(columns=[*first, *table.columns.drop(first, errors="ignore")])
+    # To eight digits, so that rounding error does not order sets that are equally good.
+    return table.sort_values("loss", key=lambda column: column.map("{:.7e}".format).astype(float), kind="stable")
 
 
 def _note(row: Any) -> str:

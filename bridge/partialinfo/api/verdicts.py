@@ -16,6 +16,7 @@ from partialinfo.files import replacing
 from partialinfo.model.linear import LinearModel
 from partialinfo.solve.invertibility import eigenvalues, invertibility
 from partialinfo.workflow.problem import Problem
+from partialinfo.workflow.solving import Equilibrium
 
 VERDICTS = ("E_invertible_perfect", "A_invertible_imperfect", "E_invertible_imperfect")
 _MEASURES = (
@@ -25,19 +26,26 @@ _MEASURES = (
 _FIGURE_FORMATS = (".png", ".pdf", ".svg", ".eps")
 
 
-def verdict_table(model: Model, cases: Iterable[Callable[[], LinearModel]], index: pd.Index) -> pd.DataFrame:
+def verdict_table(
+    model: Model,
+    cases: Iterable[Callable[[], LinearModel]],
+    index: pd.Index,
+    more: Callable[[Equilibrium], dict[str, float]] = lambda _: {},
+) -> pd.DataFrame:
     """Return a row of verdicts, labelled by `index`, for each of `cases`, which build variants of `model`.
 
     A case with no equilibrium is a row with its reason, and so is one whose computation failed.
-    Each distinct warning is passed on once.
+    Each distinct warning is passed on once. `more` gives further columns for a case that has an equilibrium.
     """
-    table = pd.DataFrame([_row(model._problem, case) for case in cases], index=index)
+    table = pd.DataFrame([_row(model._problem, case, more) for case in cases], index=index)
     for caveat, count in table["caveat"][table["caveat"] != ""].value_counts().items():
         warnings.warn(f"In {count} of {len(table)} cases: {caveat}", PartialInfoWarning, stacklevel=3)
     return table.astype(dict.fromkeys(VERDICTS, "boolean"))
 
 
-def _row(problem: Problem, case: Callable[[], LinearModel]) -> dict[str, Any]:
+def _row(
+    problem: Problem, case: Callable[[], LinearModel], more: Callable[[Equilibrium], dict[str, float]]
+) -> dict[str, Any]:
     try:
         with warnings.catch_warnings(record=True, action="always", category=PartialInfoWarning) as caveats:
             equilibrium = problem.solve(case(), problem.radius)
@@ -56,6 +64,7 @@ def _row(problem: Problem, case: Callable[[], LinearModel]) -> dict[str, Any]:
     )
     verdicts = (found.e_perfect, found.a_imperfect, found.e_imperfect)
     return {
+        **more(equilibrium),
         "solved": True,
         **{name: verdict.holds for name, verdict in zip(VERDICTS, verdicts, strict=True)},
         **dict(zip(_MEASURES, measures, strict=True)),

@@ -11,6 +11,7 @@ from partialinfo.dynare.fields.display import Fields
 from partialinfo.dynare.options import learning
 from partialinfo.dynare.options.table import ESTIMATION, SIMULATION, SMOOTHER, check_changed, check_options
 from partialinfo.dynare.read.description import Description
+from partialinfo.dynare.read.policy import read_objective
 from partialinfo.dynare.settings import Settings
 from partialinfo.dynare.transport.channel import Channel
 from partialinfo.errors import PartialInfoError, Unsolvable
@@ -55,11 +56,35 @@ class Commands:
                 return learning_simulation(source, request["listed"], request["draws"])
             from partialinfo.dynare.fields.simulation import stoch_simul
 
-            return stoch_simul(description, request["listed"], request["draws"], request["error_draws"])
+            order = int(request["welfare_order"].item())
+            return stoch_simul(description, request["listed"], request["draws"], request["error_draws"], order)
         except Unsolvable as error:
             if not request["may_fail"].item():
                 raise
             return {"info": _INFO_CODES[error.cause], "reason": str(error)}
+
+    def osr(self, request: Fields) -> Fields:
+        """Choose the coefficients of the rule in `request`."""
+        from partialinfo.dynare.fields.policy import rule_reply
+        from partialinfo.dynare.options.policy import rule_search
+        from partialinfo.workflow.likelihood_options import LikelihoodOptions
+        from partialinfo.workflow.problem import Problem
+        from partialinfo.workflow.simple_rule import LEARNING_REFUSED, best_rule
+
+        source = self._source(request, SIMULATION, with_data=False)
+        if learning.requested(source.settings):
+            raise PartialInfoError(LEARNING_REFUSED)
+        problem = Problem(source, options=LikelihoodOptions(radius=source.settings.number("qz_criterium") or None))
+        search = rule_search(source.description, request["rule"])
+        found = best_rule(problem, search, np.array([source.values[name] for name in search.names]), print)
+        return rule_reply(search.names, found.values, found.loss, found.initial_loss)
+
+    def planner_objective(self, request: Fields) -> Fields:
+        """Return welfare under the optimal policy in `request`."""
+        from partialinfo.dynare.fields.policy import planner_objective
+
+        description = _described(request, SIMULATION)
+        return planner_objective(description, request["shocks"].ravel(), int(request["welfare_order"].item()))
 
     def forecast(self, request: Fields) -> Fields:
         """Forecast the variables that `request` lists, from histval or the steady state."""
@@ -210,6 +235,8 @@ class Commands:
         tree["formulas"] = generated.formulas()
         if (dense := generated.dense_formulas()) and dense != tree["formulas"]:
             tree["dense_formulas"] = dense  # stored chains and modes know their model by this text
+        if description.planner:
+            tree["formulas"]["objective"] = read_objective(Path(request["package"]))
         if with_data and "sample" not in tree:
             tree["sample"] = read_sample(description.settings, description.names("observed"), self._octave_data)
             for note in tree["sample"].pop("notes"):
@@ -225,6 +252,13 @@ def _described(request: Fields, command: str) -> Description:
     description = Description(request["model"], settings)
     if description.has_groups and learning.requested(settings):
         raise PartialInfoError("Learning (kalman_algo above 100) cannot be combined with groups of agents. Keep one.")
+    if description.planner:
+        if learning.requested(settings):
+            raise PartialInfoError(
+                f"Learning (kalman_algo above 100) cannot be combined with {description.planner.command}, whose "
+                "planner takes agents to be rational. Write the policy as an equation."
+            )
+        description.planner.refuse_nonlinear(description.generated(Path(request["package"])).formulas().get("jacobian"))
     if command == ESTIMATION and settings.count("forecast"):
         description.refuse_announced_paths()
     return description

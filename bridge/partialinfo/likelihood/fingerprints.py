@@ -30,7 +30,9 @@ def fingerprints(posterior: Posterior, model: object, earlier_model: object) -> 
     """
     current = _current(posterior, model)
     settings = _first_settings(posterior.likelihood)
-    return (current,) if settings is None else (current, _first(posterior, settings, earlier_model))
+    if settings is None or posterior.likelihood.family.template.policy is not None:
+        return (current,)
+    return current, _first(posterior, settings, earlier_model)
 
 
 def earlier_error_process(process: ErrorProcess | None) -> str:
@@ -57,6 +59,8 @@ def _current(posterior: Posterior, model: object) -> str:
         "data": [rounded_digest(series, 10) for series in (*data.values.T, data.clock)],
         "model": model,
     }
+    if template.policy is not None:
+        content["policy"] = template.policy.identity
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 

@@ -121,6 +121,8 @@ class RationalLikelihood:
     @property
     def obstacle(self) -> str:
         """What keeps the kernels of `direct` from this likelihood, as a noun phrase. It is empty if nothing does."""
+        if self.family.template.policy is not None:
+            return "a model under optimal policy"
         if not isinstance(self.family, FormulaFamily):
             return "a model given as matrices or by a function"
         if not self.family.portable:

@@ -169,6 +169,7 @@ def model_at(template: LinearModel, point: Point) -> LinearModel:
         steady_state=point.steady_state[0],
         covariance=point.factor @ point.factor.T,
         groups=template.groups and template.groups.at(point.inputs[0]),
+        policy=template.policy and template.policy.at(point.inputs[0]),
     )
 
 
@@ -179,6 +180,8 @@ _REMEDIES = {
     "steady_state_model or initval block.",
     causes.NOT_POSITIVE: "The option loglinear needs a positive steady state for every variable, and at these "
     "parameter values one is not. Change the values, or write the model in logs and drop the option.",
+    causes.NOT_COMPUTED: "No optimal policy was found at these parameter values. The planner's discount factor must be "
+    "above 0 and at most 1, and under discretion the iteration must settle on one best rule. Check the values.",
 }
 
 

@@ -12,6 +12,7 @@ from partialinfo.errors import PartialInfoError
 from partialinfo.linalg.factors import lower_factor
 from partialinfo.model.groups import Groups, Vocabulary, checked_groups
 from partialinfo.model.names import positions
+from partialinfo.model.policy import Policy
 
 MOST_VARIABLES = 1500
 _PARTS = ("lag", "now", "lead", "impact")
@@ -52,6 +53,8 @@ class LinearModel:
     """How many variables at the end of `economy` the user did not declare, such as copies for long lags."""
     groups: Groups | None = None
     """With groups, `agents_observe` is only about the agents of the equations that name none."""
+    policy: Policy | None = None
+    """The planner whose conditions are among the equations, if policy is optimal."""
 
     def __post_init__(self) -> None:
         if len(self.variables) > MOST_VARIABLES:
@@ -62,6 +65,8 @@ class LinearModel:
         positions(self.observed, self.variables, "observed variable")
         positions(self.agents_observe or (), self.variables + self.shocks, "variable or shock in agents_observe")
         positions(self.agents_know, self.variables, "variable in agents_know")
+        if self.policy is not None:
+            self.policy.check_information(self.agents_observe is None, self.groups is not None)
         if not np.isfinite(self.jacobian).all():
             row, column = np.argwhere(~np.isfinite(self.jacobian))[0]
             name = (self.variables * 3 + self.disturbances)[column]

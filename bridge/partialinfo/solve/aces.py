@@ -19,6 +19,7 @@ from partialinfo.files import replacing
 from partialinfo.model.groups import refuse_groups
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.names import listing, positions
+from partialinfo.model.policy import refuse_policy
 from partialinfo.solve.first_order_form import first_order_form, observing
 
 FORMAT = "partialinfo ACES Form 2"
@@ -32,6 +33,7 @@ def aces_form(model: LinearModel, instruments: Sequence[str]) -> dict[str, Any]:
     is solved. One that has a variance gives a warning.
     """
     refuse_groups(model.groups, "The ACES export")
+    refuse_policy(model.policy, "The ACES export")
     instruments = (instruments,) if isinstance(instruments, str) else tuple(instruments)
     set_by_policy = positions(instruments, model.shocks, "instrument")
     if random := [model.shocks[i] for i in set_by_policy if model.covariance[i, i] > 0]:

@@ -15,6 +15,7 @@ from partialinfo.linalg.factors import RANK_TOLERANCE
 from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
 from partialinfo.model.groups import refuse_groups
 from partialinfo.model.linear import LinearModel
+from partialinfo.model.policy import refuse_policy
 from partialinfo.solve.first_order_form import FirstOrderForm, first_order_form, observing
 from partialinfo.solve.kernels import ERROR_RADIUS
 
@@ -86,6 +87,7 @@ def blanchard_kahn(model: LinearModel, radius: float = ALLOW_UNIT_ROOTS) -> Blan
     or no stable filter.
     """
     refuse_groups(model.groups, "The Blanchard-Kahn form")
+    refuse_policy(model.policy, "The Blanchard-Kahn form")
     form = first_order_form(model)
     size = len(form.predetermined)
     count = len(model.covariance)

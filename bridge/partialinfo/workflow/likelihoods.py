@@ -9,6 +9,8 @@ from partialinfo.likelihood.rational import likelihood_for
 from partialinfo.likelihood.time_varying import time_varying_likelihood
 from partialinfo.model.family import Family, FormulaFamily
 from partialinfo.model.groups import refuse_groups
+from partialinfo.model.policy import refuse_policy
+from partialinfo.solve.policy import without_policy
 from partialinfo.statespace.observations import Observations
 from partialinfo.workflow.likelihood_options import LikelihoodOptions
 
@@ -34,13 +36,15 @@ def build_likelihood(family: Family, values: Vector, data: Observations, options
             refuse_groups(family.template.groups, name)
         return group_likelihood(family, values, data, options.start, options.radius)
     if options.learning:
+        refuse_policy(family.template.policy, "Learning")
         from partialinfo.workflow.learning import learning_likelihood
 
         return learning_likelihood(family, values, data, options)
     usual = likelihood_for(family, values, data, options.start, options.radius)
     if options.var_lags is not None:
-        assert isinstance(family, FormulaFamily)
-        return DsgeVarLikelihood(usual, options.var_lags, family.parameters.index(VAR_WEIGHT))
+        base = without_policy(family)
+        assert isinstance(base, FormulaFamily)
+        return DsgeVarLikelihood(usual, options.var_lags, base.parameters.index(VAR_WEIGHT))
     if options.time_varying:
         return time_varying_likelihood(usual)
     if options.anderson:

@@ -16,6 +16,8 @@ from partialinfo.model.estimated import Estimated
 from partialinfo.model.family import Family, model_at, point_of
 from partialinfo.model.groups import Groups
 from partialinfo.model.linear import LinearModel
+from partialinfo.model.policy import Policy
+from partialinfo.solve.policy import PolicyFamily, with_planner
 from partialinfo.statespace.observations import Observations, observations, prefiltered
 from partialinfo.workflow.likelihood_options import LikelihoodOptions
 from partialinfo.workflow.likelihoods import build_likelihood
@@ -90,6 +92,8 @@ class Problem:
     options: LikelihoodOptions = field(default_factory=LikelihoodOptions)
     information: Mapping[str, Any] = field(default_factory=dict)
     """Fields of `LinearModel` that replace the source's own statement of what agents see."""
+    policy: Policy | None = None
+    """A planner who takes the place of some of the source's equations."""
     _families: dict[tuple[str, ...], Family] = field(default_factory=dict, init=False)
     _likelihoods: dict[tuple[str, ...], Likelihood] = field(default_factory=dict, init=False)
 
@@ -107,13 +111,17 @@ class Problem:
         """Return the model as a function of the parameters `names`."""
         if names not in self._families:
             family: Any = self.source.family(names)
-            self._families[names] = replace(family, template=replace(family.template, **self.information))
+            family = replace(family, template=replace(family.template, **self.information))
+            if self.policy:
+                family = PolicyFamily(with_planner(family.template, self.policy), family)
+            self._families[names] = family
         return self._families[names]
 
     def linear(self, names: tuple[str, ...] = (), values: Vector = NO_VALUES) -> LinearModel:
         """Return the model with the parameters `names` at `values`, and the others as in the source."""
         if not names:  # this needs no Octave, whatever the model
-            return replace(self.source.linear(), **self.information)
+            model = replace(self.source.linear(), **self.information)
+            return with_planner(model, self.policy) if self.policy else model
         family = self.family(names)
         return model_at(family.template, family.point(values, plain))
 

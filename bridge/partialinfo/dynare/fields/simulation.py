@@ -10,11 +10,13 @@ from partialinfo.arrays import Indices, Matrix
 from partialinfo.dynare.fields.display import Fields, Item, response_fields, response_figure, table
 from partialinfo.dynare.fields.groups import believers, by_group
 from partialinfo.dynare.fields.moments import spectral_density, theoretical_moments
+from partialinfo.dynare.fields.policy import loss_section, welfare_reply
 from partialinfo.dynare.fields.solution import aces_fields, blanchard_kahn_fields, solution_reply
 from partialinfo.dynare.options.analysis import plot_threshold, response_options, simulated_periods, solving_radius
 from partialinfo.dynare.read.description import Description
 from partialinfo.dynare.settings import Settings
 from partialinfo.statespace.state_space import StateSpace
+from partialinfo.workflow.policy import loss_of
 from partialinfo.workflow.solving import Equilibrium, solve
 
 
@@ -25,10 +27,13 @@ def solve_described(description: Description) -> Equilibrium:
     return solve(model, solving_radius(description.settings))
 
 
-def stoch_simul(description: Description, listed: list[str], shock_draws: Matrix, error_draws: Matrix) -> Fields:
+def stoch_simul(
+    description: Description, listed: list[str], shock_draws: Matrix, error_draws: Matrix, welfare_order: int
+) -> Fields:
     """Return the reply to `stoch_simul` on the model of `description`, for the variables `listed` after it.
 
-    The draws are standard normal, (shocks or errors with a variance, periods x replications).
+    The draws are standard normal, (shocks or errors with a variance, periods x replications). Under optimal policy
+    the reply also holds that to `evaluate_planner_objective` at the order `welfare_order`.
     """
     settings = description.settings
     chosen = description.chosen(listed)
@@ -57,6 +62,11 @@ def stoch_simul(description: Description, listed: list[str], shock_draws: Matrix
         reply["moments"] = moments.items
     if settings.flag("SpectralDensity.trigger"):
         fields["SpectralDensity"] = spectral_density(space, chosen, settings)
+    if model.policy:
+        loss = loss_section(loss_of(equilibrium, model.policy.objective.as_loss, solving_radius(settings)))
+        fields["partialinfo"] |= loss.fields
+        reply["moments"] += loss.items
+        reply["welfare"] = welfare_reply(description, space, welfare_order)
     if settings.count("irf"):
         reply["figures"] = _store_responses(equilibrium, chosen, settings, fields)
     return reply

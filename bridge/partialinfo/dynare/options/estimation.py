@@ -89,36 +89,44 @@ def plan_of(source: DynareSource) -> Plan:
     codes = [code for code in settings.numbers("mode_compute") if code]
     if codes:
         codes += settings.numbers("additional_optimizer_steps")
-    optim = _known_pairs(settings, "optim_opt", "optim", ("MaxIter", "TolFun", "Display", "verbosity", "SaveFiles"))
+    iterations, tolerance = search_limits(settings)
     sampler = _sampler(source, tuned=6 in codes) if source.estimated.bayesian else None
     from_prior = isinstance(sampler, SmcSettings) or settings.flag("mh_posterior_mode_estimation")
     drop = settings.number("mh_drop", 0.5)
     if not 0 <= drop < 1:
         raise PartialInfoError(f"mh_drop={drop:g} is not a share of the draws. Give a value from 0 to below 1.")
     return Plan(
-        optimisers=() if from_prior else tuple(_optimiser(code) for code in codes),
+        optimisers=() if from_prior else tuple(optimiser_of(code) for code in codes),
         starts=settings.count("partialinfo.mode_starts", 1, 1),
-        max_iterations=int(_number(optim, "MaxIter", 0)) or None,
-        tolerance=_number(optim, "TolFun", 0) or None,
+        max_iterations=iterations,
+        tolerance=tolerance,
         with_hessian=settings.flag("cova_compute") and not from_prior,
         sampler=sampler,
         drop=drop,
-        seed=_seed(settings),
+        seed=seed_of(settings),
         workers=settings.count("partialinfo.workers", 0, 1) or None,
         scheduler=settings.text("partialinfo.scheduler") or None,
     )
 
 
-def _seed(settings: Settings) -> int:
+def search_limits(settings: Settings) -> tuple[int | None, float | None]:
+    """Return MaxIter and TolFun of the option optim in `settings`, each None if it is not given."""
+    optim = _known_pairs(settings, "optim_opt", "optim", ("MaxIter", "TolFun", "Display", "verbosity", "SaveFiles"))
+    return int(_number(optim, "MaxIter", 0)) or None, _number(optim, "TolFun", 0) or None
+
+
+def seed_of(settings: Settings) -> int:
+    """Return the seed of Dynare's random numbers in `settings`."""
     return settings.count("DynareRandomStreams.seed")
 
 
-def _optimiser(code: float) -> str:
+def optimiser_of(code: float, option: str = "mode_compute") -> str:
+    """Return the method for Dynare's number `code`, or refuse that value of `option`."""
     for name, codes in OPTIMISERS.items():
         if code in codes:
             return name
     raise PartialInfoError(
-        f"mode_compute={code:g} is not supported under partial information. "
+        f"{option}={code:g} is not supported under partial information. "
         "Use 4 for a quasi-Newton search, 8 for the simplex or 9 for a global search."
     )
 
@@ -174,7 +182,7 @@ def _particles(settings: Settings) -> SmcSettings:
         exponent=_number(pairs, "lambda", usual.exponent),
         target_acceptance=_number(pairs, "target", usual.target_acceptance),
         scale=_number(pairs, "scale", usual.scale),
-        seed=_seed(settings),
+        seed=seed_of(settings),
         recover=settings.flag("mh_recover"),
     )
 
@@ -195,7 +203,7 @@ def _chains(source: DynareSource, tuned: bool) -> MetropolisSettings:
         chains=settings.count("mh_nblck", 2, 1),
         scale=np.where(np.isnan(own_scales), scale, own_scales),
         start_scale=settings.number("mh_init_scale", settings.number("mh_init_scale_factor", 2.0) * scale),
-        seed=_seed(settings),
+        seed=seed_of(settings),
         tune=tune_scale or tune_all,
         tune_covariance=tune_all,
         target_acceptance=settings.number("mh_tune_jscale.target") if tune_scale else 0.25,

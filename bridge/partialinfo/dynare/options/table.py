@@ -98,6 +98,9 @@ OPTIONS = (
     Option("bayesian_irf moments_varendo sub_draws posterior_max_subsample_draws nodiagnostic taper_steps "
            "geweke_interval raftery_lewis_diagnostics raftery_lewis_qrs brooks_gelman_plotrows", HONOURED, "", _E,
            fields="convergence"),
+    Option("instruments planner_discount planner_discount_latex_name discretionary_tol maxit", HONOURED,
+           "They belong to [optimal policy](policy.md).", _ALL, fields="ramsey_policy discretionary_policy"),
+    Option("opt_algo tolf", HONOURED, "They belong to `osr`, whose `opt_algo` is read like `mode_compute`.", _S),
     Option("k_order_solver aim_solver pruning replic qz_zero_threshold dr dr_cycle_reduction_tol "
            "dr_logarithmic_reduction_tol dr_logarithmic_reduction_maxiter sylvester sylvester_fixed_point_tol "
            "lyapunov lyapunov_fixed_point_tol lyapunov_doubling_tol", NO_EFFECT,
@@ -149,9 +152,6 @@ OPTIONS = (
     Option("skew", REFUSED, "Agents' filter and the likelihood assume normal shocks.", _ALL),
     Option("heterogeneity_dimension", REFUSED, "For agents who differ in what they see, use `groups`.", _ALL),
     _refused("occbin_constraints", "The solution is linear.", _DATA, "occbin.likelihood.status"),
-    _refused("ramsey_model", "Dynare derives the planner's conditions under full information, also for "
-             "`ramsey_policy`. Write the policy as an equation.", _ALL, "ramsey_policy"),
-    _refused("discretionary_policy", "Write the policy as an equation.", _ALL),
     _refused("differentiate_forward_vars", "It turns part of each forecast into a true value. Only perfect-foresight "
              "solvers gain from it: take it off the `model` line.", _ALL),
     _refused("block", "It only changes Dynare's speed: take it off the `model` line.", _ALL),

@@ -13,6 +13,7 @@ from partialinfo.arrays import Indices, Matrix, Vector
 from partialinfo.dynare.read.generated import TapeMaker, jacobian_columns
 from partialinfo.dynare.read.generated_files import GeneratedFiles
 from partialinfo.dynare.read.groups import stated_groups, with_auxiliaries
+from partialinfo.dynare.read.policy import PlannerDescription
 from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError, PartialInfoWarning, Unsolvable
 from partialinfo.linalg.compiling import plain
@@ -22,7 +23,9 @@ from partialinfo.model.error_process import ErrorProcess, with_error_process
 from partialinfo.model.groups import Groups
 from partialinfo.model.linear import LinearModel, groups_in, joint_covariance
 from partialinfo.model.names import listing, positions
+from partialinfo.model.policy import GROUPS_REFUSED
 from partialinfo.model.recipes import places_of
+from partialinfo.solve.policy import under_policy
 
 # Dynare's kinds of auxiliary variable.
 _LONG_LEAD, _LONG_LAG, _SHOCK_LEAD, _SHOCK_LAG, _EXPECTATION = range(5)
@@ -61,6 +64,16 @@ class Description:
     def generated(self, package: Path) -> GeneratedFiles:
         """Return the functions that Dynare wrote for this model in the folder `package`."""
         return GeneratedFiles(package, len(self.tree["variables"]), self.columns)
+
+    @cached_property
+    def planner(self) -> PlannerDescription | None:
+        """The planner of ramsey_model or discretionary_policy, if there is one."""
+        return PlannerDescription(self.tree, self.settings) if "policy" in self.tree else None
+
+    @property
+    def rows(self) -> Indices:
+        """The place in our Jacobian of each row of Dynare's."""
+        return self.planner.rows if self.planner else np.arange(len(self.tree["variables"]))
 
     @cached_property
     def tapes(self) -> TapeMaker:
@@ -110,8 +123,8 @@ class Description:
         shocks = len(self.tree["shocks"])
         used = len(self.columns)
         result = np.zeros((count, 3 * count + shocks))
-        result[:, self.columns] = jacobia[:, :used]
-        result[:, 3 * count :] = jacobia[:, used : used + shocks]
+        result[np.ix_(self.rows, self.columns)] = jacobia[:, :used]
+        result[self.rows, 3 * count :] = jacobia[:, used : used + shocks]
         return result
 
     def definitions(self, kind: int) -> dict[int, int]:
@@ -149,6 +162,9 @@ class Description:
         """Return the model where Dynare linearised it. `with_errors` keeps measurement errors of variance 0."""
         if self.tree["failure"]:
             raise Unsolvable(self.tree["failure"], causes.NO_STEADY_STATE)
+        if self.planner and self.has_groups:
+            raise PartialInfoError(GROUPS_REFUSED)
+        policy = self.planner and self.planner.policy()
         variables = self.names("variables")
         count = len(variables)
         jacobian = self.spread(self.tree["jacobia"])
@@ -181,6 +197,8 @@ class Description:
         )
         if not with_errors and model.information_is_full:
             model = replace(model, agents_observe=None)
+        if policy:
+            model = under_policy(model, policy)
         if self.has_groups:
             tolerance = self.settings.raw("partialinfo.group_tolerance")
             tolerance = None if tolerance is None else self.settings.number("partialinfo.group_tolerance", np.nan)
@@ -248,11 +266,15 @@ class Description:
 
     def _equation_labels(self) -> tuple[str, ...]:
         labels = []
-        for row, tag in enumerate(self.names("equation_names")):
+        tags = dict(zip(self.rows.tolist(), self.names("equation_names"), strict=False))
+        planners = self.planner.conditions.tolist() if self.planner else []
+        for row in range(len(self.tree["variables"])):
             label = f"equation {row + 1}"
-            if tag and not tag.isdigit():
+            if (tag := tags.get(row)) and not tag.isdigit():
                 label += f" ('{tag}')"
-            if row >= len(self.declared):
+            if row in planners:
+                label = f"the planner's condition {planners.index(row) + 1}"
+            elif row >= len(self.declared):
                 label += f" (added by Dynare for {self.tree['variables'][row]})"
             labels.append(label)
         return tuple(labels)

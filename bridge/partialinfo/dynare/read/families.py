@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from partialinfo.model.linear import LinearModel
 from partialinfo.model.names import listing
 from partialinfo.model.recipes import concern_errors, recipe_for
 from partialinfo.model.tape import Tape, run_tape
+from partialinfo.solve.policy import PolicyFamily, RamseyLevels
 
 # Dynare's numbers for a steady state from MODEL_steadystate.m and from steady_state_model.
 _FROM_FILE = 1
@@ -88,6 +90,31 @@ def family_of(
     )
 
 
+def planned_family(description: Description, formulas: dict[str, list[str]], base: FormulaFamily) -> PolicyFamily:
+    """Return the members of `base`, from `family_of` the same `description` and `formulas`, under its planner."""
+    template = base.template
+    assert description.planner is not None
+    assert template.policy is not None
+    stated = template.policy.objective
+    policy = replace(template.policy, formulas=description.planner.objective_formulas(formulas["objective"]))
+    ours = policy.at(inputs_of(description, description.tree)).objective
+    if not np.allclose(ours.curvature, stated.curvature, rtol=1e-9, atol=1e-11 * np.abs(stated.curvature).max()):
+        raise PartialInfoError(
+            "The compiled weights of planner_objective differ from Dynare's. Run Dynare on the model again; if they "
+            "still differ, please report it."
+        )
+    levels = None
+    equations = base.equations
+    if policy.commitment and base.portable and len(equations.steady.outputs):
+        search = equations._replace(steady=description.tapes.nothing(), tolerance=_tolerance(description))
+        levels = RamseyLevels(search, equations.steady)
+    return PolicyFamily(replace(template, policy=policy), base, levels)
+
+
+def _tolerance(description: Description) -> float:
+    return description.settings.number("solve_tolf", 6e-6)
+
+
 def _equations(description: Description, formulas: dict[str, list[str]]) -> tuple[Equations, str]:
     """The tapes, and what stands in the way of finding the steady state without Octave."""
     maker = description.tapes
@@ -107,17 +134,23 @@ def _equations(description: Description, formulas: dict[str, list[str]]) -> tupl
     if source == _FROM_FILE:
         obstacles.append(f"the file {description.tree['name']}_steadystate.m")
     unchecked = source == _FROM_BLOCK and (settings.flag("steadystate.nocheck") or settings.flag("diffuse_filter"))
+    searches = not source
+    if description.planner:
+        # Under commitment a closed form lacks the multipliers. Under discretion there are too few equations to search.
+        searches = len(description.planner.multipliers) > 0
+        unchecked = searches and source == _FROM_BLOCK
     equations = Equations(
         steady=tape("steady_state", maker.steady_state) if source == _FROM_BLOCK else maker.nothing(),
         residuals=tape("residuals", lambda lines: maker.static(lines, "residual")),
-        slopes=maker.nothing() if source else tape("slopes", lambda lines: maker.static(lines, "g1")),
+        slopes=tape("slopes", lambda lines: maker.static(lines, "g1")) if searches else maker.nothing(),
         jacobian=tape("jacobian", maker.jacobian),
         origin=inputs_of(description, description.tree, "parameter_values")[None, :].copy(),
         parameters=len(description.tree["parameters"]),
         variables=len(description.tree["variables"]),
         shocks=len(description.tree["shocks"]),
-        tolerance=np.inf if unchecked else settings.number("solve_tolf", 6e-6),
+        tolerance=np.inf if unchecked else _tolerance(description),
     )
+    equations.jacobian.outputs[:, 1] = description.rows[equations.jacobian.outputs[:, 1]]
     return equations, obstacles[0] if obstacles else ""
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.dynare.read.description import Description
-from partialinfo.dynare.read.families import Linearise, family_of, inputs_of, trend_tape
+from partialinfo.dynare.read.families import Linearise, family_of, inputs_of, planned_family, trend_tape
 from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.likelihood.fingerprints import earlier_error_process
@@ -22,6 +22,7 @@ from partialinfo.model.linear import LinearModel
 from partialinfo.model.names import listing
 from partialinfo.model.priors import Prior
 from partialinfo.model.tape import run_tape
+from partialinfo.solve.policy import without_policy
 from partialinfo.workflow.problem import DataSet, Identity
 
 _SHAPES = {
@@ -117,15 +118,16 @@ class DynareSource:
         """Warn where Dynare's rewriting of the equations changes their meaning for the agents of `model`."""
         self.description.warn_of_long_leads(model)
 
-    def family(self, names: Sequence[str]) -> FormulaFamily:
+    def family(self, names: Sequence[str]) -> Family:
         """Return the model as a function of the parameters `names`."""
         family = family_of(self.description, self.tree["formulas"], names, self.linearise)
         if names and tuple(names) == self.estimated.names:
             self._warn_of_overwritten(family)
-        return family
+        return planned_family(self.description, self.tree["formulas"], family) if self.description.planner else family
 
     def identity(self, family: Family) -> Identity:
         """Return the formulas of `family`, and the values in it that are neither estimated nor computed."""
+        family = without_policy(family)
         assert isinstance(family, FormulaFamily)
         recipe = family.recipe
         parameters = self.description.vector("parameter_values")

@@ -10,8 +10,9 @@ from partialinfo.errors import PartialInfoError
 from partialinfo.files import replacing
 
 FORMAT = "partialinfo model"
-FORMAT_VERSION = 2
-"""Version 2 adds groups of agents. A model without them is written as version 1, which earlier releases read."""
+FORMAT_VERSION = 3
+_ADDED_IN = {"equation_agents": 2, "policy": 3}
+"""Groups of agents and optimal policy. A model gets the lowest version that holds it, which earlier releases read."""
 _MOST_DEPTH = 12
 _MOST_ENTRIES = 50_000_000
 
@@ -20,7 +21,7 @@ def write_export(path: Path, tree: dict[str, Any]) -> None:
     """Write `tree`, with the groups of docs/formats.md, to `path`."""
     with replacing(path) as scratch, h5py.File(scratch, "w") as file:
         file.attrs["format"] = FORMAT
-        file.attrs["format_version"] = FORMAT_VERSION if "equation_agents" in tree["model"] else 1
+        file.attrs["format_version"] = max(_ADDED_IN.get(field, 1) for field in tree["model"])
         _write(file, tree)
 
 

@@ -1,0 +1,5 @@
+function varargout = ramsey_policy(varargin)
+% Written by scripts/write_hooks.py from +pi_hooks/hooked.m.
+pi_hooks.answer_probe(nargin);
+[varargout{1:nargout}] = pi_hooks.on_ramsey_policy(varargin{:});
+end
