@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: setup system demo test quick lint bench test-dynare6 test-oldest
+.PHONY: setup system demo docs test quick lint bench test-dynare6 test-oldest
 
 # Where Python is told to keep no bytecode, each of its many starts would otherwise compile the package anew.
 setup: system .venv/compiled
@@ -21,6 +21,16 @@ system:
 
 demo: setup
 	$(BIN)/python examples/new_keynesian/demo.py build/demo
+
+# The manual's tools only read the source, so they have a small environment of their own.
+build/docs-tools/installed: docs/requirements.txt
+	$(PYTHON) -m venv build/docs-tools
+	build/docs-tools/bin/pip install --quiet --requirement docs/requirements.txt
+	@touch $@
+
+docs: build/docs-tools/installed
+	build/docs-tools/bin/mkdocs build --strict --quiet
+	@echo "The manual is in build/docs/index.html"
 
 lint: setup
 	$(BIN)/ruff check .

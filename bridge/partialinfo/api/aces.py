@@ -19,9 +19,16 @@ def export_aces(
     instruments: Sequence[str] | None = None,
     parameters: Parameters | None = None,
 ) -> list[Path]:
-    """Write ACES Form 2 of `model` at `parameters` to `path` without solving it, and return the files written.
+    """Write ACES Form 2 of a model without solving it, and return the files written.
 
-    The files are named as in `Solution.export_aces`. `instruments` are by default those of the .mod file.
+    Args:
+        model: A model without groups.
+        path: As in `Solution.export_aces`.
+        instruments: The shocks that are the policy's instruments. By default, those of the .mod file.
+        parameters: Values by name, in place of the model's own.
+
+    Example:
+        >>> files = partialinfo.export_aces(model, "policy.h5", instruments=["e_policy"])
     """
     if instruments is None:
         source = model._problem.source

@@ -29,7 +29,6 @@ class Estimate(Implications, Printable):
     """What an estimation found, with its model and its draws. Get one from `Model.estimate` or `Estimate.open`.
 
     Example:
-        >>> estimate = model.estimate(draws=2000, report=None)
         >>> table = estimate.summary()
         >>> responses = estimate.impulse_responses("e_demand", 12)
     """
@@ -127,7 +126,7 @@ class Estimate(Implications, Printable):
 
         Example:
             >>> import arviz
-            >>> theirs = arviz.summary(estimate.to_arviz(), hdi_prob=0.9)
+            >>> theirs = arviz.summary(estimate.to_arviz())
         """
         from partialinfo.api.arviz_export import inference_data
 

@@ -100,7 +100,7 @@ class Implications:
                 is only "mean".
 
         Example:
-            >>> responses = estimate.impulse_responses("e_demand", 12, variables=["output"])
+            >>> responses = estimate.impulse_responses("e_demand", 12, variables=["gap"])
             >>> width = responses["high"] - responses["low"]
         """
         with self._asking(at, draws, seed, coverage, deciles) as request:
@@ -294,7 +294,7 @@ class Implications:
                 and by "total".
 
         Example:
-            >>> parts = estimate.historical_decomposition("output", at="mode")["mean"]
+            >>> parts = estimate.historical_decomposition("gap", at="mode")["mean"]
         """
         with self._asking(at, draws, seed, coverage, deciles) as request:
             (place,), _ = _chosen(request, [variable])

@@ -31,7 +31,7 @@ class LearningPaths:
     Every table has a row for each period of the sample. Variables are in levels, without trends.
 
     Example:
-        >>> learners = partialinfo.with_learning(partialinfo.load("economy.mod"), 203, gain=0.02)
+        >>> learners = partialinfo.with_learning(partialinfo.load("ordinary.mod"), 203, gain=0.02)
         >>> last_beliefs = partialinfo.learning_paths(learners).beliefs.iloc[-1]
     """
 
@@ -68,7 +68,7 @@ def with_learning(model: Model, kalman_algo: int, **options: float | str | os.Pa
         **options: The fields of `options_.learning`. They replace all earlier ones.
 
     Example:
-        >>> learners = partialinfo.with_learning(partialinfo.load("economy.mod"), 203, gain=0.02)
+        >>> learners = partialinfo.with_learning(partialinfo.load("ordinary.mod"), 203, gain=0.02)
     """
     refuse_groups(model._problem.groups, "Learning")
     problem = model._problem
@@ -92,7 +92,7 @@ def learning_paths(model: Model, parameters: Parameters | None = None, *, dated:
         dated: Whether to label the rows by the data's dates, in place of numbers from 1.
 
     Example:
-        >>> learners = partialinfo.with_learning(partialinfo.load("economy.mod"), 203, gain=0.02)
+        >>> learners = partialinfo.with_learning(partialinfo.load("ordinary.mod"), 203, gain=0.02)
         >>> expected = partialinfo.learning_paths(learners, dated=True).expectations
     """
     names, values = names_and_values(parameters)

@@ -47,7 +47,7 @@ class Model(Printable):
     Example:
         >>> model = partialinfo.load("partial.mod")
         >>> model.shocks
-        ('e_demand', 'e_cost')
+        ('e_demand', 'e_cost', 'e_policy')
     """
 
     _problem: Problem
@@ -177,9 +177,8 @@ class Model(Printable):
             tolerance: The largest residual to accept.
 
         Example:
-            >>> firms = {"observe": ["output", "inflation"], "private_noise": {"output": 2}}
-            >>> tags = ["firms" if number == 2 else None for number in range(1, len(model.declared) + 1)]
-            >>> dispersed = model.with_groups({"firms": firms}, tags)
+            >>> firms = {"observe": ["gap", "inflation"], "private_noise": {"gap": 2}}
+            >>> dispersed = model.with_groups({"firms": firms}, [None, "firms", None, None, None])
         """
         self._refuse_learning("with_groups", "Learning cannot be combined with partial information.")
         if agents is None and (earlier := self._problem.information.get("groups")):

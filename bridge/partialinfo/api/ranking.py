@@ -98,7 +98,7 @@ def rank_observables(
         weights: The weights of a loss, as in `policy_loss`. A policy rule keeps its coefficients in every set.
 
     Example:
-        >>> ranking = partialinfo.rank_observables(model, 1, ["output", "inflation"], weights={"inflation": 1})
+        >>> ranking = partialinfo.rank_observables(model, 1, ["gap", "inflation"], weights={"inflation": 1})
         >>> best = ranking.table["loss"].idxmin()
     """
     refuse_groups(model._problem.groups, "`rank_observables`")

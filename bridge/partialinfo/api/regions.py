@@ -54,9 +54,16 @@ class InvertibilityMap:
 def invertibility_map(
     model: Model, grid: Mapping[str, ArrayLike], *, parameters: Parameters | None = None
 ) -> InvertibilityMap:
-    """Judge the observables of `model` at every pair of values in `grid`, which holds two parameters.
+    """Judge the invertibility of a model at every pair of values of two parameters, up to 10,000 pairs.
 
-    `parameters` changes others throughout. At most 10,000 points are judged. The result has a `table` and a `plot`.
+    Args:
+        model: A model with observed variables, and without groups.
+        grid: The two parameters, each with its values.
+        parameters: Values of other parameters, in place of the model's own.
+
+    Example:
+        >>> regions = partialinfo.invertibility_map(model, {"kappa": [0.1, 0.2], "response": [0.5, 1.5]})
+        >>> names = regions.table["region"]
     """
     refuse_groups(model._problem.groups, "`invertibility_map`")
     if not (isinstance(grid, Mapping) and len(grid) == 2):

@@ -115,7 +115,7 @@ class Solution(Printable):
             A row for each period, and a column for each variable.
 
         Example:
-            >>> output = solution.impulse_responses("e_demand", 8)["output"]
+            >>> gap = solution.impulse_responses("e_demand", 8)["gap"]
         """
         which = positions([shock], self._space.model.disturbances, "shock")[0]
         paths = impulse_responses(*self._view(beliefs), self._checked(periods))[which]
@@ -129,7 +129,7 @@ class Solution(Printable):
             beliefs: As in `impulse_responses`.
 
         Example:
-            >>> variance = solution.covariance().loc["output", "output"]
+            >>> variance = solution.covariance().loc["gap", "gap"]
         """
         units = self._space.layout.units
         found = theory.moments(*self._view(beliefs), units, self._checked(lag, 0), by_shocks=False)

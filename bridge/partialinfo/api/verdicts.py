@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from partialinfo.api.model import Model
+from partialinfo.api.tables import titled
 from partialinfo.errors import ComputationFailed, PartialInfoError, PartialInfoWarning
 from partialinfo.files import replacing
 from partialinfo.model.linear import LinearModel
@@ -40,7 +41,7 @@ def verdict_table(
     table = pd.DataFrame([_row(model._problem, case, more) for case in cases], index=index)
     for caveat, count in table["caveat"][table["caveat"] != ""].value_counts().items():
         warnings.warn(f"In {count} of {len(table)} cases: {caveat}", PartialInfoWarning, stacklevel=3)
-    return table.astype(dict.fromkeys(VERDICTS, "boolean"))
+    return titled(table.astype(dict.fromkeys(VERDICTS, "boolean")), "")
 
 
 def _row(

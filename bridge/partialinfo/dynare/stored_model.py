@@ -38,6 +38,8 @@ def linearisations(source: DynareSource, points: Iterable[Vector]) -> list[Conte
 
     with warnings.catch_warnings(action="ignore", category=PartialInfoWarning):  # the run has given them
         family = posterior_of(problem_of(DynareSource(source.tree, ask))).likelihood.family
+    if not answers:
+        return []
     tape = getattr(getattr(family, "equations", None), "jacobian", None)
     with_jacobian = tape is None or not len(tape.outputs)
     for values in points:

@@ -113,7 +113,9 @@ def chain(names: str | Sequence[str], values: Any, transition: Any) -> Chain:
     (states, states), and its row i holds the probabilities of the next state after state i. Raises PartialInfoError
     if the shapes disagree, or a row is not a distribution.
 
-    For example, `chain("x", [0.0, 0.01], [[0.9, 0.1], [0.2, 0.8]])` has a low and a high state.
+    Example:
+        >>> from partialinfo import markov
+        >>> low_or_high = markov.chain("x", [0.0, 0.01], [[0.9, 0.1], [0.2, 0.8]])
     """
     names = (names,) if isinstance(names, str) else tuple(names)
     if not (names and all(isinstance(name, str) for name in names)):
@@ -158,6 +160,10 @@ def product(*chains: Chain) -> Chain:
     """Join independent `chains` into one, which has a state for each combination of theirs.
 
     The last chain changes fastest from one state to the next. Raises PartialInfoError above 1,000 states.
+
+    Example:
+        >>> from partialinfo import markov
+        >>> both = markov.product(markov.tauchen("x", 3, 0.5, 0.01), markov.tauchen("a", 5, 0.9, 0.02))
     """
     if not (chains and all(isinstance(each, Chain) for each in chains)):
         raise PartialInfoError("A product needs one or more chains, as in product(money, technology).")

@@ -24,6 +24,10 @@ def rouwenhorst(name: str, states: int, rho: float, sigma: float, mean: float = 
 
     The process has the autocorrelation `rho`, innovations of standard deviation `sigma`, and this `mean`. The chain
     matches its mean, variance and autocorrelations exactly, for any number of states.
+
+    Example:
+        >>> from partialinfo import markov
+        >>> technology = markov.rouwenhorst("a", 5, rho=0.95, sigma=0.01)
     """
     states, rho, sigma, mean = _checked(name, states, rho, sigma, mean)
     # The state counts how many of states - 1 independent switches are on. Each stays as it is with this probability.
@@ -38,6 +42,10 @@ def tauchen(name: str, states: int, rho: float, sigma: float, mean: float = 0.0,
 
     The process has the autocorrelation `rho`, innovations of standard deviation `sigma`, and this `mean`. The
     states are evenly spaced over `width` unconditional standard deviations on either side of the mean.
+
+    Example:
+        >>> from partialinfo import markov
+        >>> money = markov.tauchen("x", 7, rho=0.5, sigma=0.01, mean=0.01)
     """
     states, rho, sigma, mean = _checked(name, states, rho, sigma, mean)
     grid = _grid(states, rho, sigma, _positive(width, f"width of {name}"))

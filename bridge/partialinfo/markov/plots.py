@@ -22,6 +22,10 @@ def plot(
     `paths` is a data frame, or a mapping from labels to frames, which gives a labelled line for each. The figure is
     also saved if `file` is given, in the format that its name ends in. No screen is needed. Text between two dollar
     signs is set as mathematics.
+
+    Example:
+        >>> from partialinfo import markov
+        >>> figure = markov.plot(solution.impulse_responses("e_demand", 8), title="Demand")
     """
     from partialinfo.plots.layout import allow_mathematics, figure_of, save_figure
     from partialinfo.plots.paths import Curve, paths_sheet

@@ -132,6 +132,11 @@ def solve(
     one for each early variable, hold in expectation at t-1. A mapping gives them labels for error messages.
 
     Raises PartialInfoError if Newton's method finds no locally unique solution in `iterations` steps.
+
+    Example:
+        >>> from partialinfo import markov
+        >>> price = lambda lag, now, lead: now.p - now.x - 0.9 * lead.p
+        >>> solved = markov.solve(markov.tauchen("x", 3, 0.5, 0.01), late={"p": 0.0}, equations=[price])
     """
     late = late or {}
     early = early or {}

@@ -15,10 +15,21 @@ def klein_form(
 ) -> dict[str, Any]:
     """Turn  a E x(t+1) = b x(t)  into keywords for `from_matrices`.
 
-    x starts with the predetermined variables k, exogenous ones included, and ends with the controls.
-    `loading`, (k, shocks), is the surprise in k(t) for each shock. Each k gains a companion, NAME_next,
-    for the value that it will have before the next shocks. `a` and `b` are square, and `variables`
-    names the entries of x. The result has the keys lead, now, lag, impact and variables.
+    x starts with the predetermined variables k, exogenous ones included, and ends with the controls. Each k gains a
+    companion, NAME_next, for the value that it will have before the next shocks.
+
+    Args:
+        a: A square matrix.
+        b: Another of the same size.
+        loading: (k, shocks), the surprise in k(t) for each shock.
+        variables: The names of the entries of x.
+
+    Returns:
+        The keywords lead, now, lag, impact and variables.
+
+    Example:
+        >>> keywords = partialinfo.klein_form([[1, 0], [0, 0.95]], [[0.9, 0], [-1, 1]], [[1]], ["dividend", "price"])
+        >>> asset = partialinfo.from_matrices(**keywords)
     """
     ahead = checked_matrix(a, "a")
     size = len(ahead)

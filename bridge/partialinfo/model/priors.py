@@ -107,11 +107,18 @@ class Prior:
 
 
 def prior(shape: str, mean: float, sd: float, low: float | None = None, high: float | None = None) -> Prior:
-    """The prior with this mean and standard deviation, as in Dynare's `estimated_params`.
+    """Return the prior with this mean and standard deviation, as in Dynare's `estimated_params`.
 
-    `shape` is "beta", "gamma", "normal", "uniform", "inv_gamma" (on a standard deviation),
-    "inv_gamma2" (on a variance) or "weibull". `sd` may be infinite for the inverse gammas.
-    `low` shifts the support, and `high` ends a beta's.
+    Args:
+        shape: "beta", "gamma", "normal", "uniform", "inv_gamma" (on a standard deviation), "inv_gamma2" (on a
+            variance) or "weibull".
+        mean: Its mean.
+        sd: Its standard deviation, which may be infinite for the inverse gammas.
+        low: Where its support starts, in place of 0. A normal or a uniform prior takes none.
+        high: Where a beta's support ends, in place of 1.
+
+    Example:
+        >>> persistence = partialinfo.prior("beta", 0.5, 0.2)
     """
     from scipy.optimize import brentq
 
