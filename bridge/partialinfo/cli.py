@@ -198,6 +198,23 @@ def compare(
 
 
 @app.command()
+def report(
+    runs: Annotated[list[Path], typer.Argument(help=".mod files that were run, results files, or .json estimates.")],
+    out: Annotated[Path, typer.Option(help="The page to write.")] = Path("report.html"),
+    variables: Annotated[str | None, typer.Option(help="Those to draw, with commas. Default: the runs' own.")] = None,
+) -> None:
+    """Write one web page on one run or several: the answer in plain words, and then tables and figures."""
+    from partialinfo.report.page import write_report
+    from partialinfo.terminal import reporting
+
+    names = None if variables is None else variables.replace(",", " ").split()
+    with reporting(print) as progress:
+        answer = write_report(runs, out, names, progress)
+    print("\n".join(answer.lines()))
+    print(f"Wrote {out}")
+
+
+@app.command()
 def replicate(
     names: Annotated[list[str] | None, typer.Argument(help="Such as example1 or ireland. Default: all.")] = None,
     data_dir: Annotated[Path | None, typer.Option(help="The papers' data. Default: bundled stand-ins.")] = None,

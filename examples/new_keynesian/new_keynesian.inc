@@ -5,13 +5,24 @@
 @#ifndef observables
   @#define observables = 3
 @#endif
-var y c i k h w q x r rn pi mc uc a g ms output_growth inflation interest_rate;
+var y (long_name='Output') c (long_name='Consumption') i (long_name='Investment') k (long_name='Capital')
+    h (long_name='Hours') w (long_name='Real wage') q (long_name='Price of capital') x (long_name='Payoff of capital')
+    r (long_name='Real interest rate') rn (long_name='Nominal interest rate') pi (long_name='Inflation')
+    mc (long_name='Marginal cost') uc (long_name='Marginal utility') a (long_name='Technology')
+    g (long_name='Government spending') ms (long_name='Mark-up') output_growth (long_name='Output growth')
+    inflation (long_name='CPI inflation') interest_rate (long_name='Treasury bill rate');
 @#if observables == 4
-  var consumption_growth;
+  var consumption_growth (long_name='Consumption growth');
 @#endif
-varexo eA eG eMS eM;
-parameters alpha beta delta hours g_y sigma varrho adjustment xi
-           rho_r theta_pi theta_y rhoA rhoG rhoMS trend mean_inflation mean_rate;
+varexo eA (long_name='Technology shock') eG (long_name='Spending shock') eMS (long_name='Mark-up shock')
+       eM (long_name='Monetary policy shock');
+parameters alpha beta delta hours g_y sigma (long_name='Risk aversion') varrho
+           adjustment (long_name='Cost of adjusting investment') xi (long_name='Price stickiness')
+           rho_r (long_name='Interest smoothing') theta_pi (long_name='Policy on inflation')
+           theta_y (long_name='Policy on output') rhoA (long_name='Persistence of technology')
+           rhoG (long_name='Persistence of spending') rhoMS (long_name='Persistence of the mark-up')
+           trend (long_name='Trend growth') mean_inflation (long_name='Mean inflation')
+           mean_rate (long_name='Mean interest rate');
 alpha = 0.7; beta = 0.99; delta = 0.025; hours = 0.35; g_y = 0.2; varrho = 0.68;
 sigma = 1.5; adjustment = 2; xi = 0.6; rho_r = 0.75; theta_pi = 2; theta_y = 0.125;
 rhoA = 0.7; rhoG = 0.7; rhoMS = 0.5; trend = 0.45; mean_inflation = 0.75; mean_rate = 1.2;

@@ -2,5 +2,5 @@
 @#include "new_keynesian.inc"
 options_.usePartInfo = 1;
 options_.partialinfo.agents_observe = 'all';
-estimation(datafile='us_quarterly.csv', presample=4, mh_replic=40000, mh_drop=0.1, bayesian_irf, irf=20, nograph)
-  y pi rn;
+estimation(datafile='us_quarterly.csv', presample=4, mh_replic=40000, mh_drop=0.1, bayesian_irf, sub_draws=400, irf=20,
+           nograph) y pi rn;

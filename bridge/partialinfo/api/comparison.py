@@ -20,7 +20,9 @@ from partialinfo.workflow.comparison import Contender, Standing, standings
 from partialinfo.workflow.estimate_file import basis_of
 
 
-class _Entry(NamedTuple):
+class Entry(NamedTuple):
+    """What a comparison needs of one estimation. The log likelihood is its maximum, and NaN with priors."""
+
     contender: Contender
     basis: dict[str, str]
     log_likelihood: float
@@ -79,7 +81,7 @@ def compare(
         raise PartialInfoError(
             "The horizons, draws and seed are for scoring forecasts. Say how many periods to hold back."
         )
-    read = {name: _read(result) for name, result in results.items()}
+    read = {name: entry_of(result) for name, result in results.items()}
     for key, what in (("data", "data"), ("presample", "presamples"), ("lik_init", "starts of the filter")):
         if len({each.basis.get(key) for each in read.values()}) > 1:
             message = f"The models were estimated with different {what}, so they are not comparable."
@@ -99,7 +101,7 @@ def compare(
     return titled(frame, "Models, from the best fit to the worst", "\n".join(notes))
 
 
-def _likelihood_ratios(read: dict[str, _Entry]) -> pd.DataFrame:
+def _likelihood_ratios(read: dict[str, Entry]) -> pd.DataFrame:
     """Test each model against the one with the most parameters, if that one estimates all of its own."""
     from scipy.special import chdtrc
 
@@ -117,7 +119,8 @@ def _likelihood_ratios(read: dict[str, _Entry]) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index", columns=names).sort_values(names[0], ascending=False)
 
 
-def _read(result: Forecaster) -> _Entry:
+def entry_of(result: Forecaster) -> Entry:
+    """Return what a comparison needs of `result`, which takes any of the forms that `compare` does."""
     if isinstance(result, Model):
         raise PartialInfoError("A Bayes factor needs estimates. Call `estimate`, or score forecasts with `hold_back`.")
     changes: list[str] = []
@@ -132,7 +135,7 @@ def _read(result: Forecaster) -> _Entry:
         }
         maximum = np.nan if result.bayesian else result.log_posterior
         contender = Contender(densities, (*result.doubts, *changes))
-        return _Entry(contender, result.basis, maximum, tuple(result.table.index))
+        return Entry(contender, result.basis, maximum, tuple(result.table.index))
     found = read_results(Path(result))
     basis = basis_of(found.data, found.unscored_periods, found.start_kind)
-    return _Entry(found.contender, basis, found.log_likelihood, found.estimated)
+    return Entry(found.contender, basis, found.log_likelihood, found.estimated)

@@ -1,5 +1,7 @@
 """A model's names and assumptions, in words."""
 
+from collections.abc import Mapping, Sequence
+
 from partialinfo.api.tables import Names
 from partialinfo.dynare.read.source import DynareSource
 from partialinfo.model.groups import UNTAGGED, Group
@@ -32,19 +34,25 @@ def group_names(model: LinearModel) -> tuple[str, ...]:
 
 def who_sees_what(model: LinearModel) -> str:
     """Return a sentence for each kind of agents in `model`, which says what they observe."""
-    if model.groups:
-        return " ".join(map(_about_group, equations_of(model).groups))
-    if model.agents_observe is None:
+    return about_observers(model.agents_observe, equations_of(model).groups if model.groups else (), {})
+
+
+def about_observers(observed: Sequence[str] | None, groups: Sequence[Group], long_names: Mapping[str, str]) -> str:
+    """Say what the `groups` observe or, without any, that agents see `observed`. Signals go by their `long_names`."""
+    if groups:
+        return " ".join(_about_group(group, long_names) for group in groups)
+    if observed is None:
         return "Agents observe everything."
-    return f"Agents observe {', '.join(model.agents_observe) or 'nothing'}."
+    return f"Agents observe {', '.join(long_names.get(name, name) for name in observed) or 'nothing'}."
 
 
-def _about_group(group: Group) -> str:
+def _about_group(group: Group, long_names: Mapping[str, str]) -> str:
     who = "The agents of the untagged equations observe" if group.name == UNTAGGED else f"Group {group.name} observes"
     if group.observe is None:
         return f"{who} everything."
     noisy = {each.signal for each in group.noise}
-    signals = ", ".join(f"{name} with private noise" if name in noisy else name for name in group.observe)
+    texts = {name: long_names.get(name, name) for name in group.observe}
+    signals = ", ".join(f"{text} with private noise" if name in noisy else text for name, text in texts.items())
     return f"{who} {signals or 'nothing'}{', and the whole past' if group.knows_past else ''}."
 
 

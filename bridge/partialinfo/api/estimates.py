@@ -13,6 +13,7 @@ from partialinfo.api.attachments import IS_A_FUNCTION, Attachments, RunSettings,
 from partialinfo.api.describing import names_of
 from partialinfo.api.implications import At, Implications
 from partialinfo.api.model import Model
+from partialinfo.api.plotting import EstimatePlots
 from partialinfo.api.solution import Solution
 from partialinfo.api.tables import Names, Page, Printable, Table, titled
 from partialinfo.dynare.read.results import estimate_of_run
@@ -69,6 +70,11 @@ class Estimate(Implications, Printable):
     def mode(self) -> pd.Series:
         """The value of each estimated parameter at the mode, in the form that `Model.solve` takes."""
         return self.table["mode"]
+
+    @property
+    def plot(self) -> EstimatePlots:
+        """Its figures, as in `estimate.plot.posteriors()`."""
+        return EstimatePlots(self)
 
     @property
     def has_model(self) -> bool:

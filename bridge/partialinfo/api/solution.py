@@ -13,6 +13,7 @@ from partialinfo.analysis import moments as theory
 from partialinfo.analysis.paths import impulse_responses, trace
 from partialinfo.api.describing import contents, of_beliefs, shares_title, who_sees_what
 from partialinfo.api.invertibility import InvertibilityReport
+from partialinfo.api.plotting import SolutionPlots
 from partialinfo.api.samples import data_set, dates, numbered
 from partialinfo.api.tables import Names, Page, Printable, Table, titled
 from partialinfo.arrays import Matrix
@@ -49,6 +50,11 @@ class Solution(Printable):
     @property
     def _space(self) -> StateSpace:
         return self._equilibrium.space
+
+    @property
+    def plot(self) -> SolutionPlots:
+        """Its figures, as in `solution.plot.impulse_responses("e_demand")`."""
+        return SolutionPlots(self)
 
     @property
     def long_names(self) -> dict[str, str]:
