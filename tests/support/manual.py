@@ -6,7 +6,7 @@ A test takes charge of a page, or of one section of it:
         page.save_files(folder)
         shell(folder, page.take("sh"))
 
-It fails if it leaves a block untaken, and tests/docs/test_coverage.py fails for a block that no test is in charge of.
+It fails if it leaves a block untaken, and tests/docs/test_manual.py fails for a block that no test is in charge of.
 """
 
 import ast
@@ -60,7 +60,7 @@ def blocks_of(page):
 def charges():
     """The page and the heading, or None, of every call of `snippets` in the tests."""
     found = set()
-    for file in (ROOT / "tests").rglob("test_*.py"):
+    for file in (ROOT / "tests").rglob("*.py"):
         source = file.read_text()
         for node in ast.walk(ast.parse(source)) if "snippets(" in source else ():
             if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "snippets":
