@@ -35,6 +35,7 @@ class Command(NamedTuple):
 
 
 SMETS_WOUTERS = smets_wouters(8)
+SMOOTHED = f"{SMETS_WOUTERS}{SOLVED} calib_smoother({DATA});\n"
 NEW_KEYNESIAN = """
 var pi y r u g; varexo e_u e_g; parameters phi_pi phi_y kappa; phi_pi = 1.5; phi_y = .5; kappa = .15;
 model(linear);
@@ -54,9 +55,30 @@ PLANNER = "instruments=(r), planner_discount=.99"
 COMMANDS = [
     Command("policy: osr", WITH_RULE + "osr_params phi_pi phi_y;", "phi_pi = 1.5; phi_y = .5; osr;"),
     Command("policy: discretionary_policy", WITH_PLANNER, f"discretionary_policy({PLANNER});"),
-    Command("policy: ramsey_model", f"{WITH_PLANNER} ramsey_model({PLANNER});", "stoch_simul; evaluate_planner_objective;"),
+    Command(
+        "policy: ramsey_model", f"{WITH_PLANNER} ramsey_model({PLANNER});", "stoch_simul; evaluate_planner_objective;"
+    ),
     Command("identification", SMETS_WOUTERS, "identification(nograph);", repeats=1),
     Command("calib_smoother", SMETS_WOUTERS + SOLVED, f"calib_smoother({DATA});"),
+    Command(
+        "calib_smoother with its variances",
+        SMETS_WOUTERS + SOLVED,
+        f"calib_smoother({DATA}, smoothed_state_uncertainty, filter_covariance);",
+    ),
+    Command("spectral_density", SMETS_WOUTERS, "stoch_simul(order=1, irf=0, nomoments, noprint, spectral_density);"),
+    Command(
+        "conditional_forecast",
+        SMOOTHED + "conditional_forecast_paths; var robs; periods 1:4; values 1; end;",
+        "conditional_forecast(parameter_set=calibration, controlled_varexo=(em), periods=12);",
+        repeats=1,
+    ),
+    Command("realtime_shock_decomposition", SMOOTHED, "realtime_shock_decomposition(parameter_set=calibration);", repeats=1),
+    Command(
+        "initial_condition_decomposition",
+        SMOOTHED + "options_.parameter_set = 'calibration'; options_.no_graph.plot_shock_decomposition = true;",
+        "oo_ = rmfield(setfield(oo_, 'initval_decomposition', []), 'initval_decomposition');\n"
+        "initial_condition_decomposition;",
+    ),
 ]
 
 

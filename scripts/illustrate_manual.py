@@ -1,6 +1,6 @@
-"""Run the tutorial and the lessons as typed, and write their output and pictures into the manual.
+"""Run the tutorial, the lessons and the notebook as typed, and write their output and pictures into them.
 
-python scripts/illustrate_manual.py [PAGE.md ...]
+python scripts/illustrate_manual.py [PAGE.md ...] [notebook]
 """
 
 import importlib
@@ -9,6 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import nbformat
 from PIL import Image
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -36,11 +37,14 @@ def write_pictures(page: Path, folder: Path) -> None:
 def main(names: list[str]) -> None:
     """Illustrate the pages with these `names`, or all."""
     sys.path.insert(0, str(ROOT / "tests"))  # the tests run the pages in the same way
-    pages = importlib.import_module("support.walkthroughs").PAGES
-    for name in names or pages:
+    walkthroughs = importlib.import_module("support.walkthroughs")
+    for name in names or [*walkthroughs.PAGES, "notebook"]:
         with tempfile.TemporaryDirectory() as folder:
-            write_outputs(ROOT / "docs" / name, pages[name](Path(folder)))
-            write_pictures(ROOT / "docs" / name, Path(folder))
+            if name == "notebook":
+                nbformat.write(walkthroughs.notebook(Path(folder)), ROOT / walkthroughs.NOTEBOOK)
+            else:
+                write_outputs(ROOT / "docs" / name, walkthroughs.PAGES[name](Path(folder)))
+                write_pictures(ROOT / "docs" / name, Path(folder))
 
 
 if __name__ == "__main__":

@@ -12,15 +12,14 @@ from typing import NamedTuple
 FORBIDDEN = {
     "builtin": "MATLAB's serves only built-in functions; use pi_hooks.original",
     **dict.fromkeys(
-        "popen popen2 pclose waitpid kill fork exec dup2 pipe mkfifo fcntl SIG WNOHANG".split(),
+        "popen popen2 pclose waitpid kill fork exec dup2 pipe mkfifo fcntl SIG WNOHANG".split(),  # noqa: SIM905
         "pipes and signals fail on Windows; use pi_hooks.call",
     ),
     **dict.fromkeys(
         "java javaObject javaMethod javaArray javaObjectEDT javaMethodEDT javaaddpath".split(), "Java may be absent"
     ),
 }
-OCTAVE_ONLY = frozenset(
-    """
+_OCTAVE_NAMES = """
     printf puts fputs fdisp fflush fskipl stdout stderr stdin rows columns numfields ifelse merge ostrsplit ostrjoin
     substr index rindex strchr untabify toupper tolower do_string_escapes undo_string_escapes isdigit isalpha isupper
     islower isargout nthargout print_usage is_function_handle isbool iscomplex issquare isnull
@@ -32,14 +31,14 @@ OCTAVE_ONLY = frozenset(
     source isguirunning have_window_system available_graphics_toolkits graphics_toolkit page_screen_output
     page_output_immediately crash_dumps_octave_core save_default_options sighup_dumps_octave_core
     sigterm_dumps_octave_core compare_versions isieee hash errno terminal_size NA isna e
-    """.split()
-)
+    """
+OCTAVE_ONLY = frozenset(_OCTAVE_NAMES.split())
 SYNTAX = {
     r'"': "a text in double quotes, which MATLAB takes for a string object",
     r"#": "a comment with #",
     r"!": "! in place of ~",
     r"\+\+|--\s*(;|$)|[-+*/^|&]=|\*\*": "an operator that only Octave has",
-    r"\b(end(if|for|while|function|switch|_try_catch|_unwind_protect)|unwind_protect\w*|until)\b": "a keyword of Octave",
+    r"\b(end(if|for|while|function|switch|_try_catch|_unwind_protect)|unwind_protect\w*|until)\b": "Octave's keyword",
     r"[)\]][({]": "an index into a result",
 }
 _IS_OCTAVE = r"(exist\('OCTAVE_VERSION'[^)]*\)|is_?octave(\(\))?|pi_hooks\.is_?octave(\(\))?)"

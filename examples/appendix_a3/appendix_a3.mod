@@ -1,6 +1,7 @@
 // Appendix A.3 of Levine, Pearlman and Yang (2020): a model whose conversion to Blanchard-Kahn form needs Stage 6.
 // Its solution (A.46) is  v(t) = 0.15 v(t-1) + 0.35 v(t-1|t) + e(t) - e(t|t),  whatever agents observe.
 // The paper names no observable. Here agents see a noisy signal of the shock, so that no term of (A.46) vanishes.
+assert(exist('partialinfo_setup') > 0, 'This model needs the partialinfo plugin: run partialinfo_setup.');
 var u v v_lagged shock signal;
 varexo e noise;
 parameters alpha beta gamma;

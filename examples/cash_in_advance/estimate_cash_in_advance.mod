@@ -2,6 +2,7 @@
 // -Dperfect=1 lets agents see everything. -Ddraws=20000 adds two Metropolis chains. -Ddata="FILE" names the data,
 // the gross growth rates gp_obs and gy_obs. The default file is simulated.
 // -Drandom_walk=1 uses the paper's sampler, which stays at the mode that is nearest to the starting values.
+assert(exist('partialinfo_setup') > 0, 'This model needs the partialinfo plugin: run partialinfo_setup.');
 @#ifndef random_walk
   @#define random_walk = 0
 @#endif

@@ -1,4 +1,5 @@
 // A timing restriction. Firms set prices knowing the past and today's cost shock, but not today's policy shock.
+assert(exist('partialinfo_setup') > 0, 'This model needs the partialinfo plugin: run partialinfo_setup.');
 var x pie i u v;
 varexo eu ev;
 parameters bet kap phi ru rv;

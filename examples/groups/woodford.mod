@@ -1,6 +1,7 @@
 // Woodford (2003). Each firm sees nominal spending q with noise of its own, and wants its price to be close to
 // the others'. Prices adjust slowly, although nothing makes them sticky.
 // -Drho=0.6 makes the growth of spending persistent.
+assert(exist('partialinfo_setup') > 0, 'This model needs the partialinfo plugin: run partialinfo_setup.');
 @#ifndef rho
   @#define rho = 0
 @#endif

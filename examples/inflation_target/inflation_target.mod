@@ -1,5 +1,6 @@
 // In the style of Erceg and Levin (2003). The public sees the interest rate, inflation and output. From the policy rule
 // it can work out the sum of the target's lasting and passing parts, but not each part.
+assert(exist('partialinfo_setup') > 0, 'This model needs the partialinfo plugin: run partialinfo_setup.');
 var x (long_name='Output gap')
     pie (long_name='Inflation')
     i (long_name='Interest rate')

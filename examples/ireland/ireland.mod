@@ -2,6 +2,7 @@
 // that follow a VAR(1). Agents have full information.
 // -Dform="diagonal" makes the errors independent. -Ddata="FILE" names the data: output, consumption and
 // hours, in levels per person.
+assert(exist('partialinfo_setup') > 0, 'This model needs the partialinfo plugin: run partialinfo_setup.');
 @#ifndef form
   @#define form = "full"
 @#endif

@@ -2,6 +2,7 @@
 // Households choose their deposits before they see this period's money growth.
 //
 //     partialinfo run limited_participation.mod
+assert(exist('partialinfo_setup') > 0, 'This model needs the partialinfo plugin: run partialinfo_setup.');
 
 var R   // gross nominal interest rate
     c   // consumption

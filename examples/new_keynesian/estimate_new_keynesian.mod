@@ -1,6 +1,7 @@
 // Example 4 of Levine, Pearlman and Yang (2020). With -Dobservables=4 information makes no difference.
 // -Dperfect=1 lets agents see everything. -Ddraws=20000 adds two Metropolis chains. -Ddata="FILE" names the data,
 // whose first four quarters only start the filter.
+assert(exist('partialinfo_setup') > 0, 'This model needs the partialinfo plugin: run partialinfo_setup.');
 @#ifndef perfect
   @#define perfect = 0
 @#endif

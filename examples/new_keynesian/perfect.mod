@@ -1,4 +1,5 @@
 // Agents see everything. This is stock Dynare's posterior, computed on the compiled path.
+assert(exist('partialinfo_setup') > 0, 'This model needs the partialinfo plugin: run partialinfo_setup.');
 @#include "new_keynesian.inc"
 options_.usePartInfo = 1;
 options_.partialinfo.agents_observe = 'all';

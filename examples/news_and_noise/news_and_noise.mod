@@ -1,5 +1,6 @@
 // The simple model of Blanchard, L'Huillier and Lorenzoni (2013). Consumers see productivity and a noisy signal of its
 // permanent part. They consume what they expect productivity to be in the long run.
+assert(exist('partialinfo_setup') > 0, 'This model needs the partialinfo plugin: run partialinfo_setup.');
 var c (long_name='Consumption')
     a (long_name='Productivity')
     x (long_name='Permanent part of productivity')

@@ -1,5 +1,6 @@
 // The information of news_and_noise.mod in a New Keynesian economy. Consumers also see inflation and the policy rate,
 // which tell them nothing more. As kappa goes to zero, consumption tends to that of the simple model.
+assert(exist('partialinfo_setup') > 0, 'This model needs the partialinfo plugin: run partialinfo_setup.');
 @#ifndef slope
   @#define slope = 0.01
 @#endif

@@ -1,4 +1,5 @@
 // The model of hidden_target.ipynb. The central bank's inflation target drifts, and the public cannot see it.
+assert(exist('partialinfo_setup') > 0, 'This model needs the partialinfo plugin: run partialinfo_setup.');
 var gap $x$ (long_name='Output gap')
     inflation $\pi$ (long_name='Inflation')
     interest_rate $i$ (long_name='Interest rate')

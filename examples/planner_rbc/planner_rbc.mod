@@ -1,6 +1,7 @@
 // Example 1 of Levine, Pearlman and Yang (2020): a planner's real business cycle model.
 // Output alone reveals the one shock, so information makes no difference.
 // With -Dlagged=1 agents see output a quarter late, and it does.
+assert(exist('partialinfo_setup') > 0, 'This model needs the partialinfo plugin: run partialinfo_setup.');
 @#ifndef lagged
   @#define lagged = 0
 @#endif

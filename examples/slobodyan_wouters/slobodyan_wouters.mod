@@ -1,6 +1,7 @@
 // The baseline of Slobodyan and Wouters (2012), from the mode search to the figures.
 // The authors' data are not distributed here, and the default file is simulated. Set the macro variable datafile to
 // a file with the seven observables, 1947Q3 to 2008Q4. -Ddraws=20000 adds Metropolis chains.
+assert(exist('partialinfo_setup') > 0, 'This model needs the partialinfo plugin: run partialinfo_setup.');
 @#ifndef datafile
   @#define datafile = "slobodyan_wouters_simulated.csv"
 @#endif

@@ -1,6 +1,7 @@
 // Example 6 of Levine, Pearlman and Yang (2020). Its Case 3 is -Dshocks=13 -Dimplementable=1.
 // -Dperfect=1 lets agents see everything. -Ddraws=20000 adds two Metropolis chains. -Ddata="FILE" names the data,
 // which start in 1947Q3, so that row 71 is 1965Q1. The default file is simulated.
+assert(exist('partialinfo_setup') > 0, 'This model needs the partialinfo plugin: run partialinfo_setup.');
 @#ifndef perfect
   @#define perfect = 0
 @#endif

@@ -1,13 +1,16 @@
 """The code on the pages that explain one feature each, run as typed, and the numbers that their text quotes."""
 
+import os
 import re
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.io import loadmat
 
 from partialinfo.data import read_table
-from support.dynare import octave
+from support.dynare import ROOT, octave
 from support.manual import as_in_a_clone, python, save_tutorial, shell, snippets
 
 
@@ -107,6 +110,21 @@ def test_learning(tmp_path):
     assert 0 < found["posterior_mode"]["parameters"]["g"] < 0.1
     assert found["partialinfo"]["learning"]["weights"].shape == (3, 98)
     assert loadmat(tmp_path / "beliefs.mat")["betamat"].shape[1] == 2
+
+
+def test_setting_up_and_the_line_that_guards_a_model(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    with snippets("octave.md") as page:
+        guard = page.take("")
+        (tmp_path / "guarded.mod").write_text(f"{guard}var x; varexo e; model; x = e; end;\ndisp('reached the end');")
+        script = f"try, dynare guarded, catch problem, disp(problem.message), end\n{page.take('matlab')}dynare guarded"
+    printed = octave(tmp_path, script, hooks=False).output
+    assert re.findall("needs the partialinfo plugin|Every hook fires|reached the end", printed) == [
+        "needs the partialinfo plugin",
+        "Every hook fires",
+        "reached the end",
+    ]
+    assert all(guard in model.read_text() for model in (ROOT / "examples").glob("*/*.mod"))
 
 
 def test_functions_for_scripts(tmp_path):

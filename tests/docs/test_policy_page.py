@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 from scipy.io import loadmat
+
 from support.dynare import ROOT
 from support.manual import python, shell, snippets
 

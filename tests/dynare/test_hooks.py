@@ -124,7 +124,7 @@ def session(tmp_path_factory):
     files = {
         "session.m": SESSION,
         "untested.mod": UNTESTED,
-        "changed/sim1.m": "function y = sim1(x)\npersistent calls\ncalls(end + 1) = x;\ny = tenfold(sum(calls));\nend\n",
+        "changed/sim1.m": "function y = sim1(x)\npersistent seen\nseen(end + 1) = x;\ny = tenfold(sum(seen));\nend\n",
         "changed/private/tenfold.m": "function y = tenfold(x)\ny = 10 * x;\nend\n",
         "changed again/sim1.m": "function y = sim1(x)\ny = -x;\nend\n",
         "version/dynare_version.m": "function v = dynare_version()\nv = [getenv('MAJOR') '.98'];\nend\n",

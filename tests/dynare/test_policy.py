@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+
 from support.dynare import assert_same, write_csv
 from support.policy_models import COMMITMENT_RULE, DISCRETION_RULE, planned, run_together, written_out
 
@@ -86,7 +87,9 @@ def runs(tmp_path_factory):
     folder = tmp_path_factory.mktemp("policy")
     write_csv(folder / "data.csv", ["pi_obs", "y"], np.random.default_rng(0).normal(size=(30, 2)) + np.array([2, 0]))
     discretion = RICH.format(
-        more="+ .05*y(-2) + .1*pi(+2)", levels="pi = 0; y = 0; r = 0;", objective="pi^2 + lambda*y^2 + .1*dr^2 + .1*pi*y"
+        more="+ .05*y(-2) + .1*pi(+2)",
+        levels="pi = 0; y = 0; r = 0;",
+        objective="pi^2 + lambda*y^2 + .1*dr^2 + .1*pi*y",
     )
     commitment = RICH.format(
         more="",
@@ -95,9 +98,7 @@ def runs(tmp_path_factory):
     )
     solve = f"stoch_simul({QUIET}, partial_information) pi y r u g;\n{OUTCOME}"
     models = {
-        "discretion": discretion
-        + both_ways(DISCRETION + ", planner_discount=.98{1});\n" + KEEP)
-        + both_ways(ESTIMATE),
+        "discretion": discretion + both_ways(DISCRETION + ", planner_discount=.98{1});\n" + KEEP) + both_ways(ESTIMATE),
         "commitment": commitment
         + "ramsey_model(instruments=(r), planner_discount=.98); options_.solve_tolf = 1e-11;\n"
         + "histval; u(0) = .4; y(0) = -1; r(0) = .2; end;\n"
@@ -168,7 +169,9 @@ def test_the_loss_under_discretion_is_set_beside_that_of_stock(runs):
 
 def test_welfare_after_ramsey_policy_is_still_ours(runs):
     found = runs["hidden_commitment"].oo
-    assert found["planner_objective_value"]["unconditional"] == pytest.approx(found["partialinfo"]["loss"]["total"] / 0.01)
+    assert found["planner_objective_value"]["unconditional"] == pytest.approx(
+        found["partialinfo"]["loss"]["total"] / 0.01
+    )
 
 
 def test_osr_keeps_to_bounds_and_simulates_the_rule_that_it_chose(runs):

@@ -36,9 +36,8 @@ def planned(commands):
 
 
 def written_out(rule, commands):
-    return (
-        f"var pi y r u g promise; varexo e_u e_g;{PARAMETERS}model(linear);{ECONOMY}{rule}end;\n{NOISY_DATA}{commands}\n"
-    )
+    names = "var pi y r u g promise; varexo e_u e_g;"
+    return f"{names}{PARAMETERS}model(linear);{ECONOMY}{rule}end;\n{NOISY_DATA}{commands}\n"
 
 
 def run_together(folder, models):

@@ -6,8 +6,13 @@ compare that with the page, and scripts/illustrate_manual.py writes it there.
 
 import re
 
+import nbclient
+import nbformat
+
 from support.dynare import ROOT
 from support.manual import as_in_a_clone, python, shell, snippets
+
+NOTEBOOK = "examples/notebook/hidden_target.ipynb"
 
 
 def excerpt(printed, first, last):
@@ -53,6 +58,13 @@ def inflation_target(clone, names=None):
     with snippets("inflation-target.md") as page:
         quoted_from("inflation_target/inflation_target.mod", page.take_all(""))
         return [python(as_in_a_clone(clone), page.take("python"), names)]
+
+
+def notebook(clone):
+    """The notebook, after a fresh kernel has run it."""
+    file = as_in_a_clone(clone) / NOTEBOOK
+    client = nbclient.NotebookClient(nbformat.read(file, as_version=4), record_timing=False, timeout=600)
+    return client.execute(cwd=file.parent)
 
 
 PAGES = {"tutorial.md": tutorial, "news-and-noise.md": news_and_noise, "inflation-target.md": inflation_target}

@@ -92,10 +92,15 @@ class History:
             result[1:] = unforced_paths(self.space, (start.state @ start.mean)[None], 1, len(result) - 1)[0]
         return result
 
-    def bands(self, rows: Literal["variables", "beliefs"]) -> Normal:
-        """Return the distribution of the levels of these `rows` in each period, given the whole sample."""
-        variances = self.paths.uncertainty.smoothed(rows).diagonal(axis1=1, axis2=2)
-        return Normal(self.levels(getattr(self.paths.smoothed, rows)), np.sqrt(variances))
+    def bands(self, rows: Literal["variables", "beliefs"], smoothed: bool = True) -> Normal:
+        """Return the distribution of the levels of these `rows` in each period.
+
+        It is given the whole sample if `smoothed`, and otherwise the data up to that period.
+        """
+        paths = self.paths
+        means = getattr(paths.smoothed if smoothed else paths.updated, rows)
+        variances = paths.uncertainty.smoothed(rows) if smoothed else paths.uncertainty.updated(rows)
+        return Normal(self.levels(means), np.sqrt(variances.diagonal(axis1=1, axis2=2)))
 
 
 def history_from(space: StateSpace, point: Point, data: Observations, start: Start, run: Runner) -> History:

@@ -10,7 +10,7 @@ from partialinfo.statespace.state_space import StateSpace
 
 
 def expected_objective(space: StateSpace, objective: Objective) -> float:
-    """Return the unconditional mean of one period's `objective` in `space`. It is infinite if a target's variance is."""
+    """Return the unconditional mean of one period's `objective` in `space`. It is infinite if a variance in it is."""
     count = len(objective.curvature)
     units = space.layout.units[:count]
     # The targets are combinations of variables, and may be stationary although those are not.

@@ -1,8 +1,16 @@
-"""A model at the parameters that a program gives."""
+"""A model at the parameters that a program gives, and the tables of its results there."""
 
+from collections.abc import Sequence
+
+import pandas as pd
+
+from partialinfo.analysis.intervals import Normal
 from partialinfo.api.density import Parameters, names_and_values
+from partialinfo.api.describing import names_of
 from partialinfo.api.model import Model
+from partialinfo.api.tables import Table, by_statistic, titled
 from partialinfo.errors import PartialInfoError
+from partialinfo.model.numbers import probability
 from partialinfo.workflow.at_parameters import AtParameters
 
 
@@ -24,3 +32,18 @@ def believer(solved: AtParameters, beliefs: bool | str) -> str | None:
     if beliefs:
         solved.equilibrium.seen_by(group)
     return group
+
+
+def banded(
+    model: Model, found: Normal, coverage: float, rows: pd.Index, names: Sequence[str], title: str, remark: str
+) -> Table:
+    """Return the table of what was `found` in `model` for these `rows` and `names`, with bands of that `coverage`.
+
+    It prints under `title`, and the `remark` says what the bands reflect.
+    """
+    coverage = probability(coverage, "coverage")
+    low, high = found.band(coverage)
+    statistics = {"mean": found.mean, "sd": found.deviation, "low": low, "high": high}
+    frame = by_statistic(statistics, rows, pd.Index(names, name="variable"))
+    note = f"The bands hold {100 * coverage:g}% of the probability. {remark}"
+    return titled(frame, title, note, names_of(model._problem.source), coverage=coverage)

@@ -16,7 +16,7 @@ from partialinfo.api.density import Parameters, names_and_values
 from partialinfo.api.describing import names_of, of_beliefs, shares_title
 from partialinfo.api.model import Model
 from partialinfo.api.samples import dates, numbered
-from partialinfo.api.tables import STATISTIC, Table, titled
+from partialinfo.api.tables import Table, by_statistic, titled, with_totals
 from partialinfo.arrays import Array, Indices, Vector
 from partialinfo.dynare.options.analysis import subsample_size
 from partialinfo.dynare.read.source import DynareSource
@@ -28,7 +28,7 @@ from partialinfo.estimate.summary import thin
 from partialinfo.likelihood.groups import GroupLikelihood, for_differences
 from partialinfo.linalg.compiling import explaining_waits
 from partialinfo.model.names import listing, positions
-from partialinfo.model.numbers import real_number, whole_number
+from partialinfo.model.numbers import probability, whole_number
 from partialinfo.terminal import is_watched, reporting
 from partialinfo.workflow.estimation import posterior_of
 from partialinfo.workflow.estimation_options import usual_subsample
@@ -148,6 +148,7 @@ class Implications:
         if measured and not shocks:
             raise PartialInfoError("`measured` adds future measurement errors, which `shocks=False` leaves out.")
         with self._asking(at, draws, seed, coverage, deciles) as request:
+            self._attached.model()._refuse_announced_paths()
             analysis = request.analysis
             periods = _periods(periods)
             if measured:
@@ -299,9 +300,7 @@ class Implications:
         with self._asking(at, draws, seed, coverage, deciles) as request:
             (place,), _ = _chosen(request, [variable])
             statistics = _statistics(request, request.analysis.contributions(place))
-        shocks = request.analysis.model.disturbances
-        ours = [f"({name})" if name in shocks else name for name in ("initial", "total")]
-        labels = pd.Index([*shocks, *ours], name="shock")
+        labels = pd.Index(with_totals(request.analysis.model.disturbances, "initial"), name="shock")
         title = f"Historical decomposition of {variable}"
         return self._table(request, statistics, self._dates(), labels, title, _only_parameters(request))
 
@@ -322,10 +321,7 @@ class Implications:
         raise PartialInfoError(f"{reason} {remedy}".strip())
 
     def _coverage(self, coverage: float | None) -> float:
-        share = self._settings.coverage if coverage is None else real_number(coverage, "value of `coverage`")
-        if not 0 < share < 1:
-            raise PartialInfoError(f"`coverage` is {share:g}. Give a probability between 0 and 1, such as 0.9.")
-        return share
+        return probability(self._settings.coverage if coverage is None else coverage, "coverage")
 
     def _point(self, at: At) -> pd.Series:
         """The estimated parameters at one point, followed by any others that `at` names."""
@@ -453,10 +449,7 @@ class Implications:
     ) -> Table:
         analysis = request.analysis
         problem = self._attached.model()._problem
-        # Codes in order let pandas select a statistic without a warning about speed.
-        codes = np.indices((len(statistics), len(labels))).reshape(2, -1)
-        columns = pd.MultiIndex([list(statistics), labels], list(codes), names=[STATISTIC, labels.name])
-        frame = pd.DataFrame(np.hstack(list(statistics.values())), rows, columns)
+        frame = by_statistic(statistics, rows, labels)
         if request.draws:
             notes = [
                 f"Over {request.draws:,} posterior draws, chosen with seed {analysis.seed}. "

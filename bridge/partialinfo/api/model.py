@@ -405,6 +405,10 @@ class Model(Printable):
         if self._problem.options.learning:
             raise PartialInfoError(f"`{method}` does not apply to a model whose agents learn. {reason}")
 
+    def _refuse_announced_paths(self) -> None:
+        if isinstance(source := self._problem.source, DynareSource):
+            source.description.refuse_announced_paths()
+
     def _linear(self, parameters: Parameters | None) -> LinearModel:
         return self._problem.linear(*names_and_values(parameters))
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from partialinfo.analysis import moments as theory
 from partialinfo.analysis.paths import impulse_responses, trace
+from partialinfo.analysis.spectra import MOST_FREQUENCIES, spectrum
 from partialinfo.api.describing import contents, of_beliefs, shares_title, who_sees_what
 from partialinfo.api.invertibility import InvertibilityReport
 from partialinfo.api.plotting import SolutionPlots
@@ -21,6 +22,7 @@ from partialinfo.errors import PartialInfoError
 from partialinfo.linalg.compiling import plain
 from partialinfo.model.groups import refuse_groups
 from partialinfo.model.names import positions
+from partialinfo.model.numbers import whole_number
 from partialinfo.solve.aces import aces_form, write_aces
 from partialinfo.solve.blanchard_kahn import BlanchardKahn, blanchard_kahn
 from partialinfo.solve.invertibility import invertibility
@@ -159,6 +161,24 @@ class Solution(Printable):
             (shares,) = theory.shares_by_horizon(space, space.variables, space.layout.units, (self._checked(horizon),))
         frame = pd.DataFrame(shares, index=space.model.variables, columns=space.model.disturbances)
         return titled(frame, shares_title(horizon), names=self._names)
+
+    def spectral_density(self, points: int = 512, *, beliefs: bool | str = False) -> Table:
+        """Return each variable's spectral density, which integrates to its variance from -pi to pi.
+
+        Args:
+            points: The number of frequencies, evenly spaced from 0 to pi.
+            beliefs: As in `impulse_responses`.
+
+        Returns:
+            A row for each frequency, in radians a period. A variable with a unit root has NaN at that root's frequency.
+
+        Example:
+            >>> slow_part = solution.spectral_density()["gap"].iloc[:32]
+        """
+        points = whole_number(points, "number of points", 2, MOST_FREQUENCIES)
+        found = spectrum(*self._view(beliefs), self._space.layout.units, points)
+        frame = pd.DataFrame(found.densities, pd.Index(found.frequencies, name="frequency"), self._space.model.variables)
+        return titled(frame, f"Spectral densities{of_beliefs(beliefs)}", names=self._names)
 
     def simulate(self, periods: int, *, seed: int = 0, beliefs: bool | str = False) -> Table:
         """Return a random sample that starts from the steady state.

@@ -6,7 +6,10 @@ import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
+
+from partialinfo.arrays import Array
 
 STATISTIC = "statistic"
 """The name of a level of labels that are ours, and never a model's names."""
@@ -115,6 +118,19 @@ def titled(frame: pd.DataFrame, title: str, note: str = "", names: Names | None 
     long, tex = ({key: text for key, text in given.items() if key in labels} for given in names or Names())
     table.attrs = {"note": note, "long_names": long, "tex_names": tex, **facts}
     return table
+
+
+def by_statistic(statistics: Mapping[str, Array], rows: pd.Index, labels: pd.Index) -> pd.DataFrame:
+    """Return a frame with these `rows`, and a column for each of the `statistics` and each of the `labels`."""
+    # Codes in order let pandas select a statistic without a warning about speed.
+    codes = np.indices((len(statistics), len(labels))).reshape(2, -1)
+    columns = pd.MultiIndex([list(statistics), labels], list(codes), names=[STATISTIC, labels.name])
+    return pd.DataFrame(np.hstack(list(statistics.values())), rows, columns)
+
+
+def with_totals(causes: Sequence[str], *rests: str) -> list[str]:
+    """Return the columns of a decomposition: the `causes`, the `rests` and "total". Ours get brackets if they clash."""
+    return [*causes, *(f"({name})" if name in causes else name for name in (*rests, "total"))]
 
 
 class Page(NamedTuple):

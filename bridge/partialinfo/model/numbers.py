@@ -48,3 +48,11 @@ def rounded_digest(values: Array, digits: int = 7) -> str:
     exponent = round(float(np.log10(largest))) if largest > 1e-290 else 0
     steps = np.rint(values / 10.0 ** (exponent - digits)) + 0.0  # adding zero takes the sign off -0.0
     return hashlib.sha256(f"{values.shape} {exponent} {steps.ravel().tolist()}".encode()).hexdigest()
+
+
+def probability(value: Any, argument: str) -> float:
+    """Return `value`, which was given as `argument`. Raises PartialInfoError unless it is between 0 and 1."""
+    share = real_number(value, f"value of `{argument}`")
+    if not 0 < share < 1:
+        raise PartialInfoError(f"`{argument}` is {share:g}. Give a probability between 0 and 1, such as 0.9.")
+    return share

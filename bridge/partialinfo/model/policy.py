@@ -114,5 +114,5 @@ def refuse_policy(policy: Policy | None, what: str) -> None:
     """Raise PartialInfoError, which blames `what`, if there is an optimal `policy`."""
     if policy is not None:
         raise PartialInfoError(
-            f"{what} is not supported for a model under optimal policy ({policy.kind}). Write the policy as an equation."
+            f"{what} is not supported under optimal policy ({policy.kind}). Write the policy as an equation."
         )

@@ -54,7 +54,7 @@ def solve_quietly(model: LinearModel, radius: float) -> StateSpace:
 
 
 def loss_of(equilibrium: Equilibrium, loss: Objective, radius: float) -> Loss:
-    """Return the mean of `loss` in `equilibrium`, beside that under perfect information with this stability `radius`."""
+    """Return the mean of `loss` in `equilibrium`, and under perfect information with this stability `radius`."""
     model = equilibrium.model
     total = expected_objective(equilibrium.space, loss)
     if not np.isfinite(total):
@@ -105,7 +105,7 @@ def welfare_of(
 def _unit_shocks(space: StateSpace, shocks: Vector) -> Vector:
     factor = space.factor
     shocks = np.pad(shocks, (0, len(factor) - len(shocks)))
-    unit = np.linalg.lstsq(factor, shocks)[0]
+    unit = np.linalg.lstsq(factor, shocks)[0].astype(np.float64)
     if (missed := np.abs(factor @ unit - shocks) > 1e-8 * np.abs(shocks).max()).any():
         names = listing([space.model.disturbances[i] for i in np.flatnonzero(missed)])
         raise PartialInfoError(
