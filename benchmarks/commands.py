@@ -72,7 +72,9 @@ COMMANDS = [
         "conditional_forecast(parameter_set=calibration, controlled_varexo=(em), periods=12);",
         repeats=1,
     ),
-    Command("realtime_shock_decomposition", SMOOTHED, "realtime_shock_decomposition(parameter_set=calibration);", repeats=1),
+    Command(
+        "realtime_shock_decomposition", SMOOTHED, "realtime_shock_decomposition(parameter_set=calibration);", repeats=1
+    ),
     Command(
         "initial_condition_decomposition",
         SMOOTHED + "options_.parameter_set = 'calibration'; options_.no_graph.plot_shock_decomposition = true;",

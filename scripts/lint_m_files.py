@@ -16,7 +16,8 @@ FORBIDDEN = {
         "pipes and signals fail on Windows; use pi_hooks.call",
     ),
     **dict.fromkeys(
-        "java javaObject javaMethod javaArray javaObjectEDT javaMethodEDT javaaddpath".split(), "Java may be absent"
+        ["java", "javaObject", "javaMethod", "javaArray", "javaObjectEDT", "javaMethodEDT", "javaaddpath"],
+        "Java may be absent",
     ),
 }
 _OCTAVE_NAMES = """
@@ -83,7 +84,7 @@ def _without_valid_indexing(code: str) -> str:
     code = re.sub(r"@\([^()]*\)", "@ ", code)
     for _ in range(code.count("(")):
         code = re.sub(r"\.\([^()]*\)|(?<=[\w}])\([^()]*\)(?=\.)", "_", code)
-        code = re.sub(r"\([^()]*\)(?![({.])", "_", code)
+        code = re.sub(r"(?<![)\]])\([^()]*\)(?![({.])", "_", code)
     return code
 
 

@@ -139,7 +139,7 @@ def test_strength_equals_that_of_the_dense_gaussian_law():
 def test_lags_are_added_until_there_are_enough_moments():
     found = noisy_ar([0.8, 1.0, 0.7, 2.0]).identification(**QUICK)
     assert found.jacobian.index[-1] == "cov(y1, y1(-2))" and found.identified["moments"].all()
-    assert "lags were raised to 2" in repr(found)
+    assert "lags were raised to 2" in " ".join(repr(found).split())
 
 
 def test_private_noise_of_a_group_is_confused_with_the_shock():

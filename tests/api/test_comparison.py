@@ -76,7 +76,7 @@ def test_names_with_a_dot_do_not_overwrite_each_other(tmp_path):
         ({"chains": 1001}, "chains must be from 1 to 1000"),
         ({"particles": 10**9}, "at most 1,000,000 particles"),
         ({"starts": 10**6}, "from 1 to 10000"),
-        ({"sampler": "nuts"}, "'mixture' or 'random_walk'"),
+        ({"sampler": "gibbs"}, "'random_walk'"),
         ({"particles": 200, "effective_draws": 100}, "another sampler than `effective_draws`"),
         ({"draws": 0, "effective_draws": 100}, "cannot be 0"),
     ],

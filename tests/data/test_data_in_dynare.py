@@ -80,7 +80,7 @@ def test_simulating_after_the_smoother_names_the_missing_rule(folder):
         "options_.usePartInfo = 1;" + MODEL + "calib_smoother(datafile='clean.csv');\n"
         "simult_(M_, options_, oo_.dr.ys, oo_.dr, zeros(4, 3), 1);",
     )
-    run.fails_with("no decision rule", "oo_.partialinfo.state_space")
+    run.fails_with("no decision rule", "partialinfo_simult")
 
 
 def test_dynares_own_commands_see_the_same_data_or_stop(folder):

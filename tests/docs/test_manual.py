@@ -86,7 +86,8 @@ def test_the_tutorial(tmp_path):
 
 
 def words_of(output):
-    return re.findall(r"[^\W\d]\w+", output)
+    """A rare cause of rejection may or may not turn up."""
+    return re.findall(r"[^\W\d]\w+", re.sub("by cause:.*", "", output))
 
 
 @pytest.mark.octave

@@ -15,6 +15,7 @@ import partialinfo
 from partialinfo.dynare.options.table import manual_tables
 from partialinfo.estimate.storage.chains import open_chains
 from support.dynare import COMMAND, ROOT, command_line, octave, octave_command, octave_environment
+from support.manual import snippets
 from support.models import KEYNESIAN, PRIORS, keynesian_data
 
 PROGRESS = re.compile("Warm-up:|Metropolis:")
@@ -54,8 +55,8 @@ def test_a_failed_run_keeps_earlier_results(folder):
 
 def test_doctor_and_the_line_that_replaces_addpath(tmp_path):
     assert "All is well" in command_line(tmp_path, "doctor").output
-    line = re.search(r"^ *(\[~, .*hooks-path.*)$", (ROOT / "docs" / "octave.md").read_text(), re.MULTILINE)[1]
-    line = line.replace("'partialinfo ", f"'{' '.join(COMMAND)} ")
+    with snippets("octave.md", "Setting up from the model") as page:
+        line = page.take("").replace("'partialinfo ", f"'{' '.join(COMMAND)} ")
     (tmp_path / "model.mod").write_text(f"{line}\n{KEYNESIAN}varobs p;\nstoch_simul(partial_information, irf=0);")
     assert "F_imperfect" in octave(tmp_path, "dynare model", hooks=False).oo["partialinfo"]
 
@@ -162,7 +163,7 @@ def test_an_error_in_the_users_own_code_is_located(tmp_path):
     start = KEYNESIAN + "varobs p; stoch_simul(partial_information, irf=0, noprint);\n"
     for statement, *phrases in [
         ("disp(oo_.nothing);", "at the statement `disp(oo_.nothing);`"),
-        ("simult_(M_, options_, oo_.dr.ys, oo_.dr, ones(2, 3), 1);", "in simult_", "oo_.partialinfo.state_space"),
+        ("simult_(M_, options_, oo_.dr.ys, oo_.dr, ones(2, 3), 1);", "in simult_", "partialinfo_simult"),
     ]:
         (tmp_path / "model.mod").write_text(start + statement + "\n")
         command_line(tmp_path, "run", "model.mod").fails_with(*phrases)

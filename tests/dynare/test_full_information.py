@@ -72,7 +72,7 @@ OTHERS = {
 AT_THE_PROMPT = {
     "script": "identify(M_, oo_, options_, bayestopt_, estim_params_);",
     "prompt": "simult_(M_, options_, rule.ys, rule, [1 0], 1);",
-    "likelihood": "options_.qz_criterium = [];\n"
+    "likelihood": "options_.qz_criterium = []; options_.datafile = 'sample';\n"
     "[~, estim_params_, bayestopt_] = set_prior(estim_params_, M_, options_);\n"
     "evaluate_likelihood(0.8, M_, estim_params_, oo_, options_, bayestopt_);",
     "smoother": "options_.smoother = true;\n"

@@ -97,8 +97,9 @@ def runs(tmp_path_factory):
         objective="-(pi_obs - 1.8)^2 - lambda*(y - 1)^2 - .1*dr^2 - .1*pi*r",
     )
     solve = f"stoch_simul({QUIET}, partial_information) pi y r u g;\n{OUTCOME}"
+    then = "oo_.saved.loss = oo_.partialinfo.loss;\n" + both_ways(ESTIMATE)
     models = {
-        "discretion": discretion + both_ways(DISCRETION + ", planner_discount=.98{1});\n" + KEEP) + both_ways(ESTIMATE),
+        "discretion": discretion + both_ways(DISCRETION + ", planner_discount=.98{1});\n" + KEEP) + then,
         "commitment": commitment
         + "ramsey_model(instruments=(r), planner_discount=.98); options_.solve_tolf = 1e-11;\n"
         + "histval; u(0) = .4; y(0) = -1; r(0) = .2; end;\n"
@@ -112,7 +113,7 @@ def runs(tmp_path_factory):
             f"stoch_simul(order=2, {QUIET}{{1}}); evaluate_planner_objective;\n{KEEP}"
             "oo_.saved.{0}.first_order = first.{0};\n"
         )
-        + both_ways(ESTIMATE),
+        + then,
         "simple_rule": RULE
         + both_ways(
             "phi_pi = 1.5; phi_y = .5;\nosr(" + QUIET + ", optim=('TolFun', 1e-12){1});\n"
@@ -137,9 +138,9 @@ def runs(tmp_path_factory):
 @pytest.mark.parametrize("policy", ["discretion", "commitment"])
 def test_agents_who_recover_every_shock_get_the_policy_welfare_and_likelihood_of_stock(runs, policy):
     assert_same(runs[policy].saved("ours"), runs[policy].saved("stock"), 1e-7)
-    stock, ours = map(float, re.findall(r"Initial value of the log posterior.*: (\S+)", runs[policy].output))
-    assert ours == pytest.approx(stock, abs=1e-4)
-    assert runs[policy].oo["partialinfo"]["loss"]["due_to_information"] == 0
+    stock = float(re.search(r"Initial value of the log posterior.*: (\S+)", runs[policy].output)[1])
+    assert -runs[policy].oo["likelihood_at_initial_parameters"] == pytest.approx(stock, abs=1e-4)
+    assert runs[policy].saved("loss")["due_to_information"] == 0
 
 
 def test_agents_who_recover_every_shock_get_the_simple_rule_of_stock(runs):

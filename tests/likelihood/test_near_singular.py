@@ -127,7 +127,7 @@ def test_the_filter_on_square_roots_equals_the_ordinary_one(agents, start, monke
         likelihood = LearningLikelihood(system, likelihood.data, Start(start))
 
     def results():
-        smoothed, updated = history_of(likelihood, ONE, plain).paths
+        smoothed, updated, _ = history_of(likelihood, ONE, plain).paths
         return np.append(np.hstack([*smoothed, *updated]), likelihood(ONE, plain)[0])
 
     ordinary = results()

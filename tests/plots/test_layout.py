@@ -9,7 +9,7 @@ from scipy.stats import norm
 from partialinfo import PartialInfoError, markov
 from partialinfo.plots.layout import figure_of
 from partialinfo.plots.marginals import Marginal, Marginals, PriorShape, marginals_sheet
-from partialinfo.plots.paths import Curve, Economy, Shade, curves_of, paths_sheet
+from partialinfo.plots.paths import Curve, Shade, TruthAndBeliefs, curves_of, paths_sheet
 from partialinfo.plots.shares import history_sheet, variance_sheet
 from partialinfo.plots.ticks import places_of
 from support.figures import collisions, tick_labels, words_of
@@ -39,7 +39,9 @@ def responses(count, runs=1):
     for run in range(runs):
         truth = wander(list(titles), pd.RangeIndex(1, 41), run) * scales
         beliefs = {f"belief of {name}": truth * share for name, share in zip(AWKWARD[:2], (0.5, 0.8), strict=True)}
-        economies[AWKWARD[run + 1]] = Economy(truth, beliefs, [Shade("90% band", truth - scales, truth + scales)])
+        economies[AWKWARD[run + 1]] = TruthAndBeliefs(
+            truth, beliefs, [Shade("90% band", truth - scales, truth + scales)]
+        )
     long = " ".join(AWKWARD[:4])
     return paths_sheet(curves_of(economies), titles, title=long, x_label=long, note=3 * long, from_zero=True)
 

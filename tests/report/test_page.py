@@ -42,7 +42,7 @@ GROUP = "options_.partialinfo.groups.firms = struct('observe', {{'s'}}, 'private
 FILES = {
     "signal": SIGNAL % ("", "", "partial_information,"),
     "revealing": SIGNAL % ("", "shocks; var u = 0; end;", "partial_information,"),
-    "full": SIGNAL % ("", "", ""),
+    "stock": SIGNAL.replace("a = e;", "a = 0.5*a(-1) + e;") % ("", "", ""),  # stock Dynare refuses a static model
     "groups": SIGNAL % ("[agents='firms']", GROUP, "partial_information,"),
     "estimated": "@#include \"noisy.inc\"\nestimation(datafile='data.csv', nobs=24, mh_replic=0, nograph, irf=4) x;",
 }
@@ -115,13 +115,13 @@ def test_a_simulation_says_who_sees_what_and_how_wrong_they_are(folder):
 
 
 def test_several_simulations_each_get_a_true_account(folder):
-    answer, page = report(folder / "all.html", *(folder / f"{name}.mod" for name in ("revealing", "full", "groups")))
+    answer, page = report(folder / "all.html", *(folder / f"{name}.mod" for name in ("revealing", "stock", "groups")))
     revealing, full, groups = (run.account for run in answer.runs)
     assert "can work out every shock" in revealing.who and revealing.lead == "It makes no difference."
     assert (full.who, full.lead) == ("Agents observe everything, as Dynare assumes.", "")
     assert "Group firms observes s with private noise." in groups.who
     assert "average belief of firms" in groups.matter and "67% of" in groups.matter
-    assert "groups: average belief of firms" in page.text and "full: agents" not in page.text
+    assert "groups: average belief of firms" in page.text and "stock: agents" not in page.text
 
 
 def test_unconverged_chains_give_no_verdict_and_a_warning(mixed):
@@ -211,8 +211,8 @@ def test_a_bad_input_is_named_and_keeps_the_earlier_report(tmp_path, name, conte
 
 
 def test_the_command_never_writes_over_a_model(folder):
-    command_line(folder, "report", "signal.mod", "--out", "full.mod").fails_with("ends in .html")
-    assert (folder / "full.mod").read_text(encoding="utf-8") == FILES["full"]
+    command_line(folder, "report", "signal.mod", "--out", "stock.mod").fails_with("ends in .html")
+    assert (folder / "stock.mod").read_text(encoding="utf-8") == FILES["stock"]
 
 
 def test_the_page_refers_to_nothing_outside_itself_and_names_stay_text(mixed):

@@ -104,7 +104,7 @@ class EstimatePlots:
             coverage: The probability within the bands.
 
         Example:
-            >>> figure = estimate.plot.impulse_responses("e_demand", 12, variables=["output", "inflation"])
+            >>> figure = estimate.plot.impulse_responses("e_demand", 12, variables=["gap", "inflation"])
         """
         from partialinfo.api import sheets
 
@@ -170,7 +170,7 @@ class EstimatePlots:
             coverage: The probability within the bands.
 
         Example:
-            >>> figure = estimate.plot.smoothed(variables=["output"])
+            >>> figure = estimate.plot.smoothed(variables=["gap"])
         """
         from partialinfo.api import sheets
 
@@ -243,7 +243,7 @@ class EstimatePlots:
             draws: How many posterior draws to use.
 
         Example:
-            >>> figure = estimate.plot.historical_decomposition("output", at="mode")
+            >>> figure = estimate.plot.historical_decomposition("gap", at="mode")
         """
         from partialinfo.api import sheets
 

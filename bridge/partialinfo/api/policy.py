@@ -29,7 +29,7 @@ class SimpleRule(Printable):
     """The best coefficients of a policy rule. Get one from `optimal_simple_rule`.
 
     Example:
-        >>> rule = partialinfo.optimal_simple_rule(model, {"inflation": 1, "output": 0.25, "rate": 0.5}, ["phi"])
+        >>> rule = partialinfo.optimal_simple_rule(model, {"inflation": 1, "interest_rate": 0.5}, ["response"])
         >>> responses = rule.solution.impulse_responses("e_cost")
     """
 
@@ -77,8 +77,8 @@ def optimal_simple_rule(
         report: It gets each line of progress, and None shows none.
 
     Example:
-        >>> weights = {"inflation": 1, "output": 0.25, "rate": 0.5}
-        >>> best = partialinfo.optimal_simple_rule(model, weights, ["phi"], bounds={"phi": (1, 5)}).coefficients
+        >>> weights = {"inflation": 1, "gap": 0.25, "interest_rate": 0.5}
+        >>> rule = partialinfo.optimal_simple_rule(model, weights, ["response"], bounds={"response": (1, 5)})
     """
     names = (coefficients,) if isinstance(coefficients, str) else tuple(coefficients)
     if not names:
@@ -122,8 +122,8 @@ def with_policy(
         commitment: Whether the planner can commit, as in `ramsey_model`, or acts as in `discretionary_policy`.
 
     Example:
-        >>> weights = {"inflation": 1, "output": 0.25}
-        >>> ramsey = partialinfo.with_policy(model, weights, {"rate": 3}, discount=0.99, commitment=True)
+        >>> weights = {"inflation": 1, "gap": 0.25}
+        >>> ramsey = partialinfo.with_policy(model, weights, {"interest_rate": 3}, discount=0.99, commitment=True)
     """
     model._refuse_learning("with_policy", "The planner takes agents to be rational.")
     linear = model._problem.linear()
@@ -165,7 +165,7 @@ def policy_loss(model: Model, weights: Weights | None = None, *, parameters: Par
         and `steady_initial_multiplier`, each after `welfare_`.
 
     Example:
-        >>> cost = partialinfo.policy_loss(model, {"inflation": 1, "output": 0.25})["due_to_information"]
+        >>> cost = partialinfo.policy_loss(model, {"inflation": 1, "gap": 0.25})["due_to_information"]
     """
     equilibrium = model.solve(parameters)._equilibrium
     policy = equilibrium.model.policy

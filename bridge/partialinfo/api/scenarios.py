@@ -1,7 +1,7 @@
 """What follows if some variables keep to given paths, or if given shocks strike."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,7 @@ from partialinfo.model.linear import LinearModel
 from partialinfo.model.names import positions
 from partialinfo.model.numbers import real_number, whole_number
 
-Paths = Mapping[str, Sequence[float] | float] | pd.DataFrame
+Paths: TypeAlias = Mapping[str, Sequence[float] | float] | pd.DataFrame
 
 
 def conditional_forecast(

@@ -14,7 +14,7 @@ from partialinfo.errors import PartialInfoError
 from partialinfo.model.groups import UNTAGGED, Group
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.names import positions
-from partialinfo.plots.paths import Curve, Economy, Shade, curves_of, paths_sheet
+from partialinfo.plots.paths import Curve, Shade, TruthAndBeliefs, curves_of, paths_sheet
 from partialinfo.plots.shares import history_sheet, variance_sheet
 from partialinfo.plots.sheet import COLOURS, Pen, Sheet
 from partialinfo.solve.groups.economy import equations_of
@@ -31,7 +31,7 @@ _LEAST_HISTORY = 16
 class NotedEconomy(NamedTuple):
     """One run's paths, with a sentence on the parameters behind them."""
 
-    economy: Economy
+    economy: TruthAndBeliefs
     note: str
 
 
@@ -94,7 +94,7 @@ def responses_of(
             lambda who: estimate.impulse_responses(shock, periods, variables=own, beliefs=who, **options), believers
         )
     believed = {label: result.impulse_responses(shock, periods, beliefs=who)[own] for label, who in believers.items()}
-    return NotedEconomy(Economy(result.impulse_responses(shock, periods)[own], believed), "")
+    return NotedEconomy(TruthAndBeliefs(result.impulse_responses(shock, periods)[own], believed), "")
 
 
 def responses_sheet(
@@ -245,7 +245,7 @@ def _over_time(table_of: Callable[[bool | str], pd.DataFrame], believers: Mappin
     shades = [Shade(f"{100 * table.attrs['coverage']:g}% band", table["low"], table["high"])] if "low" in table else []
     believed = {label: _centre(table_of(who)) for label, who in believers.items()}
     note = _note(table) + (" Lines are medians." if shades else "")
-    return NotedEconomy(Economy(_centre(table), believed, shades), note)
+    return NotedEconomy(TruthAndBeliefs(_centre(table), believed, shades), note)
 
 
 def _note(table: pd.DataFrame) -> str:

@@ -177,7 +177,8 @@ class Solution(Printable):
         """
         points = whole_number(points, "number of points", 2, MOST_FREQUENCIES)
         found = spectrum(*self._view(beliefs), self._space.layout.units, points)
-        frame = pd.DataFrame(found.densities, pd.Index(found.frequencies, name="frequency"), self._space.model.variables)
+        frequencies = pd.Index(found.frequencies, name="frequency")
+        frame = pd.DataFrame(found.densities, frequencies, self._space.model.variables)
         return titled(frame, f"Spectral densities{of_beliefs(beliefs)}", names=self._names)
 
     def simulate(self, periods: int, *, seed: int = 0, beliefs: bool | str = False) -> Table:

@@ -2,13 +2,13 @@
 
 from partialinfo.data.reading import WORKBOOK_SUFFIXES, find_data_file, read_matrix, read_table
 from partialinfo.data.sample import DataSample, demean, select_sample
-from partialinfo.data.table import Table
+from partialinfo.data.table import DataTable
 from partialinfo.data.variables import table_from_variables
 
 __all__ = [
     "WORKBOOK_SUFFIXES",
     "DataSample",
-    "Table",
+    "DataTable",
     "demean",
     "find_data_file",
     "read_matrix",

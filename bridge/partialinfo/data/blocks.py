@@ -12,7 +12,7 @@ from partialinfo.data.counters import steps_of, usual_step
 from partialinfo.data.date_search import separate_date_columns
 from partialinfo.data.labels import Label, label_text
 from partialinfo.data.numerals import is_number
-from partialinfo.data.table import Period, Table
+from partialinfo.data.table import DataTable, Period
 from partialinfo.data.timeline import Timeline
 from partialinfo.errors import PartialInfoError
 
@@ -53,7 +53,7 @@ def block_spans(columns: Sequence[str], rows: Sequence[Row], observed: Sequence[
     return [range(start, stop) for start, stop in pairwise([0, *borders, len(columns)])]
 
 
-def aligned_table(blocks: Sequence[SeriesBlock], names: Sequence[str], source: str, notes: list[str]) -> Table:
+def aligned_table(blocks: Sequence[SeriesBlock], names: Sequence[str], source: str, notes: list[str]) -> DataTable:
     """Return the series `names` of `blocks` over all periods that any block has, with NaN where one has none.
 
     Messages call the file `source`. The table's notes are `notes`, and one more if the blocks' periods differ.
@@ -73,7 +73,7 @@ def aligned_table(blocks: Sequence[SeriesBlock], names: Sequence[str], source: s
         )
         notes.append(f"In {source}, the series have their own dates and were aligned by them: {spans}.")
     timeline = blocks[0].timeline
-    return Table(
+    return DataTable(
         source,
         tuple(names),
         np.column_stack([series[name] for name in names]),

@@ -12,11 +12,11 @@ from partialinfo.data.cells import Cell, Grid, Row, clean, require_size
 from partialinfo.data.date_formats import is_year
 from partialinfo.data.grid import table_from_grid
 from partialinfo.data.isolation import parse_in_isolation
-from partialinfo.data.table import Table
+from partialinfo.data.table import DataTable
 from partialinfo.data.variables import table_from_variables
 
 
-def table_from_frame(data: pd.DataFrame | Mapping[Any, Any], names: Sequence[str], source: str) -> Table:
+def table_from_frame(data: pd.DataFrame | Mapping[Any, Any], names: Sequence[str], source: str) -> DataTable:
     """Return the series `names` in `data`, a data frame or a mapping, which messages call `source`.
 
     Dates in an index or a column count as they do in a file. Series with their own dates are aligned by them.

@@ -15,12 +15,12 @@ from partialinfo.data.names import match_names
 from partialinfo.data.numerals import read_column
 from partialinfo.data.period_rows import check_skipped_rows, data_rows, split_body
 from partialinfo.data.row_order import read_counter, read_years
-from partialinfo.data.table import Table
+from partialinfo.data.table import DataTable
 from partialinfo.data.timeline import Timeline, chronological, read_seasons, read_timeline, unreadable_dates
 from partialinfo.errors import PartialInfoError
 
 
-def table_from_grid(grid: Grid, names: Sequence[str]) -> Table:
+def table_from_grid(grid: Grid, names: Sequence[str]) -> DataTable:
     """Return the series called `names` in `grid`, with their dates if it has any."""
     notes = list(grid.notes)
     inner = grid.within_window()

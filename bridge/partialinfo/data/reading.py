@@ -12,7 +12,7 @@ import numpy as np
 from partialinfo.arrays import Matrix
 from partialinfo.data.grid import table_from_grid
 from partialinfo.data.matfile import read_variables
-from partialinfo.data.table import Table
+from partialinfo.data.table import DataTable
 from partialinfo.data.text import read_text
 from partialinfo.data.variables import DATE_VECTORS, DSERIES_FIELDS, table_from_variables
 from partialinfo.data.workbook import SIGNATURES, read_workbook
@@ -61,7 +61,7 @@ def find_data_file(name: str, folder: Path) -> Path:
 
 def read_table(
     path: Path, names: Sequence[str], *, sheet: str | int | None = None, cell_range: str | None = None
-) -> Table:
+) -> DataTable:
     """Return the observables `names` from the text file, workbook, Stata file or .mat file at `path`.
 
     `sheet` (a name, or a position from 1) and `cell_range` are Dynare's xls_sheet and xls_range.

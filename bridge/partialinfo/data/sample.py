@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from partialinfo.arrays import Matrix, Vector
-from partialinfo.data.table import Period, Table, parse_period
+from partialinfo.data.table import DataTable, Period, parse_period
 from partialinfo.errors import PartialInfoError
 
 _DYNARE_DEFAULT_START = Period(1, 1)  # what dseries writes for data that have no dates
@@ -23,7 +23,7 @@ class DataSample:
 
 
 def select_sample(
-    table: Table,
+    table: DataTable,
     *,
     first: int | str | None = None,
     last: int | str | None = None,
@@ -80,7 +80,7 @@ def _date(text: str, option: str) -> Period:
     return period
 
 
-def _with_initial_date(table: Table, initial: Period) -> Table:
+def _with_initial_date(table: DataTable, initial: Period) -> DataTable:
     if table.start is None or table.start in (_DYNARE_DEFAULT_START, initial):
         return replace(table, start=initial)
     if initial.frequency != table.start.frequency or initial.ordinal < table.start.ordinal:
@@ -92,7 +92,7 @@ def _with_initial_date(table: Table, initial: Period) -> Table:
     return replace(table, notes=(*table.notes, note))
 
 
-def _bounds(table: Table, first: int | str | None, last: int | str | None, count: int | None) -> tuple[int, int]:
+def _bounds(table: DataTable, first: int | str | None, last: int | str | None, count: int | None) -> tuple[int, int]:
     first_row = 1 if first is None else _row(table, first, "first_obs")
     last_row = len(table.values) if last is None else _row(table, last, "last_obs")
     if last_row < first_row:
@@ -116,7 +116,7 @@ def _bounds(table: Table, first: int | str | None, last: int | str | None, count
     return first_row, first_row + int(count) - 1
 
 
-def _row(table: Table, position: int | str, option: str) -> int:
+def _row(table: DataTable, position: int | str, option: str) -> int:
     if isinstance(position, str):
         date = _date(position, option)
         if table.start is None:
@@ -140,7 +140,7 @@ def _row(table: Table, position: int | str, option: str) -> int:
     return int(row)
 
 
-def _check_series(table: Table, name: str, series: Vector, first_row: int, take_logs: bool) -> None:
+def _check_series(table: DataTable, name: str, series: Vector, first_row: int, take_logs: bool) -> None:
     faults = (
         (np.isinf(series), "Correct it, or write NaN if it is missing."),
         ((series <= 0) & take_logs, "It has no logarithm: if the data are already in logs, add logdata."),
@@ -152,11 +152,11 @@ def _check_series(table: Table, name: str, series: Vector, first_row: int, take_
             raise PartialInfoError(f"{name!r} is {series[index]:g} at {place}; {_coverage(table)}. {remedy}")
 
 
-def _place(table: Table, row: int) -> str:
+def _place(table: DataTable, row: int) -> str:
     return f"{table.start + (row - 1)} (data row {row})" if table.start else f"data row {row}"
 
 
-def _coverage(table: Table) -> str:
+def _coverage(table: DataTable) -> str:
     rows = len(table.values)
     dates = f"{table.start} to {table.start + (rows - 1)}, " if table.start else ""
     return f"{table.source} covers {dates}data rows 1 to {rows}"

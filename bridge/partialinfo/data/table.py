@@ -36,7 +36,7 @@ def parse_period(text: str) -> Period | None:
 
 
 @dataclass(frozen=True)
-class Table:
+class DataTable:
     """The observables over all periods of a file, with what the reader has to tell the user."""
 
     source: str  # the file, as messages name it

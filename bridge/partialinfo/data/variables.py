@@ -8,7 +8,7 @@ import numpy as np
 from partialinfo.arrays import Vector
 from partialinfo.data.labels import Label, label_text
 from partialinfo.data.names import match_names
-from partialinfo.data.table import Period, Table, parse_period
+from partialinfo.data.table import DataTable, Period, parse_period
 from partialinfo.data.timeline import has_regular_dates, read_timeline
 from partialinfo.errors import PartialInfoError
 
@@ -16,7 +16,7 @@ DSERIES_FIELDS = ("INIT__", "FREQ__", "NAMES__", "DATA__", "TEX__", "OPS__", "TA
 DATE_VECTORS = ("date", "dates", "time", "timeline", "period", "periods", "year", "years", "quarter", "quarters")
 
 
-def table_from_variables(variables: Mapping[str, Any], names: Sequence[str], source: str) -> Table:
+def table_from_variables(variables: Mapping[str, Any], names: Sequence[str], source: str) -> DataTable:
     """Return the observables `names`, each from the vector of its name in `variables` or from a saved dseries.
 
     Messages say that the variables come from `source`.
@@ -42,7 +42,7 @@ def table_from_variables(variables: Mapping[str, Any], names: Sequence[str], sou
         if name.lower() in DATE_VECTORS and name not in names and "DATA__" not in variables:
             _check_date_vector(name, value, len(series[0]), source)
     start = _start(variables, source)
-    return Table(
+    return DataTable(
         source, tuple(names), np.column_stack(series), start, why_undated="it sets no INIT__", notes=tuple(notes)
     )
 

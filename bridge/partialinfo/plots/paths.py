@@ -34,7 +34,7 @@ class Curve(NamedTuple):
     """Those that lie within others come out darker."""
 
 
-class Economy(NamedTuple):
+class TruthAndBeliefs(NamedTuple):
     """One model's true paths, and what its agents believe of them, by the label of each belief."""
 
     truth: pd.DataFrame
@@ -42,7 +42,7 @@ class Economy(NamedTuple):
     shades: Sequence[Shade] = ()
 
 
-def curves_of(economies: Mapping[str, Economy], truth_label: str = "Truth") -> list[Curve]:
+def curves_of(economies: Mapping[str, TruthAndBeliefs], truth_label: str = "Truth") -> list[Curve]:
     """Return the lines for `economies`, by their labels, with `truth_label` for the truth of a single one.
 
     A single economy's truth is black and each belief has a colour. Among several, each economy has a colour.

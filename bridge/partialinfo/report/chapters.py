@@ -11,7 +11,7 @@ from partialinfo.api.estimates import Estimate
 from partialinfo.api.learning import learning_paths
 from partialinfo.dynare.read.record import StoredSimulation
 from partialinfo.model.names import listing
-from partialinfo.plots.paths import Curve, Economy, paths_sheet
+from partialinfo.plots.paths import Curve, TruthAndBeliefs, paths_sheet
 from partialinfo.plots.sheet import Pen, Sheet
 from partialinfo.report.blocks import Block, Chapter, Remark, TextTable, gallery, number, rows_of
 from partialinfo.report.evidence import odds
@@ -182,7 +182,7 @@ def _responses(run: ReportedRun, shock: str, variables: Sequence[str]) -> sheets
         "The responses are instead per unit of surprise in a move on the chain.": information.kind == "markov",
     }
     note = " ".join(text for text, applies in notes.items() if applies)
-    return sheets.NotedEconomy(Economy(simulation.responses[shock], beliefs), note)
+    return sheets.NotedEconomy(TruthAndBeliefs(simulation.responses[shock], beliefs), note)
 
 
 def _labels(names: Sequence[str], long_names: Mapping[str, str]) -> list[str]:

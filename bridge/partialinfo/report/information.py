@@ -42,7 +42,7 @@ class Account(NamedTuple):
     """As in `StoredInformation`, like `verdicts`."""
 
 
-class Gap(NamedTuple):
+class ResponseGap(NamedTuple):
     """The largest difference between two sets of responses, as a share of the variable's largest response."""
 
     share: float
@@ -65,7 +65,7 @@ def account_of(run: ReportedRun, variables: Sequence[str]) -> Account:
     )
 
 
-def largest_gap(one: Mapping[str, pd.DataFrame], other: Mapping[str, pd.DataFrame]) -> Gap | None:
+def largest_gap(one: Mapping[str, pd.DataFrame], other: Mapping[str, pd.DataFrame]) -> ResponseGap | None:
     """Compare the responses in `one` and in `other`, which are tables by shock. None if nothing responds."""
     if not (shocks := [shock for shock in one if shock in other]):
         return None
@@ -75,8 +75,9 @@ def largest_gap(one: Mapping[str, pd.DataFrame], other: Mapping[str, pd.DataFram
     if moving.empty:
         return None
     shares = (first - second)[moving].abs() / sizes[moving]
-    variable = shares.max().idxmax()
-    return Gap(shares[variable].max(), variable, shares[variable].idxmax()[0])
+    ranks = shares.round(10)  # so that rounding error does not break a tie
+    variable = ranks.max().idxmax()
+    return ResponseGap(shares[variable].max(), variable, ranks[variable].idxmax()[0])
 
 
 def _with_recovery(who: str, verdicts: Mapping[str, tuple[bool | None, str]]) -> str:
@@ -169,4 +170,5 @@ def _of_estimate(estimate: Estimate, run: ReportedRun, variables: Sequence[str])
             f"it: by {gap.share:.0%} of that variable's largest response to any shock."
         )
     is_little = gap is None or gap.share < _LITTLE
-    return account._replace(lead="It changes the responses little." if is_little else "It matters.", matter=matter)
+    lead = "At given parameters, it changes the responses little." if is_little else "It matters."
+    return account._replace(lead=lead, matter=matter)

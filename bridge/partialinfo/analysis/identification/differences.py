@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from partialinfo.analysis.identification.candidates import Candidate
-from partialinfo.analysis.identification.statistics import Statistic
+from partialinfo.analysis.identification.statistics import Implication
 from partialinfo.arrays import Indices, Matrix, Vector
 from partialinfo.errors import ComputationFailed, PartialInfoError
 
@@ -56,7 +56,7 @@ def _reach(base: Candidate) -> float:
 
 
 def neighbourhood(
-    solver: Solver, values: Vector, index: int, name: str, base: Candidate, watched: Sequence[Statistic]
+    solver: Solver, values: Vector, index: int, name: str, base: Candidate, watched: Sequence[Implication]
 ) -> list[Neighbours]:
     """Return neighbours of `base` at a step, its half and its quarter, in entry `index` of the parameters' `values`.
 
@@ -121,7 +121,7 @@ def neighbourhood(
     return chosen
 
 
-def differentiate(statistic: Statistic, base: Candidate, around: Sequence[Sequence[Neighbours]]) -> Derivatives:
+def differentiate(statistic: Implication, base: Candidate, around: Sequence[Sequence[Neighbours]]) -> Derivatives:
     """Return the derivatives of `statistic` at `base`, from the `neighbourhood` of each parameter in `around`."""
     centre = statistic.measure(base)
     slopes = np.zeros((len(around), centre.size))

@@ -153,12 +153,12 @@ def _check_size(base: Candidate, parameters: int, options: ExaminationOptions) -
         )
 
 
-def _statistics(base: Candidate, options: ExaminationOptions) -> dict[str, statistics.Statistic]:
+def _statistics(base: Candidate, options: ExaminationOptions) -> dict[str, statistics.Implication]:
     periods = options.periods
     given = np.zeros(0, dtype=np.int64) if options.order is None else options.order
     order = np.concatenate([given, np.arange(given.size, len(base.space.variables))])
     most_lags = max(options.lags, MOST_ADDED_LAGS * options.adds_lags)
-    builders: dict[str, Callable[[], statistics.Statistic | None]] = {
+    builders: dict[str, Callable[[], statistics.Implication | None]] = {
         REDUCED_FORM: lambda: statistics.reduced_form_statistic(base, periods, order),
         MINIMAL_SYSTEM: lambda: statistics.minimal_statistic(base, periods),
         SPECTRUM: lambda: statistics.spectrum_statistic(base, periods, options.frequencies),

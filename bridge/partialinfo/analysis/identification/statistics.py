@@ -20,7 +20,7 @@ _GENERIC_POINT = 0.83 + 0.91j
 """Outside the unit circle, and unlikely to be a zero of any transfer function."""
 
 
-class Statistic(NamedTuple):
+class Implication(NamedTuple):
     """A vector that a solution implies."""
 
     measure: Callable[[Candidate], Vector]
@@ -37,16 +37,16 @@ def _first_moments(candidate: Candidate) -> Vector:
     return np.concatenate([candidate.mean, candidate.trend])
 
 
-def _with_first_moments(base: Candidate, periods: int, rest: Statistic) -> Statistic:
+def _with_first_moments(base: Candidate, periods: int, rest: Implication) -> Implication:
     """Put the means and then the trends before `rest`. A trend has `periods` in which to show itself."""
     sizes = base.sizes()
-    return Statistic(
+    return Implication(
         lambda candidate: np.concatenate([_first_moments(candidate), rest.measure(candidate)]),
         np.concatenate([np.concatenate([sizes, sizes / periods]) + np.abs(_first_moments(base)), rest.sizes]),
     )
 
 
-def moments_statistic(base: Candidate, periods: int, lags: int, *, correlations: bool = False) -> Statistic:
+def moments_statistic(base: Candidate, periods: int, lags: int, *, correlations: bool = False) -> Implication:
     """Return the means, trends, covariances and `lags` of autocovariances of the data, as in Iskrev (2010).
 
     The sizes are those at `base`, for a sample of `periods`. With `correlations`, the lags hold autocorrelations.
@@ -62,7 +62,7 @@ def moments_statistic(base: Candidate, periods: int, lags: int, *, correlations:
 
     products = np.outer(base.sizes(), base.sizes())
     lagged = np.ones((lags, *products.shape)) * (1.0 if correlations else products)
-    return _with_first_moments(base, periods, Statistic(measure, stacked(products, lagged)))
+    return _with_first_moments(base, periods, Implication(measure, stacked(products, lagged)))
 
 
 def moment_rows(observed: int, lags: int, *, trends: bool) -> Indices:
@@ -71,7 +71,7 @@ def moment_rows(observed: int, lags: int, *, trends: bool) -> Indices:
     return rows if trends else np.delete(rows, np.s_[observed : 2 * observed])
 
 
-def spectrum_statistic(base: Candidate, periods: int, points: int) -> Statistic:
+def spectrum_statistic(base: Candidate, periods: int, points: int) -> Implication:
     """Return the means, trends and spectral density of the data, at an even number of `points` round the circle.
 
     The entries are weighted so that the Gram matrix of their derivatives is that of Qu and Tkachenko (2012). The sizes
@@ -86,7 +86,7 @@ def spectrum_statistic(base: Candidate, periods: int, points: int) -> Statistic:
 
     heights = np.sqrt((np.abs(_transfer_on_grid(base, points)) ** 2).sum(axis=2) + 1e-2 * base.sizes() ** 2)
     sizes = weights * heights[:, :, None] * heights[:, None, :] * np.sqrt(points)
-    return _with_first_moments(base, periods, Statistic(measure, sizes.ravel()))
+    return _with_first_moments(base, periods, Implication(measure, sizes.ravel()))
 
 
 def _transfer_on_grid(candidate: Candidate, points: int) -> np.ndarray:
@@ -107,7 +107,7 @@ def _transfer_on_grid(candidate: Candidate, points: int) -> np.ndarray:
     return np.ascontiguousarray(np.fft.rfft(responses).transpose(2, 0, 1))
 
 
-def _responses_statistic(base: Candidate, rows_of: Callable[[Candidate], Matrix], units: Vector) -> Statistic:
+def _responses_statistic(base: Candidate, rows_of: Callable[[Candidate], Matrix], units: Vector) -> Implication:
     """The responses R of some rows, up to a rotation of the shocks: R R' on the space that R spans at `base`."""
     horizon = 2 * len(base.transition) + 1
 
@@ -123,10 +123,10 @@ def _responses_statistic(base: Candidate, rows_of: Callable[[Candidate], Matrix]
         responses = stacked(candidate)
         return (responses @ (responses.T @ weights)).ravel()
 
-    return Statistic(measure, np.ones(weights.size))
+    return Implication(measure, np.ones(weights.size))
 
 
-def minimal_statistic(base: Candidate, periods: int) -> Statistic | None:
+def minimal_statistic(base: Candidate, periods: int) -> Implication | None:
     """Return the means, trends and responses of the data, which stand for the minimal system of Komunjer and Ng (2011).
 
     That criterion needs data that respond to each shock in a way of its own, so the result is None if they do not at
@@ -140,7 +140,7 @@ def minimal_statistic(base: Candidate, periods: int) -> Statistic | None:
     return _with_first_moments(base, periods, found) if np.linalg.matrix_rank(transfer, 1e-9) >= shocks else None
 
 
-def reduced_form_statistic(base: Candidate, periods: int, order: Indices) -> Statistic:
+def reduced_form_statistic(base: Candidate, periods: int, order: Indices) -> Implication:
     """Return the steady state and the law of motion of all variables, taken in this `order`, and then the trends.
 
     Under perfect information the law is the decision rule and the covariance of its innovations, as in Dynare.
@@ -153,13 +153,13 @@ def reduced_form_statistic(base: Candidate, periods: int, order: Indices) -> Sta
         units = np.concatenate([layout.units, layout.data.units])
         law = _responses_statistic(base, lambda each: np.vstack([each.space.variables, each.space.measured]), units)
     levels = (layout.units + np.abs(base.space.model.steady_state))[order]
-    return Statistic(
+    return Implication(
         lambda each: np.concatenate([each.space.model.steady_state[order], law.measure(each), each.trend]),
         np.concatenate([levels, law.sizes, base.sizes() / periods + np.abs(base.trend)]),
     )
 
 
-def _rule_statistic(base: Candidate, order: Indices) -> Statistic:
+def _rule_statistic(base: Candidate, order: Indices) -> Implication:
     layout = base.space.layout
     lagged = np.argsort(np.argsort(order)[layout.states])
     units = layout.units[order]
@@ -175,4 +175,4 @@ def _rule_statistic(base: Candidate, order: Indices) -> Statistic:
         return np.concatenate([rule.T.ravel(), _half(on_shock @ on_shock.T), _half(noise)])
 
     sizes = [np.outer(1 / state_units, units).ravel(), *(_half(np.outer(each, each)) for each in (units, error_units))]
-    return Statistic(measure, np.concatenate(sizes))
+    return Implication(measure, np.concatenate(sizes))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from partialinfo.data import WORKBOOK_SUFFIXES, find_data_file, read_table, select_sample, table_from_variables
-from partialinfo.data.table import Table
+from partialinfo.data.table import DataTable
 from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError
 
@@ -72,7 +72,7 @@ def names_data(settings: Settings) -> bool:
     return any(settings.flag(path) for path in ("datafile", "dataset.file", "dataset.series"))
 
 
-def _read_table(settings: Settings, names: tuple[str, ...], octave_data: OctaveData | None) -> Table:
+def _read_table(settings: Settings, names: tuple[str, ...], octave_data: OctaveData | None) -> DataTable:
     if not names:
         raise PartialInfoError("The model has no observed variables. Declare them with varobs.")
     file = settings.text("datafile") or settings.text("dataset.file")

@@ -36,7 +36,7 @@ def source_digests(model: Path, folder: Path) -> dict[str, str]:
 def changed_sources(digests: Mapping[str, str], folder: Path) -> list[str]:
     """Return a warning for each file in `folder` that is still there and no longer matches its entry in `digests`."""
     return [
-        f"{name} has changed since this run, so its results may be out of date. Run it again."
+        f"{name.rpartition('../')[2]} has changed since this run, so its results may be out of date. Run it again."
         for name, digest in digests.items()
         if (folder / name).is_file() and _digest(folder / name) != digest
     ]
