@@ -3,6 +3,7 @@
 To time only some, give a part of their names, as in `python benchmarks/commands.py decomposition`.
 """
 
+import math
 import os
 import shutil
 import subprocess
@@ -11,9 +12,9 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-import psutil
+import numpy as np
 from cases import EXAMPLES, smets_wouters
-from timing import Row
+from timing import Row, adopt_orphans, offspring_seconds
 
 from partialinfo.dynare.transport.octave import hooks_path
 
@@ -26,12 +27,12 @@ SOLVED = "stoch_simul(order=1, irf=0, nomoments, noprint);"
 class Command(NamedTuple):
     name: str
     model: str
-    """The text of a .mod file, with any commands that must come first. Only `command` is timed."""
+    """The text of a .mod file, with any commands that must come first."""
     command: str
     ours: str = "options_.usePartInfo = 1;"
     """What our run has at the top of the file."""
-    repeats: int = 3
-    """The time is the mean of this many uses, of which the first also loads the code."""
+    repeats: int = 10
+    """How many further uses of the command are timed after the first. Slow ones have none."""
 
 
 SMETS_WOUTERS = smets_wouters(8)
@@ -58,7 +59,7 @@ COMMANDS = [
     Command(
         "policy: ramsey_model", f"{WITH_PLANNER} ramsey_model({PLANNER});", "stoch_simul; evaluate_planner_objective;"
     ),
-    Command("identification", SMETS_WOUTERS, "identification(nograph);", repeats=1),
+    Command("identification", SMETS_WOUTERS, "identification(nograph);", repeats=0),
     Command("calib_smoother", SMETS_WOUTERS + SOLVED, f"calib_smoother({DATA});"),
     Command(
         "calib_smoother with its variances",
@@ -70,10 +71,10 @@ COMMANDS = [
         "conditional_forecast",
         SMOOTHED + "conditional_forecast_paths; var robs; periods 1:4; values 1; end;",
         "conditional_forecast(parameter_set=calibration, controlled_varexo=(em), periods=12);",
-        repeats=1,
+        repeats=2,
     ),
     Command(
-        "realtime_shock_decomposition", SMOOTHED, "realtime_shock_decomposition(parameter_set=calibration);", repeats=1
+        "realtime_shock_decomposition", SMOOTHED, "realtime_shock_decomposition(parameter_set=calibration);", repeats=0
     ),
     Command(
         "initial_condition_decomposition",
@@ -84,16 +85,12 @@ COMMANDS = [
 ]
 
 
-def tree_seconds(process: psutil.Process) -> float:
-    """The CPU time of `process` and of all that it has started, such as our Python."""
-    times = [each.cpu_times() for each in (process, *process.children(recursive=True))]
-    return sum(each.user + each.system + each.children_user + each.children_system for each in times)
-
-
-def command_seconds(case: Command, folder: Path, *, ours: bool) -> float:
+def command_seconds(case: Command, folder: Path, *, ours: bool) -> tuple[float, float]:
+    """The CPU time of a whole run that ends with the command, and that of one more use."""
     name = "ours" if ours else "stock"
-    text = (case.ours if ours else "") + "\n" + case.model + PAUSE + "\n".join([case.command] * case.repeats) + PAUSE
-    (folder / f"{name}.mod").write_text(text)
+    lines = [case.ours if ours else "", case.model, case.command, PAUSE, *[case.command] * case.repeats, PAUSE]
+    (folder / f"{name}.mod").write_text("\n".join(lines))
+    before = offspring_seconds()
     start = "addpath(getenv('HOOKS')); " if ours else ""
     with subprocess.Popen(
         ["octave-cli", "--no-history", "--quiet", "--eval", f"{start}dynare {name} nointeractive nograph"],
@@ -110,16 +107,18 @@ def command_seconds(case: Command, folder: Path, *, ours: bool) -> float:
         for line in octave.stdout:
             output.append(line)
             if line.rstrip().endswith(MARK):
-                clocks.append(tree_seconds(psutil.Process(octave.pid)))
+                clocks.append(offspring_seconds())
                 print(file=octave.stdin, flush=True)
     if octave.returncode or len(clocks) != 2:
         raise SystemExit(f"{case.name} failed in the {name} run:\n" + "".join(output[-30:]))
-    return (clocks[1] - clocks[0]) / case.repeats
+    return clocks[0] - before, (clocks[1] - clocks[0]) / case.repeats if case.repeats else math.nan
 
 
 def command_rows(scratch: Path, wanted: tuple[str, ...] = ("",)) -> list[Row]:
-    print(f"{'CPU seconds of one command':50}{'stock':>8}{'ours':>8}")
-    rows = []
+    adopt_orphans()
+    print(f"{'CPU seconds':36}{'a whole run':>24}{'one more use':>24}")
+    print(" " * 36 + f"{'stock':>8}{'ours':>8}{'ratio':>8}" * 2)
+    ratios = []
     for case in COMMANDS:
         if any(part in case.name for part in wanted):
             folder = Path(tempfile.mkdtemp(dir=scratch))
@@ -127,9 +126,14 @@ def command_rows(scratch: Path, wanted: tuple[str, ...] = ("",)) -> list[Row]:
                 shutil.copy(data, folder)
             stock = command_seconds(case, folder, ours=False)
             ours = command_seconds(case, folder, ours=True)
-            print(f"{case.name:50}{stock:8.2f}{ours:8.2f}", flush=True)
-            rows.append(Row(f"Our time over stock Dynare's, {case.name}", ours / stock, 2, 1))
-    return rows
+            ratios.append(np.divide(ours, stock))
+            figures = np.column_stack([stock, ours, ratios[-1]]).ravel()
+            print(f"{case.name:36}" + "".join(f"{figure:8.2f}" for figure in figures), flush=True)
+    whole, again = np.fmax.reduce(ratios)
+    return [
+        Row("Our time over stock Dynare's, a whole run: the worst command", whole, 2, 1),
+        Row("Our time over stock Dynare's, one more use: the worst command", again, 2, 1),
+    ]
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from cases import prepared
 from scipy.io import savemat
-from timing import Row, one_core
+from timing import ROUNDS, Row, adopt_orphans, offspring_seconds, one_core
 
 from likelihood import paired_times
 from partialinfo.errors import PartialInfoWarning
@@ -47,9 +47,11 @@ def draw_rows(scratch: Path) -> list[Row]:
         "stock": ["octave-cli", "--no-history", "--quiet", "--eval", "dynare stock_walk nointeractive nograph"],
         "ours": [sys.executable, "-m", "partialinfo", "run", "ours_walk.mod", "nograph"],
     }
+    adopt_orphans()
     seconds = []
     for lengths in SHORT_AND_LONG:
         running = []
+        before = offspring_seconds()
         for side, text, draws in zip(commands, (case.stock, case.ours), lengths, strict=True):
             # Dynare does not take a mode file together with use_calibration.
             walk = text.replace("mode_compute=0", WALK % draws).replace(
@@ -59,7 +61,8 @@ def draw_rows(scratch: Path) -> list[Row]:
             log = folder / f"{side}.txt"
             with one_core(), log.open("w") as output:
                 running.append((subprocess.Popen(commands[side], cwd=folder, stdout=output, stderr=output), log))
-        seconds.append([cpu_seconds(*each) for each in running])
+        stock_seconds, _ = (cpu_seconds(*each) for each in running)
+        seconds.append([stock_seconds, offspring_seconds() - before - stock_seconds])
     stock, ours = np.diff(seconds, axis=0)[0] / np.diff(SHORT_AND_LONG, axis=0)[0]
     print(f"One more random-walk draw in a whole run of {case.name}, with its share of the diagnostics")
     print(f"Stock Dynare {stock * 1e3:.1f} ms, partialinfo run {ours * 1e3:.3f} ms")
@@ -109,6 +112,6 @@ def thread_rows(scratch: Path) -> list[Row]:
             return middle - start, time.perf_counter() - middle
 
     with warnings.catch_warnings(action="ignore", category=PartialInfoWarning):
-        chains, batches = np.median([np.divide(wall_seconds(1), wall_seconds(2)) for _ in range(3)], axis=0)
+        chains, batches = np.median([np.divide(wall_seconds(1), wall_seconds(2)) for _ in range(ROUNDS)], axis=0)
     print(f"Two threads against one on the demo's model, in wall time: chains {chains:.2f}, batches {batches:.2f}")
     return [Row("Two threads against one, two random walks on the demo's model", chains, 1.8, 2)]

@@ -9,7 +9,7 @@ from partialinfo.learning.beliefs import Learner, Scheme, condition, first_belie
 from partialinfo.learning.motion import Economy, Foresight
 from partialinfo.learning.updating import Record, empty_record, learn
 from partialinfo.linalg.compiling import kernel
-from partialinfo.linalg.dense import identity, largest, place, plus, rows, symmetric, times, zeros
+from partialinfo.linalg.dense import dot_rows, identity, largest, place, plus, rows, symmetric, times, zeros
 from partialinfo.model import causes
 
 
@@ -52,6 +52,7 @@ def run_filter(
     kept = periods if keep else 0
     record = empty_record(learner, beliefs, periods)
     result = FilterOutput(np.zeros(periods), np.zeros((kept + 1, count, width)))
+    path = record.path
     law = identity(count)
     mean = zeros(1, count)
     variance = sample.first
@@ -65,10 +66,10 @@ def run_filter(
     for t in range(periods):
         loading = rows(law, sample.observed)
         noise = sample.error_covariance
-        errors = mean @ loading.T
+        errors = zeros(1, signals)
         present = signals
         for i in range(signals):
-            errors[0, i] = sample.deviations[t, i] - errors[0, i]
+            errors[0, i] = sample.deviations[t, i] - dot_rows(mean, 0, loading, i)
             if np.isnan(sample.deviations[t, i]):  # it becomes a signal that says nothing
                 noise = times(noise, 1.0)
                 place(loading, i, 0, zeros(1, loading.shape[1]))
@@ -82,7 +83,9 @@ def run_filter(
             overflowed = misfit == np.inf or max(largest(variance), largest(noise), largest(errors)) > 1e150
             return (causes.NOT_COMPUTED if overflowed else causes.SINGULAR_LIKELIHOOD), record, result
         result.log_density[t] = -0.5 * (present * np.log(2.0 * np.pi) + misfit)
-        place(record.path, t + 1, 0, plus(mean, shift, 1.0) @ law.T)
+        mean = plus(mean, shift, 1.0)
+        for i in range(count):
+            path[t + 1, i] = dot_rows(mean, 0, law, i)
         on_states = rows(law, economy.states)
         of_states = symmetric(on_states @ remaining @ on_states.T)
         variance = later_variance

@@ -8,7 +8,7 @@ from partialinfo.arrays import Matrix
 from partialinfo.learning.beliefs import Beliefs, Learner, Scheme, forecast_of, gain_update, kalman_update
 from partialinfo.learning.motion import SINGULAR_PIVOT, Economy, Foresight, is_stable, law_of, shrunk
 from partialinfo.linalg.compiling import kernel
-from partialinfo.linalg.dense import accumulate, block, dot, largest, place, solve, times, zeros
+from partialinfo.linalg.dense import accumulate, block, dot_rows, largest, place, solve, times, zeros
 from partialinfo.model import causes
 
 LARGEST_BELIEF = 1e8
@@ -114,9 +114,10 @@ def _surprises(
     errors = zeros(1, scheme.learned.size)
     for j in range(scheme.learned.size):
         errors[0, j] = path[t, scheme.learned[j]] + learner.levels[j]
+    ahead = learner.ahead
     for i in range(low, high):
-        value = learner.ahead[i, count]
-        value += path[t, scheme.current[i]] if scheme.current[i] >= 0 else dot(path[t - 1], learner.ahead[i, :count])
+        value = ahead[i, count]
+        value += path[t, scheme.current[i]] if scheme.current[i] >= 0 else dot_rows(path, t - 1, ahead, i)
         regressors[scheme.equation[i], i - low] = value
         errors[0, scheme.equation[i]] -= value * beliefs.coefficients[0, i]
     judged = scheme.judged

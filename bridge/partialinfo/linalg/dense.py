@@ -99,8 +99,9 @@ def _block(matrix: Matrix, top: int, bottom: int, left: int, right: int) -> Matr
     runs.keep_out_of_line()
     width = right - left
     result = runs.allocate(bottom - top, width)
-    for i in range(bottom - top):
-        runs.scale(result, i * width, matrix, (top + i) * matrix.shape[1] + left, width, 1.0)
+    count, length = (1, result.size) if width == matrix.shape[1] else result.shape  # whole rows lie end to end
+    for i in range(count):
+        runs.scale(result, i * width, matrix, (top + i) * matrix.shape[1] + left, length, 1.0)
     return result
 
 
@@ -118,8 +119,9 @@ def place(target: Matrix, top: int, left: int, part: Matrix) -> None:
 @loops_for(place)
 def _place(target: Matrix, top: int, left: int, part: Matrix) -> None:
     runs.keep_out_of_line()
-    for i in range(part.shape[0]):
-        runs.scale(target, (top + i) * target.shape[1] + left, part, i * part.shape[1], part.shape[1], 1.0)
+    count, length = (1, part.size) if part.shape[1] == target.shape[1] else part.shape
+    for i in range(count):
+        runs.scale(target, (top + i) * target.shape[1] + left, part, i * length, length, 1.0)
 
 
 @kernel
@@ -202,6 +204,16 @@ def dot(left: Vector, right: Vector) -> float:
 @loops_for(dot)
 def _dot(left: Vector, right: Vector) -> float:
     return runs.dot(left, 0, right, 0, left.size)
+
+
+def dot_rows(left: Matrix, row: int, right: Matrix, other: int) -> float:
+    """Return the sum of products of a `row` of `left` with the start of row `other` of `right`, which is no shorter."""
+    return float(left[row] @ right[other, : left.shape[1]])
+
+
+@loops_for(dot_rows)
+def _dot_rows(left: Matrix, row: int, right: Matrix, other: int) -> float:
+    return runs.dot(left, row * left.shape[1], right, other * right.shape[1], left.shape[1])
 
 
 def accumulate(target: Vector, source: Vector, weight: float) -> None:
