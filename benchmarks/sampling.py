@@ -114,4 +114,7 @@ def thread_rows(scratch: Path) -> list[Row]:
     with warnings.catch_warnings(action="ignore", category=PartialInfoWarning):
         chains, batches = np.median([np.divide(wall_seconds(1), wall_seconds(2)) for _ in range(ROUNDS)], axis=0)
     print(f"Two threads against one on the demo's model, in wall time: chains {chains:.2f}, batches {batches:.2f}")
-    return [Row("Two threads against one, two random walks on the demo's model", chains, 1.8, 2)]
+    return [
+        Row("Two threads against one, two batches of draws on the demo's model", batches, 1.8, 2),
+        Row("Two threads against one, two random walks on the demo's model", chains, 1.8, 2),
+    ]
