@@ -20,6 +20,11 @@ mkdir -p "$root/project"
 find "$root/project" -mindepth 1 -maxdepth 1 ! -name .venv -exec rm -rf {} +
 git -C "$checkout" ls-files -z --cached --others --exclude-standard |
     tar -C "$checkout" --null --ignore-failed-read -T - -cf - | tar -C "$root/project" -xf -
+# The tests that need the papers' data look for them beside the checkout.
+if [ -d "$checkout/../shared/data" ]; then
+    mkdir -p "$root/shared"
+    cp -RLf "$checkout/../shared/data" "$root/shared/"
+fi
 
 # The mounts vanish with their private namespace.
 # shellcheck disable=SC2016

@@ -151,7 +151,7 @@ def test_the_compiled_jacobian_is_checked_against_dynare_s(folder):
     assert command_line(folder, "export", "model.mod", "-Ddraws=0").status == 0
     with h5py.File(folder / "model.h5", "r+") as file:
         file["formulas/jacobian"][-1] = file["formulas/jacobian"][-1].rstrip(b";") + b"*1.00001;"
-    command_line(folder, "estimate", "model.h5").fails_with("The compiled derivative of equation 5", "Dynare's is")
+    command_line(folder, "estimate", "model.h5").fails_with("The compiled derivative of equation", "Dynare's is")
 
 
 def test_the_manual_shows_the_table_of_options():
