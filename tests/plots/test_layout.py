@@ -91,7 +91,7 @@ def test_nothing_overlaps_or_leaves_the_page(case):
 
 def test_the_check_sees_a_title_on_a_tick_and_a_legend_on_a_curve():
     figure = figure_of(responses(1))
-    figure.axes[0].title.set_position((0.5, -0.15))
+    figure.axes[0].title.set_position((0.5, -0.1))
     figure.legends[0].set_bbox_to_anchor((0.5, 0.5))
     found = collisions(figure)
     assert any("basket" in each and "overlaps '20'" in each for each in found)
