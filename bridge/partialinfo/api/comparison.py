@@ -19,6 +19,8 @@ from partialinfo.estimate.evidence.bridge import Evidence
 from partialinfo.workflow.comparison import Contender, Standing, standings
 from partialinfo.workflow.estimate_file import basis_of
 
+_BASES = {"data": "data", "presample": "presamples", "lik_init": "starts of the filter"}
+
 
 class Entry(NamedTuple):
     """What a comparison needs of one estimation. The log likelihood is its maximum, and NaN with priors."""
@@ -82,10 +84,9 @@ def compare(
             "The horizons, draws and seed are for scoring forecasts. Say how many periods to hold back."
         )
     read = {name: entry_of(result) for name, result in results.items()}
-    for key, what in (("data", "data"), ("presample", "presamples"), ("lik_init", "starts of the filter")):
-        if len({each.basis.get(key) for each in read.values()}) > 1:
-            message = f"The models were estimated with different {what}, so they are not comparable."
-            warnings.warn(message, PartialInfoWarning, stacklevel=2)
+    for what in differing_bases(read):
+        message = f"The models were estimated with different {what}, so they are not comparable."
+        warnings.warn(message, PartialInfoWarning, stacklevel=2)
     if all(np.isfinite(each.log_likelihood) for each in read.values()):
         for name, each in read.items():
             for doubt in each.contender.doubts:
@@ -99,6 +100,11 @@ def compare(
     notes += [f"Warning: {name}: {doubt}" for name, each in read.items() for doubt in each.contender.doubts]
     frame = pd.DataFrame.from_dict(ranked, orient="index", columns=list(Standing._fields))
     return titled(frame, "Models, from the best fit to the worst", "\n".join(notes))
+
+
+def differing_bases(entries: Mapping[str, Entry]) -> list[str]:
+    """Return, in words, each thing that the `entries` must share to be comparable, and do not."""
+    return [what for key, what in _BASES.items() if len({each.basis.get(key) for each in entries.values()}) > 1]
 
 
 def _likelihood_ratios(read: dict[str, Entry]) -> pd.DataFrame:

@@ -27,14 +27,19 @@ def names_of(source: Source) -> Names:
     )
 
 
+def groups_of(model: LinearModel) -> Sequence[Group]:
+    """Return the groups of `model`, with that of any untagged agents. There are none if it states none."""
+    return equations_of(model).groups if model.groups else ()
+
+
 def group_names(model: LinearModel) -> tuple[str, ...]:
     """Return the names of the groups of `model`, with "untagged" if equations without a tag hold expectations."""
-    return tuple(group.name for group in equations_of(model).groups) if model.groups else ()
+    return tuple(group.name for group in groups_of(model))
 
 
 def who_sees_what(model: LinearModel) -> str:
     """Return a sentence for each kind of agents in `model`, which says what they observe."""
-    return about_observers(model.agents_observe, equations_of(model).groups if model.groups else (), {})
+    return about_observers(model.agents_observe, groups_of(model), {})
 
 
 def about_observers(observed: Sequence[str] | None, groups: Sequence[Group], long_names: Mapping[str, str]) -> str:

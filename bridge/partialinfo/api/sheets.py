@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
+from partialinfo.api.describing import groups_of
 from partialinfo.errors import PartialInfoError
 from partialinfo.model.groups import UNTAGGED, Group
 from partialinfo.model.linear import LinearModel
@@ -17,7 +18,6 @@ from partialinfo.model.names import positions
 from partialinfo.plots.paths import Curve, Shade, TruthAndBeliefs, curves_of, paths_sheet
 from partialinfo.plots.shares import history_sheet, variance_sheet
 from partialinfo.plots.sheet import COLOURS, Pen, Sheet
-from partialinfo.solve.groups.economy import equations_of
 
 if TYPE_CHECKING:
     from partialinfo.api.estimates import Estimate
@@ -66,11 +66,11 @@ def responses(
     **options: Any,
 ) -> Sheet:
     """Overlay the responses to `shock` of the labelled `results`. The other arguments are those of `plot`."""
-    first = _linear(next(iter(results.values())))
-    names = list(first.variables[: first.declared]) if variables is None else as_list(variables)
-    positions(names, [name for each in results.values() for name in _linear(each).economy], "variable")
+    models = [_linear(each) for each in results.values()]
+    names = list(models[0].variables[: models[0].declared]) if variables is None else as_list(variables)
+    positions(names, [name for model in models for name in model.economy], "variable")
     if isinstance(beliefs, str):
-        positions([beliefs], [group.name for each in results.values() for group in _groups(each)], "group")
+        positions([beliefs], [group.name for model in models for group in groups_of(model)], "group")
     found = {}
     for label, result in results.items():
         try:
@@ -85,7 +85,8 @@ def responses_of(
     result: Drawable, shock: str, periods: int, variables: Sequence[str], beliefs: bool | str, **options: Any
 ) -> NotedEconomy:
     """Return the responses to `shock` over `periods` of those `variables` that `result` has, and of its `beliefs`."""
-    own = [name for name in variables if name in _linear(result).economy]
+    economy = _linear(result).economy
+    own = [name for name in variables if name in economy]
     if not own:
         raise PartialInfoError(f"The model has none of the variables {', '.join(variables)}. Name some that it has.")
     believers = _believers(result, beliefs)
@@ -220,19 +221,15 @@ def _long_name(name: str, long_names: Mapping[str, str]) -> str:
     return long_names.get(name, name)
 
 
-def _groups(result: Drawable) -> Sequence[Group]:
-    model = _linear(result)
-    return equations_of(model).groups if model.groups else ()
-
-
 def _believers(result: Drawable, beliefs: bool | str) -> Mapping[str, bool | str]:
     """The argument `beliefs` of each line of beliefs, by its label."""
     estimate = _as_estimate(result)
     if not beliefs or (estimate and estimate.model.learns):
         return {}
-    if groups := _groups(result):
+    model = _linear(result)
+    if groups := groups_of(model):
         return belief_labels([group for group in groups if beliefs in (True, group.name)])
-    return {"agents' belief": True} if beliefs is True and _linear(result).agents_observe is not None else {}
+    return {"agents' belief": True} if beliefs is True and model.agents_observe is not None else {}
 
 
 def _centre(table: pd.DataFrame) -> pd.DataFrame:

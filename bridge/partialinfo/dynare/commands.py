@@ -258,7 +258,7 @@ def _described(request: Fields, command: str) -> Description:
                 f"Learning (kalman_algo above 100) cannot be combined with {description.planner.command}, whose "
                 "planner takes agents to be rational. Write the policy as an equation."
             )
-        description.planner.refuse_nonlinear(description.generated(Path(request["package"])).formulas().get("jacobian"))
+        description.planner.refuse_nonlinear(description.generated(Path(request["package"])))
     if command == ESTIMATION and settings.count("forecast"):
         description.refuse_announced_paths()
     return description

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from partialinfo.files import replacing
+from partialinfo.pages import filled_page
 from partialinfo.replicate.findings import VERDICTS, Findings, shown, totals_by_source
 from partialinfo.replicate.job import Job
 from partialinfo.replicate.tables import numbered_reasons
@@ -22,10 +23,8 @@ class Outcome(NamedTuple):
 
 def write_report(outcomes: Sequence[Outcome], path: Path) -> None:
     """Write the report of these `outcomes` to `path`."""
-    from jinja2 import Environment, StrictUndefined
-
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    page = environment.from_string(Path(__file__).with_suffix(".html").read_text(encoding="utf-8")).render(
+    page = filled_page(
+        Path(__file__).with_suffix(".html"),
         outcomes=outcomes,
         verdicts=VERDICTS,
         totals=totals_by_source([each.findings for each in outcomes if each.findings]),

@@ -16,7 +16,7 @@ from partialinfo.plots.sheet import Pen, Sheet
 from partialinfo.report.blocks import Block, Chapter, Remark, TextTable, gallery, number, rows_of
 from partialinfo.report.evidence import odds
 from partialinfo.report.information import Account
-from partialinfo.report.runs import ReportedRun
+from partialinfo.report.runs import ReportedRun, with_long_name
 from partialinfo.workflow.comparison import METHODS, Standing, with_error
 
 MOST_SHOCKS = 20
@@ -85,7 +85,8 @@ def evidence_chapter(runs: Sequence[ReportedRun], ranking: Mapping[str, Standing
 
 def responses_chapter(runs: Sequence[ReportedRun], variables: Sequence[str]) -> Chapter:
     """Overlay the responses of the `variables` in all `runs`, shock by shock."""
-    shocks = list(dict.fromkeys(shock for run in runs for shock in _shocks_of(run)))
+    shocks_by_run = {run: _shocks_of(run) for run in runs}
+    shocks = list(dict.fromkeys(shock for own in shocks_by_run.values() for shock in own))
     long_names = {name: text for run in reversed(runs) for name, text in run.long_names.items()}
     blocks: list[Block] = []
     notes: dict[str, None] = {}
@@ -93,7 +94,7 @@ def responses_chapter(runs: Sequence[ReportedRun], variables: Sequence[str]) -> 
         found = {}
         for run in runs:
             with run.attempting("its responses"):
-                if shock in _shocks_of(run) and (paths := _responses(run, shock, variables)):
+                if shock in shocks_by_run[run] and (paths := _responses(run, shock, variables)):
                     found[run.label] = paths
         if found:
             sheet = sheets.responses_sheet(found, shock, variables, long_names, always_label=len(runs) > 1)
@@ -186,7 +187,7 @@ def _responses(run: ReportedRun, shock: str, variables: Sequence[str]) -> sheets
 
 
 def _labels(names: Sequence[str], long_names: Mapping[str, str]) -> list[str]:
-    return [f"{long_names[name]} ({name})" if name in long_names else name for name in names]
+    return [with_long_name(name, long_names) for name in names]
 
 
 def _parameter_tables(run: ReportedRun, whose: str) -> list[Block]:

@@ -5,14 +5,13 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from partialinfo.api.comparison import Entry
+from partialinfo.api.comparison import Entry, differing_bases
 from partialinfo.errors import PartialInfoError, PartialInfoWarning
 from partialinfo.workflow.comparison import Standing, standings, with_error
 
 # Kass and Raftery (1995): the Bayes factor from which each word applies.
 _STRENGTHS = ((150, "very strongly prefer"), (20, "strongly prefer"), (3, "prefer"))
 _ERRORS = 2
-_BASES = {"data": "data", "presample": "presamples", "lik_init": "starts of the filter"}
 _WEIGHS_ALL = (
     "By custom, a factor counts as evidence from 3, as strong from 20 and as very strong from 150. "
     "It weighs everything in which the runs differ, including any equations and priors."
@@ -55,8 +54,7 @@ def _quoted(labels: Sequence[str]) -> str:
 
 
 def _compared(entries: Mapping[str, Entry]) -> Preference:
-    differing = [what for key, what in _BASES.items() if len({each.basis.get(key) for each in entries.values()}) > 1]
-    if differing:
+    if differing := differing_bases(entries):
         reason = (
             f"They were estimated with different {' and '.join(differing)}. Make those the same, and run them again."
         )

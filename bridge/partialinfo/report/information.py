@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from partialinfo.api.describing import about_observers
+from partialinfo.api.describing import about_observers, groups_of
 from partialinfo.api.estimates import Estimate
 from partialinfo.api.sheets import belief_labels
 from partialinfo.dynare.read.record import StoredInformation, StoredSimulation
 from partialinfo.report.runs import ReportedRun
-from partialinfo.solve.groups.economy import equations_of
 
 _VISIBLE = 0.01
 _LITTLE = 0.1
@@ -58,7 +57,7 @@ def account_of(run: ReportedRun, variables: Sequence[str]) -> Account:
         who = _KINDS["unrecorded"]
         with run.attempting("the verdict on whether information matters"):
             who = _who(estimate, run)
-            return _of_estimate(estimate, run, variables)
+            return _of_estimate(estimate, who, run, variables)
         return Account(who, "Whether it matters is unknown.", "The computation failed: see the warnings.")
     return _of_stored(
         run.estimation.information if run.estimation else StoredInformation("unrecorded"), run, "At the mode, "
@@ -132,16 +131,15 @@ def _who(estimate: Estimate, run: ReportedRun) -> str:
     model = estimate.model
     if model.learns:
         return model.information
-    groups = equations_of(model._problem.linear()).groups if model.groups else ()
-    return about_observers(model.agents_observe, groups, run.long_names)
+    return about_observers(model.agents_observe, groups_of(model._problem.linear()), run.long_names)
 
 
-def _of_estimate(estimate: Estimate, run: ReportedRun, variables: Sequence[str]) -> Account:
+def _of_estimate(estimate: Estimate, who: str, run: ReportedRun, variables: Sequence[str]) -> Account:
     model = estimate.model
+    account = Account(who)
     if model.learns:
-        return Account(_who(estimate, run))
+        return account
     solution = estimate.solve()
-    account = Account(_who(estimate, run))
     if not model.groups:
         found = solution.invertibility()
         verdicts = {"A_invertible_imperfect": found.a_imperfect, "E_invertible_imperfect": found.e_imperfect}

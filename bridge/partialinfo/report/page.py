@@ -9,6 +9,7 @@ from partialinfo.api.parameter_sheets import weighty_modes
 from partialinfo.errors import PartialInfoError
 from partialinfo.files import replacing
 from partialinfo.model.names import listing, positions
+from partialinfo.pages import filled_page
 from partialinfo.report import chapters
 from partialinfo.report.evidence import Preference, preference
 from partialinfo.report.information import Account, account_of
@@ -50,8 +51,6 @@ def write_report(
 
     The figures show the `variables`, or by default those that the runs list. `progress` gets a line for each step.
     """
-    from jinja2 import Environment, StrictUndefined
-
     if out.suffix.lower() not in (".html", ".htm") or out.is_dir():
         raise PartialInfoError(
             f"The report is a web page, which {out} cannot hold. Give a file name that ends in .html."
@@ -71,8 +70,8 @@ def write_report(
         parts.append(chapters.run_chapter(run, summary.account, shown, title))
     warnings = [f"{run.label}: {text}" if len(runs) > 1 else text for run in runs for text in run.warnings]
     answer = Answer(preferred, summaries, [*warnings, *preferred.warnings])
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    page = environment.from_string(Path(__file__).with_suffix(".html").read_text(encoding="utf-8")).render(
+    page = filled_page(
+        Path(__file__).with_suffix(".html"),
         answer=answer,
         chapters=[chapter for chapter in parts if chapter.blocks],
         left_out=listing(left_out),

@@ -44,7 +44,7 @@ class ReportedRun:
 
     def named(self, name: str) -> str:
         """Return a variable's or a shock's `name`, after its long name if it has one."""
-        return f"{self.long_names[name]} ({name})" if name in self.long_names else name
+        return with_long_name(name, self.long_names)
 
     def warn(self, *messages: str) -> None:
         """Keep each of `messages` once."""
@@ -60,6 +60,11 @@ class ReportedRun:
                 if not any(str(error) in earlier for earlier in self.warnings):
                     self.warn(f"The report lacks {what}, and whatever else fails for the same reason. {error}")
         self.warn(*(str(each.message) for each in caught if issubclass(each.category, PartialInfoWarning)))
+
+
+def with_long_name(name: str, long_names: Mapping[str, str]) -> str:
+    """Return `name`, after its entry in `long_names` if it has one."""
+    return f"{long_names[name]} ({name})" if name in long_names else name
 
 
 def open_runs(paths: Sequence[Path]) -> list[ReportedRun]:
@@ -103,8 +108,8 @@ def _opened(path: Path, label: str) -> list[ReportedRun]:
         run.warn(*record.warnings)
         return run
 
-    if record.estimation and record.estimation.information.kind != "dynare" and _has_estimate(path):
-        run = _estimated(new_run(""), estimate_of_run(path))
+    if record.estimation and record.estimation.information.kind != "dynare" and (file := _estimate_file(path)):
+        run = _estimated(new_run(""), file)
         run.estimation = record.estimation
         return [run]
     runs = []
@@ -129,12 +134,11 @@ def _model_of(path: Path) -> Path:
     return path.absolute().parent.parent.parent / f"{path.stem.removesuffix('_results')}.mod"
 
 
-def _has_estimate(path: Path) -> bool:
+def _estimate_file(path: Path) -> Path | None:
     try:
-        estimate_of_run(path)
+        return estimate_of_run(path)
     except PartialInfoError:  # Earlier releases kept none.
-        return False
-    return True
+        return None
 
 
 def _estimated(run: ReportedRun, file: Path) -> ReportedRun:

@@ -109,8 +109,9 @@ class StateSpace:
             return self
         return replace(self.earlier[periods], earlier=self.earlier[:periods], first_period=self.first_period)
 
-    def state_from(self, deviations: Vector) -> Vector:
-        """Return the state of a constant space in which agents know that the variables stand at `deviations`."""
+    def state_at(self, levels: Vector) -> Vector:
+        """Return the state of a constant space in which agents know that the variables stand at `levels`."""
+        deviations = np.pad(levels, (0, self.model.error_levels)) - self.model.steady_state
         states = self.layout.states
         state = np.zeros(len(self.state))
         state[: len(states)] = deviations[states] / self.layout.units[states]

@@ -92,9 +92,9 @@ def welfare_of(
     start = np.array(model.steady_state[: len(model.economy)] if levels is None else levels)
     multipliers = model.policy.multipliers
     start[multipliers] = model.steady_state[multipliers]
-    steady = space.state_from(np.pad(start, (0, model.error_levels)) - model.steady_state)
+    steady = space.state_at(start)
     start[multipliers] = 0.0
-    unbound = space.state_from(np.pad(start, (0, model.error_levels)) - model.steady_state)
+    unbound = space.state_at(start)
     return Welfare(
         unconditional=mean / (1 - objective.discount),
         zero_initial_multiplier=discounted_objective(space, objective, unbound, first),
@@ -105,7 +105,7 @@ def welfare_of(
 def _unit_shocks(space: StateSpace, shocks: Vector) -> Vector:
     factor = space.factor
     shocks = np.pad(shocks, (0, len(factor) - len(shocks)))
-    unit = np.linalg.lstsq(factor, shocks)[0].astype(np.float64)
+    unit = space.to_unit_shocks @ shocks
     if (missed := np.abs(factor @ unit - shocks) > 1e-8 * np.abs(shocks).max()).any():
         names = listing([space.model.disturbances[i] for i in np.flatnonzero(missed)])
         raise PartialInfoError(

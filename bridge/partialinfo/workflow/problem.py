@@ -6,14 +6,13 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from partialinfo.analysis.history import History, history_from
 from partialinfo.arrays import Matrix, Vector
 from partialinfo.errors import PartialInfoError
 from partialinfo.likelihood.protocol import Likelihood
 from partialinfo.linalg.compiling import plain
 from partialinfo.linalg.unit_roots import ALLOW_UNIT_ROOTS
 from partialinfo.model.estimated import Estimated
-from partialinfo.model.family import Family, model_at, point_of
+from partialinfo.model.family import Family, model_at
 from partialinfo.model.groups import Groups
 from partialinfo.model.linear import LinearModel
 from partialinfo.model.policy import Policy
@@ -147,12 +146,3 @@ class Problem:
                 family, values, self.observations(family.template), self.options
             )
         return self._likelihoods[names]
-
-    def history(self, equilibrium: Equilibrium, group: str | None = None) -> History:
-        """Run the smoother on the data, with the `equilibrium` of the source's own parameters.
-
-        With `group`, the smoothed beliefs are that group's.
-        """
-        space = equilibrium.seen_by(group) if group else equilibrium.space
-        point = point_of(equilibrium.model)._replace(trend=self.source.trend())
-        return history_from(space, point, self.observations(equilibrium.model), self.options.start, plain)

@@ -93,7 +93,7 @@ class Equilibrium:
                 PartialInfoWarning,
                 stacklevel=2,
             )
-        return self.space.state_from(np.pad(levels, (0, self.model.error_levels)) - self.model.steady_state)
+        return self.space.state_at(levels)
 
     def natural_form(self, group: str | None = None) -> NaturalForm:
         """Return the state space without the solver's own units, with the beliefs of `group` if one is named."""

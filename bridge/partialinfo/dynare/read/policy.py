@@ -10,6 +10,7 @@ import numpy as np
 
 from partialinfo.arrays import Indices, Vector
 from partialinfo.dynare.read.formulas import UnsupportedFormula, record
+from partialinfo.dynare.read.generated_files import GeneratedFiles
 from partialinfo.dynare.settings import Settings
 from partialinfo.errors import PartialInfoError
 from partialinfo.model.names import listing, positions
@@ -83,10 +84,11 @@ class PlannerDescription:
             tolerance=settings.number("discretionary_tol", DISCRETION_TOLERANCE),
         )
 
-    def refuse_nonlinear(self, jacobian: list[str] | None) -> None:
-        """Refuse the model unless its equations are linear. `jacobian` holds the formulas of their derivatives."""
+    def refuse_nonlinear(self, generated: GeneratedFiles) -> None:
+        """Refuse the model unless it is declared linear, or the derivatives in its `generated` files are constant."""
         if self._number("declared_linear"):
             return
+        jacobian = generated.formulas().get("jacobian")
         if jacobian is None:
             raise PartialInfoError(f"{_LINEAR_QUADRATIC}. If the model is linear, say so with model(linear).")
         varying: set[str] = set()
